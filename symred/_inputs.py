@@ -1,0 +1,124 @@
+"""Validation of the matrices and options that users pass in."""
+
+import numbers
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from symred._linalg import Matrix, Rng, entries
+from symred.errors import InputError
+
+#: The relative tolerance for data given without `tol`. Double precision, amplified by the
+#: eigenvalue gaps that the algorithms rely on, stays a hundred times below it.
+DEFAULT_TOL = 1e-10
+#: Below this, the rounding errors of the algorithms themselves would count as structure.
+SMALLEST_TOL = 1e-13
+
+
+def is_sympy(value: object, *names: str) -> bool:
+    """Tell whether `value` is an instance of a sympy class so named, without importing sympy."""
+    return "sympy" in sys.modules and any(
+        kind.__name__ in names and kind.__module__.startswith("sympy.")
+        for kind in type(value).__mro__
+    )
+
+
+def numeric_array(value: Any, name: str) -> Matrix:
+    """Convert to finite float64 or complex128 entries. The result may share `value`'s memory."""
+    try:
+        if sparse.issparse(value):
+            array = sparse.csr_array(value, copy=True) if value.ndim == 2 else value.toarray()
+        else:
+            array = np.asarray(value.tolist() if is_sympy(value, "MatrixBase") else value)
+        if array.dtype.kind not in "biufcO" or value is None:
+            raise TypeError
+        wide = array.dtype.kind in "cO"
+        array = array.astype(complex if wide else float, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} must be an array of numbers with rows of equal length, "
+            f"but this {type(value).__name__} is not"
+        ) from None
+    if not np.isfinite(entries(array)).all():
+        raise InputError(f"{name} has an entry that is NaN or infinite")
+    if wide and not entries(array).imag.any():
+        array = array.real.copy()
+    if not isinstance(array, np.ndarray):
+        array.sum_duplicates()
+        array.eliminate_zeros()
+    return array
+
+
+def square_matrix(value: Any, name: str, order: int | None = None) -> Matrix:
+    """Convert to a square matrix, of the given order if there is one."""
+    matrix = numeric_array(value, name)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
+        raise InputError(f"{name} must be a square matrix, but has shape {matrix.shape}")
+    if order is not None and matrix.shape[0] != order:
+        raise InputError(f"{name} has shape {matrix.shape}, where ({order}, {order}) is needed")
+    return matrix
+
+
+def named_matrices(values: Any, name: str, order: int | None = None) -> dict[Any, Matrix]:
+    """Convert a list, a dict or one bare matrix to a dict of square matrices of one order."""
+    if sparse.issparse(values) or is_sympy(values, "MatrixBase"):
+        values = [values]
+    if not isinstance(values, Mapping):
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"{name} must be a list or a dict of matrices, not {values!r}")
+        values = [values] if getattr(values, "ndim", None) == 2 else list(values)
+        values = dict(enumerate([values] if values and _is_row(values[0]) else values))
+    matrices = {}
+    for key, value in values.items():
+        matrices[key] = square_matrix(value, f"{name}[{key!r}]", order)
+        order = matrices[key].shape[0]
+    return matrices
+
+
+def _is_row(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return bool(value) and isinstance(value[0], numbers.Number)
+    return isinstance(value, np.ndarray) and value.ndim == 1
+
+
+def tolerance(tol: Any, default: float = DEFAULT_TOL) -> float:
+    """Validate a relative tolerance."""
+    if tol is None:
+        return default
+    if not isinstance(tol, numbers.Real) or not SMALLEST_TOL <= float(tol) < 1:
+        raise InputError(
+            f"tol is a relative error and must be at least {SMALLEST_TOL:g} and below 1, "
+            f"not {tol!r}; leave it out for exact data"
+        )
+    return float(tol)
+
+
+def sufficient_tolerance(error: float) -> float:
+    """Return the round figure (1, 2 or 5 times a power of ten) next above twice `error`."""
+    decade = 10.0 ** np.floor(np.log10(2 * error))
+    return float(next(step * decade for step in (1, 2, 5, 10) if step * decade >= 2 * error))
+
+
+def whole_number(value: Any, name: str, least: int = 0, most: int | None = None) -> int:
+    """Validate an integer in the range `least .. most`."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    span = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise InputError(f"{name} must be a whole number {span}, not {value!r}")
+
+
+def one_of(value: Any, name: str, choices: tuple[str, ...]) -> str:
+    """Validate an option that is one of a few words."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value
+
+
+def generator(seed: Any) -> Rng:
+    """Return a local random generator for a user's seed."""
+    return np.random.default_rng(whole_number(seed, "seed"))

@@ -1,0 +1,27 @@
+"""The sizes past which symred refuses work. docs/limits.md lists them for users."""
+
+from symred.errors import LimitError
+
+#: Points of a permutation, or rows of a constructed representation: 400 MB a generator.
+DEGREE = 50_000_000
+#: Levels of a stabiliser chain. The symmetric group on this many points takes about a minute.
+BASE_LENGTH = 128
+#: Vectors listed to turn a matrix group into permutations: a few seconds' work.
+MATRIX_ORBIT = 500_000
+#: The same for rounded matrices, where near matches make the search slower.
+ROUNDED_ORDER = 60_000
+#: Elements listed to find conjugacy classes, at some hundred bytes each.
+LISTED_ORDER = 4_000_000
+#: Rows of a character table, whose values then take 1.6 GB.
+CLASSES = 10_000
+#: Order of a dense eigenvalue problem. The work holds about ten arrays of 800 MB.
+DENSE_ORDER = 10_000
+#: Entries of any one array: 3.2 GB of real numbers.
+ENTRIES = 400_000_000
+
+
+def require(amount: int, limit: int, what: str, way_out: str) -> None:
+    """Raise `LimitError` if `amount` exceeds `limit`. `what` has `{}` where the amount goes."""
+    if amount > limit:
+        shown = f"{amount:,}" if amount < 10**30 else f"about 10^{amount.bit_length() * 0.30103:.0f}"
+        raise LimitError(f"{what.format(shown)}, past the limit of {limit:,}; {way_out}")

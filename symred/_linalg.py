@@ -1,0 +1,158 @@
+"""Linear algebra that treats dense and sparse matrices alike."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Array: TypeAlias = NDArray[Any]
+Matrix: TypeAlias = Array | sparse.csr_array
+Rng: TypeAlias = np.random.Generator
+
+#: Up to this order a dense product beats the overhead of a sparse one.
+SMALL_ORDER = 48
+#: Past this share of nonzeros a dense product is faster at any order.
+SPARSE_FILL = 0.1
+
+
+def dense(matrix: Matrix) -> Array:
+    """Return the matrix as a numpy array, without a copy if it is one."""
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+def entries(matrix: Matrix) -> Array:
+    """Return the stored entries as a flat array."""
+    return matrix.ravel() if isinstance(matrix, np.ndarray) else matrix.data
+
+
+def compact(matrices: Sequence[Matrix]) -> list[Matrix]:
+    """Store square matrices of one order all dense or all sparse, whichever multiplies faster."""
+    if matrices and (n := matrices[0].shape[0]) > SMALL_ORDER:
+        most = max(np.count_nonzero(entries(matrix)) for matrix in matrices)
+        if most <= SPARSE_FILL * n * n:
+            return [sparse.csr_array(matrix) for matrix in matrices]
+    return [dense(matrix) for matrix in matrices]
+
+
+def identity(n: int, like: Matrix) -> Matrix:
+    """Return the identity of order `n`, dense or sparse as `like` is."""
+    return np.eye(n) if isinstance(like, np.ndarray) else sparse.eye_array(n, format="csr")
+
+
+def adjoint(matrix: Matrix) -> Matrix:
+    """Return the conjugate transpose."""
+    return matrix.conj().T if np.iscomplexobj(matrix) else matrix.T
+
+
+def frobenius(matrix: Matrix) -> float:
+    """Return the Frobenius norm."""
+    return float(np.linalg.norm(entries(matrix)))
+
+
+def largest_entry(matrix: Matrix) -> float:
+    """Return the largest modulus of an entry."""
+    return float(np.abs(entries(matrix)).max(initial=0.0))
+
+
+def spectral_norm(matrix: Matrix) -> float:
+    """Return the largest singular value: exact if small, else at most a few percent too low."""
+    scale = largest_entry(matrix)
+    if scale == 0.0:
+        return 0.0
+    if max(matrix.shape) <= SMALL_ORDER:
+        return scale * float(np.linalg.norm(dense(matrix) / scale, 2))
+    vector = np.random.default_rng(0).standard_normal(matrix.shape[1])
+    transposed, estimate = adjoint(matrix), 1.0
+    for _ in range(12):
+        image = matrix @ (vector / np.linalg.norm(vector)) / scale
+        vector = transposed @ (image / np.linalg.norm(image)) / scale
+        estimate = max(estimate, float(np.linalg.norm(vector)))
+    return scale * estimate
+
+
+def unitarity_defect(matrix: Matrix) -> float:
+    """Return the largest entry of `M* M - I`."""
+    return largest_entry(adjoint(matrix) @ matrix - identity(matrix.shape[1], matrix))
+
+
+def nearest_unitary(matrices: Array) -> Array:
+    """Return the unitary polar factor of a matrix, or of each in a stack."""
+    left, _, right = np.linalg.svd(matrices, full_matrices=False)
+    return left @ right
+
+
+def inner(left: Matrix, right: Matrix) -> float:
+    """Return the real part of the Frobenius inner product."""
+    if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
+        return float(np.vdot(left, right).real)
+    return float((left.conj() * right).sum().real)
+
+
+def conjugate_gradients(
+    operator: Callable[[Matrix], Matrix], right: Matrix, residual: float, steps: int
+) -> Matrix:
+    """Solve `operator(X) = right` for a positive semidefinite operator on matrices.
+
+    Stops at a residual of the given norm, or after `steps`. Unlike scipy's, it keeps X sparse.
+    """
+    solution, rest, direction, size = 0 * right, right, right, inner(right, right)
+    for _ in range(steps):
+        if size <= residual**2:
+            break
+        image = operator(direction)
+        if (curvature := inner(direction, image)) <= 0:
+            break
+        solution = solution + size / curvature * direction
+        rest = rest - size / curvature * image
+        size, previous = inner(rest, rest), size
+        direction = rest + size / previous * direction
+    return solution
+
+
+def gaussian(rng: Rng, shape: int | tuple[int, ...], is_complex: bool = False) -> Array:
+    """Draw standard normal entries, real or complex."""
+    real = rng.standard_normal(shape)
+    return real + 1j * rng.standard_normal(shape) if is_complex else real
+
+
+def runs(values: Array, gap: float) -> list[slice]:
+    """Cut ascending values wherever two neighbours differ by more than `gap`."""
+    cuts = [0, *(np.flatnonzero(np.diff(values) > gap) + 1).tolist(), len(values)]
+    return list(map(slice, cuts, cuts[1:]))
+
+
+def connected(n: int, sources: Array, targets: Array) -> tuple[int, Array]:
+    """Return the number of components of a graph on `n` vertices, and each vertex's component."""
+    from scipy.sparse.csgraph import connected_components
+
+    edges = np.ones(len(sources), dtype=bool)
+    return connected_components(
+        sparse.csr_array((edges, (sources, targets)), shape=(n, n)), directed=False
+    )
+
+
+def orbits(permutations: Sequence[Array]) -> tuple[int, Array]:
+    """Return the number of orbits of one or more permutations, and each point's orbit."""
+    from scipy.sparse.csgraph import connected_components
+
+    n, count = len(permutations[0]), len(permutations)
+    index = np.int32 if n * count < 2**31 else np.int64
+    targets = np.stack(permutations, axis=1, dtype=index).ravel()
+    starts = np.arange(0, n * count + 1, count, dtype=index)
+    graph = sparse.csr_array((np.ones(n * count), targets, starts), shape=(n, n))
+    return connected_components(graph, directed=False)
+
+
+def first_members(labels: Array, count: int) -> Array:
+    """Return the least index that carries each of the labels `0 .. count - 1`."""
+    first = np.full(count, len(labels))
+    np.minimum.at(first, labels, np.arange(len(labels)))
+    return first
+
+
+def read_only(array: Array) -> Array:
+    """Lock an array that users will see, so that a write cannot corrupt a cached result."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,123 @@
+"""Exact character values, in the simplest of a few textbook forms."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from symred._linalg import Array
+from symred.characters._dixon_schneider import eigenvalue_counts
+from symred.groups._classes import prime_powers
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+#: Computed values agree to 1e-12, and sums of a few roots of unity differ by far more than this.
+EQUAL = 1e-9
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """The number `(a + b √d) / 2`, with d free of squares."""
+
+    a: int
+    b: int = 0
+    d: int = 1
+
+    def __str__(self) -> str:
+        radical = ("i" if self.d < 0 else "") + (f"√{abs(self.d)}" if abs(self.d) > 1 else "")
+        if self.a % 2:
+            return f"({_sum_text([(self.a, ''), (self.b, radical)])})/2"
+        return _sum_text([(self.a // 2, ""), (self.b // 2, radical)])
+
+    def to_sympy(self) -> Expr:
+        from sympy import Rational, sqrt
+
+        return Rational(self.a, 2) + Rational(self.b, 2) * sqrt(self.d)
+
+
+@dataclass(frozen=True)
+class RootSum:
+    """The sum of `count · exp(2πi j/n)` over the pairs (j, count); of `count · cos` if real."""
+
+    n: int
+    terms: tuple[tuple[int, int], ...]
+    real: bool
+
+    def __str__(self) -> str:
+        return _sum_text([(count, self._term_text(j)) for j, count in self.terms])
+
+    def _term_text(self, j: int) -> str:
+        if j == 0:
+            return ""
+        top = 2 * j if self.real else j
+        top, bottom = top // math.gcd(top, self.n), self.n // math.gcd(top, self.n)
+        if self.real:
+            return f"cos({top if top > 1 else ''}π/{bottom})"
+        return f"ζ{bottom}" + (str(top).translate(_SUPERSCRIPTS) if top > 1 else "")
+
+    def to_sympy(self) -> Expr:
+        from sympy import Add, I, Rational, cos, exp, pi
+
+        def term(j: int) -> Expr:
+            angle = 2 * pi * Rational(j, self.n)
+            if not self.real:
+                return exp(I * angle)
+            # sympy would write some of these cosines as towers of square roots.
+            return cos(angle, evaluate=self.n // math.gcd(j, self.n) <= 6)
+
+        return Add(*(count * term(j) for j, count in self.terms))
+
+
+Cyclotomic = Quadratic | RootSum
+
+
+def exact_value(on_powers: Array) -> Cyclotomic:
+    """Return χ(g) exactly, from χ(1), χ(g), χ(g²), ... up to the order of g."""
+    n = len(on_powers)
+    value = complex(on_powers[1 % n])
+    conjugates = on_powers[np.gcd(np.arange(n), n) == 1]
+    others = conjugates[np.abs(conjugates - value) > EQUAL]
+    if len(others) == 0:
+        return Quadratic(2 * round(value.real))
+    if np.abs(others - others[0]).max() <= EQUAL:
+        return _quadratic(value, complex(others[0]))
+    counts = _shortened(eigenvalue_counts(on_powers).astype(int))
+    real = abs(value.imag) <= EQUAL
+    if real:
+        counts[1 : (n + 1) // 2] += counts[: n // 2 : -1]
+        if n % 2 == 0:
+            counts[0] -= counts[n // 2]
+        counts = counts[: (n + 1) // 2]
+        if n % 4 == 0:
+            counts[n // 4] = 0
+    return RootSum(n, tuple((int(j), int(counts[j])) for j in np.flatnonzero(counts)), real)
+
+
+def _quadratic(value: complex, conjugate: complex) -> Quadratic:
+    difference = value - conjugate
+    square = round((difference**2).real)
+    b = math.prod(p ** (e // 2) for p, e in prime_powers(abs(square)).items())
+    sign = 1 if (difference.real if square > 0 else difference.imag) > 0 else -1
+    return Quadratic(round((value + conjugate).real), sign * b, square // b**2)
+
+
+def _shortened(counts: Array) -> Array:
+    """Cancel terms by the relations that the p-th roots of unity, times any root, sum to zero."""
+    for prime in prime_powers(len(counts)):
+        polygons = counts.reshape(prime, -1)
+        polygons -= np.sort(polygons, axis=0)[(prime - 1) // 2]
+    return counts
+
+
+def _sum_text(terms: list[tuple[int, str]]) -> str:
+    text = "".join(
+        ("-" if count < 0 else "+") + (str(abs(count)) if abs(count) > 1 or not name else "") + name
+        for count, name in terms
+        if count
+    )
+    return text.removeprefix("+") or "0"

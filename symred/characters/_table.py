@@ -1,0 +1,182 @@
+"""The character table: its order, labels, indicators and printed form."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from symred import _limits
+from symred._display import MOST_SHOWN, Displayed, Table, counted, letters
+from symred._linalg import Array, read_only
+from symred.characters._cyclotomic import Cyclotomic, exact_value
+from symred.characters._dixon_schneider import INTEGRAL, irreducible_characters
+from symred.characters._mulliken import PointGroup
+from symred.errors import NumericalError
+from symred.groups._group import Group, as_group
+
+if TYPE_CHECKING:
+    from sympy import Matrix
+
+#: The kind of a real irrep, by the Frobenius–Schur indicator of its complex constituents.
+KINDS = {1: "real", 0: "complex", -1: "quaternion"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CharacterTable(Displayed):
+    """The irreducible characters of a group, with the trivial one first.
+
+    Attributes
+    ----------
+    values
+        Complex array [irrep, class]. The columns follow `Group.conjugacy_classes`.
+    labels
+        Mulliken's labels for real 3×3 matrices, and otherwise the degree and a letter.
+    degrees
+        The dimension of each irrep over the complex numbers.
+    indicators
+        The Frobenius–Schur indicators: 1 for real, 0 for complex and -1 for quaternion kind.
+    """
+
+    values: Array
+    labels: tuple[str, ...]
+    degrees: tuple[int, ...]
+    indicators: tuple[int, ...]
+    _group: Group = field(repr=False)
+    _class_names: tuple[str, ...] = field(repr=False)
+    #: The label of each real irrep, by the row of its first complex constituent. A conjugate
+    #: constituent is in the next row.
+    _real_labels: dict[int, str] = field(repr=False)
+
+    @cached_property
+    def exact(self) -> Matrix:
+        """The values as a sympy matrix of integers, radicals, cosines and roots of unity."""
+        from sympy import ImmutableMatrix, Matrix
+
+        forms, index = self._exact_forms(len(self.labels))
+        expressions = np.empty(len(forms), dtype=object)
+        expressions[:] = [form.to_sympy() for form in forms]
+        return ImmutableMatrix(Matrix(expressions[index].tolist()))
+
+    def _exact_forms(self, count: int) -> tuple[list[Cyclotomic], Array]:
+        """Return the distinct values in the leading rows and columns, and where each stands."""
+        corner = self.values[:count, :count]
+        _, firsts, index = np.unique(np.round(corner, 10), return_index=True, return_inverse=True)
+        rows, columns = np.unravel_index(firsts, corner.shape)
+        powers = {j: self._group._classes.powers(j) for j in set(columns.tolist())}
+        forms = [exact_value(self.values[i, powers[j]]) for i, j in zip(rows, columns, strict=True)]
+        return forms, index.reshape(corner.shape)
+
+    def _multiplicities(self, characters: Array) -> Array:
+        """Return how often each irrep occurs in a character, or in each row of several."""
+        weights = self._group._classes.sizes / self._group.order
+        products = (np.conj(characters) * weights) @ self.values.T
+        whole = np.round(products.real)
+        if (error := np.abs(products - whole).max()) > INTEGRAL or whole.min() < 0:
+            raise NumericalError(f"a multiplicity is not a whole number (off by {error:.1e})")
+        return whole.astype(int)
+
+    def _headline(self) -> str:
+        return (
+            f"Character table of a group of order {self._group.order:,}, "
+            f"with {counted(len(self.labels), 'class', 'classes')}"
+        )
+
+    def _describe(self) -> Sequence[str | Table]:
+        count = min(len(self.labels), MOST_SHOWN)
+        forms, index = self._exact_forms(count)
+        texts = list(map(str, forms))
+        sizes, names = self._group._classes.sizes[:count].tolist(), self._class_names[:count]
+        head: list[list[object]] = [["class", *names], ["size", *sizes]]
+        if self._group._is_point_group:
+            head = [["", *(f"{s if s > 1 else ''}{n}" for s, n in zip(sizes, names, strict=True))]]
+        body: list[list[object]] = [[self.labels[i], *(texts[k] for k in index[i])] for i in range(count)]
+        if min(self.indicators) < 1:
+            for row, kind in zip(body, self.indicators, strict=False):
+                row.append(KINDS[kind])
+            head = [[*row, "" if k else "kind"] for k, row in enumerate(head)]
+        parts: list[str | Table] = [self._headline(), Table(head + body, "<>", len(head))]
+        if any("ζ" in text for text in texts):
+            parts.append("ζn stands for exp(2πi/n).")
+        if count < len(self.labels):
+            parts.append(f"The first {count} rows and columns are shown; .values has all.")
+        return parts
+
+
+def character_table(group: Any) -> CharacterTable:
+    """Return the character table of a `Group`, or of the group that a list generates.
+
+    The table is computed once for each `Group`. Every value is checked to be a sum of roots of
+    unity with whole coefficients.
+
+    Raises
+    ------
+    LimitError
+        If the group has more than 4,000,000 elements or 10,000 classes.
+    """
+    group = as_group(group)
+    if "table" not in group._cache:
+        group._cache["table"] = _compute(group)
+    return group._cache["table"]
+
+
+def _compute(group: Group) -> CharacterTable:
+    classes = group._classes
+    _limits.require(
+        len(classes),
+        _limits.CLASSES,
+        "the group is too large for a character table: it has {} classes",
+        "decompose() works without a table",
+    )
+    values = irreducible_characters(classes)
+    if group._is_point_group:
+        geometry = PointGroup(group)
+        named = geometry.labels(values)
+        order = sorted(range(len(values)), key=lambda i: named[i][0])
+        values = values[order]
+        labels, real_labels = ([named[i][k] for i in order] for k in (1, 2))
+        class_names = geometry.class_names()
+    else:
+        values = values[_row_order(values)]
+        labels = real_labels = _lettered(np.round(values[:, 0].real).astype(int).tolist())
+        class_names = [name.upper() for name in _lettered(classes.orders.tolist())]
+
+    weights = np.bincount(classes.squares, classes.sizes, len(classes)) / group.order
+    indicators = np.round((values @ weights).real).astype(int).tolist()
+    seconds = set(np.flatnonzero(np.equal(indicators, 0))[1::2].tolist())
+    real_irreps = {i: str(real_labels[i]) for i in range(len(values)) if i not in seconds}
+    if not group._is_point_group:
+        real_irreps |= {i - 1: f"{labels[i - 1]}+{labels[i]}" for i in seconds}
+    return CharacterTable(
+        read_only(values),
+        tuple(map(str, labels)),
+        tuple(np.round(values[:, 0].real).astype(int).tolist()),
+        tuple(indicators),
+        group,
+        tuple(class_names),
+        real_irreps,
+    )
+
+
+def _row_order(values: Array) -> Array:
+    """Sort by degree, real characters first, then by falling values; conjugates are neighbours."""
+    nonreal = values.imag != 0
+    leading = np.sign(values.imag[np.arange(len(values)), nonreal.argmax(axis=1)])
+    parts = np.hstack([values.real, values.imag * leading[:, None]])
+    # An odd scale keeps the values that are simple fractions away from rounding boundaries.
+    ranks = (2**31 - np.round(parts * 65537.1)).astype(">u4", order="C")
+    _, by_values = np.unique(ranks.view(f"V{ranks[0].nbytes}").ravel(), return_inverse=True)
+    return np.lexsort((-leading, by_values, np.abs(leading), values[:, 0].real))
+
+
+def _lettered(numbers: Iterable[int]) -> list[str]:
+    seen: Counter[int] = Counter()
+    names = []
+    for number in numbers:
+        names.append(f"{number}{letters(seen[number])}")
+        seen[number] += 1
+    return names

@@ -1,0 +1,109 @@
+"""Evaluate group elements in a matrix representation, from the generators' matrices."""
+
+from collections.abc import Sequence
+from functools import cached_property, reduce
+from operator import matmul
+
+import numpy as np
+
+from symred._blocks import inverse
+from symred._linalg import SMALL_ORDER, Array, Matrix, adjoint, compact, identity
+from symred.groups._chain import Chain
+from symred.groups._tree import SchreierTree
+
+
+class Action:
+    """A homomorphism T from a chain's group to matrices of one order."""
+
+    def __init__(
+        self, chain: Chain, generators: Sequence[Matrix], dimension: int, unitary: bool = True
+    ) -> None:
+        self.chain, self.dimension, self.unitary = chain, dimension, unitary
+        self.generators = compact(generators)
+        self.is_complex = any(map(np.iscomplexobj, self.generators))
+        self.dtype = complex if self.is_complex else float
+        self._letters: dict[int, Matrix] = {2 * i: m for i, m in enumerate(self.generators)}
+        #: Whether the matrices are small enough to be handled in stacks.
+        self.is_small = dimension <= SMALL_ORDER
+
+    @cached_property
+    def identity(self) -> Matrix:
+        like = self.generators[0] if self.generators else np.eye(1) if self.is_small else None
+        return identity(self.dimension, like)
+
+    def letter(self, letter: int) -> Matrix:
+        """Return the matrix of a letter of the chain's alphabet."""
+        known, pending = self._letters, [letter]
+        while pending:
+            if (top := pending.pop()) in known:
+                continue
+            word = self.chain.alphabet.words[top]
+            if top ^ 1 in known and (self.unitary or not word):
+                known[top] = (adjoint if self.unitary else inverse)(known[top ^ 1])
+            elif lacking := [x for x in word if x not in known]:
+                pending += [top, *lacking]
+            else:
+                known[top] = reduce(matmul, (known[x] for x in word))
+        return known[letter]
+
+    def matrix(self, element: Array) -> Matrix:
+        """Return the matrix of one element. It may be a cached array."""
+        word = self.chain.word(element)
+        return reduce(matmul, map(self.letter, word)) if word else self.identity
+
+    def matrices(self, elements: Array) -> Array:
+        """Return the dense matrices of elements, as an array [element, row, column]."""
+        n, count = self.dimension, elements.shape[1]
+        columns = self.apply(np.repeat(elements, n, axis=1), np.tile(np.eye(n), count))
+        return columns.reshape(n, count, n).transpose(1, 0, 2)
+
+    def traces(self, elements: Array) -> Array:
+        """Return the character's values on elements."""
+        if self.is_small:
+            return np.einsum("gii->g", self.matrices(elements))
+        return np.array([self.matrix(element).trace() for element in elements.T])
+
+    def apply(self, elements: Array, vectors: Array) -> Array:
+        """Return the array whose column j is `T(elements[:, j]) @ vectors[:, j]`."""
+        result = np.array(vectors, dtype=np.result_type(vectors, self.dtype))
+        for tree, nodes in zip(self.chain.trees[::-1], elements[::-1], strict=True):
+            for edges in reversed(tree.path(nodes)):
+                for edge in np.flatnonzero(np.bincount(edges)[: len(tree.letters)]):
+                    chosen = edges == edge
+                    result[:, chosen] = self.letter(tree.letters[edge]) @ result[:, chosen]
+        return result
+
+    def orbit(self, vectors: Array, first_level: int = 0) -> Array:
+        """Return `T(h) @ vectors` for each h in a level's group, as an array [row, rank, column]."""
+        n, width = vectors.shape
+        images = vectors.astype(np.result_type(vectors, self.dtype))
+        for tree in self.chain.trees[first_level:][::-1]:
+            grown = np.empty((n, len(tree), images.shape[1]), dtype=images.dtype)
+            grown[:, 0] = images
+            for letter, run in tree.branches:
+                sources = grown.take(tree.parent[run], axis=1)
+                grown[:, run] = (self.letter(letter) @ sources.reshape(n, -1)).reshape(sources.shape)
+            images = grown.reshape(n, -1)
+        return images.reshape(n, -1, width)
+
+    def combine(self, coefficients: Array, vector: Array) -> Array:
+        """Return `Σ coefficients[rank of g] T(g) @ vector`, by baby and giant steps.
+
+        With g = u h for h in a subgroup of order near √|G|, the inner sums over h are one matrix
+        product, and Horner's rule on the trees adds up the outer one.
+        """
+        cosets = np.cumprod([1, *self.chain.shape])
+        level = int(np.argmin(cosets + self.chain.order // cosets))
+        inner = self.orbit(vector[:, None], level)[:, :, 0]
+        sums = inner @ coefficients.reshape(cosets[level], -1).T
+        for tree in self.chain.trees[:level][::-1]:
+            sums = self._fold(tree, sums.reshape(self.dimension, -1, len(tree)))
+        return sums.ravel()
+
+    def _fold(self, tree: SchreierTree, terms: Array) -> Array:
+        """Return `Σ T(u[k]) @ terms[:, :, k]`, overwriting `terms`."""
+        for letter, run in reversed(tree.branches):
+            moved = self.letter(letter) @ terms[:, :, run].reshape(self.dimension, -1)
+            # One letter leads to one child at most, so no parent occurs twice here.
+            terms[:, :, tree.parent[run]] += moved.reshape(*terms.shape[:2], -1)
+        return terms[:, :, 0]

@@ -1,0 +1,157 @@
+"""Conjugacy classes, found as the orbits of conjugation on the list of all elements."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from symred._linalg import Array, first_members, orbits
+from symred.groups._chain import Chain
+
+#: Elements handled at a time, so that the work stays in the processor's cache.
+CHUNK = 2**15
+#: Base images are looked up in one flat table when it has at most this many entries.
+LOOKUP_ENTRIES = 2**24
+
+
+def prime_powers(number: int) -> dict[int, int]:
+    """Return the exponent of each prime factor."""
+    factors: dict[int, int] = {}
+    prime = 2
+    while number > 1:
+        if prime * prime > number:
+            prime = number
+        while number % prime == 0:
+            factors[prime] = factors.get(prime, 0) + 1
+            number //= prime
+        prime += 1
+    return factors
+
+
+def element_orders(chain: Chain, elements: Array) -> Array:
+    """Return the order of each element, one prime at a time."""
+    orders = np.ones(elements.shape[1], dtype=np.intp)
+    if chain.degree * elements.shape[1] <= 2**20:
+        # Few points in all: read the orders off the cycles through the base.
+        count, n = elements.shape[1], chain.degree
+        starts = n * np.arange(count)[:, None]
+        _, cycle = orbits([(chain.apply(elements[:, :, None], np.arange(n)) + starts).ravel()])
+        return np.lcm.reduce(np.bincount(cycle)[cycle[starts + chain.base]], axis=1)
+    for prime, exponent in prime_powers(chain.order).items():
+        power = chain.power(elements, chain.order // prime**exponent)
+        while (pending := power.any(axis=0)).any():
+            orders[pending] *= prime
+            power = chain.power(power, prime)
+    return orders
+
+
+class Classes:
+    """The classes of a listed group, sorted by element order and size.
+
+    `leading_keys` may give, for an array of elements, keys that take precedence in the sort.
+    """
+
+    def __init__(self, chain: Chain, leading_keys: Callable[[Array], list[Array]]) -> None:
+        self.chain = chain
+        #: Every element's images of the base, as an array [level, rank].
+        self.listed = chain.all_images(chain.base)
+        conjugations = [self._conjugation(letter) for letter in self._non_central()]
+        count, labels = orbits(conjugations) if conjugations else (chain.order, np.arange(chain.order))
+        firsts, sizes = first_members(labels, count), np.bincount(labels)
+        elements = chain.unrank(firsts)
+        orders = element_orders(chain, elements)
+        by = np.lexsort((firsts, sizes, orders, *leading_keys(elements)[::-1]))
+        #: One element of each class, as coordinates [level, class].
+        self.elements = elements[:, by]
+        self.sizes, self.orders = sizes[by], orders[by]
+        #: The class of the element of each rank.
+        self.by_rank = np.argsort(by).astype(np.int32).take(labels)
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def _non_central(self) -> list[int]:
+        letters, moves = self.chain.generators, self.chain.alphabet.permutations
+        base = self.chain.base
+        return [
+            s
+            for s in letters
+            if any((moves[s][moves[t][base]] != moves[t][moves[s][base]]).any() for t in letters)
+        ]
+
+    def _conjugation(self, letter: int) -> Array:
+        moves = self.chain.alphabet.permutations
+        images = self.chain.all_images(moves[letter ^ 1][self.chain.base])
+        return self.ranks(images, moves[letter])
+
+    @cached_property
+    def _lookup(self) -> Array | None:
+        size = self.chain.degree ** len(self.listed)
+        if size > min(LOOKUP_ENTRIES, 2**12 * self.chain.order):
+            return None
+        table = np.empty(size, dtype=np.int32)
+        table[self._keys(self.listed)] = np.arange(self.chain.order, dtype=np.int32)
+        return table
+
+    def _keys(self, base_images: Array) -> Array:
+        keys = base_images[0].astype(np.intp)
+        for row in base_images[1:]:
+            keys *= self.chain.degree
+            keys += row
+        return keys
+
+    def ranks(self, base_images: Array, left: Array | None = None) -> Array:
+        """Return the ranks of the elements with these base images, each multiplied by `left`."""
+        ranks = np.empty(base_images.shape[1], dtype=np.int32)
+        for start in range(0, len(ranks), CHUNK):
+            images = base_images[:, start : start + CHUNK]
+            images = images if left is None else left.take(images)
+            if self._lookup is None:
+                ranks[start : start + CHUNK] = self.chain.rank(self.chain.coordinates(images))
+            else:
+                ranks[start : start + CHUNK] = self._lookup.take(self._keys(images))
+        return ranks
+
+    def index(self, elements: Array) -> Array:
+        """Return the classes of elements."""
+        return self.by_rank[self.chain.rank(elements)]
+
+    def product_counts(self, j: int) -> Array:
+        """Return the matrix whose entry [r, s] counts the x in class j with `g_r x` in class s.
+
+        It costs `classes × |C_j|` products or, by the symmetry of r and j, one for each element.
+        """
+        k = len(self)
+        if k * self.sizes[j] < self.chain.order:
+            members = self.listed[:, None, self.by_rank == j]
+            products = self.chain.apply(self.elements[:, :, None], members)
+            rows = np.repeat(np.arange(k), self.sizes[j])
+            columns = self.by_rank.take(self.ranks(products.reshape(len(members), -1)))
+            weight = 1.0
+        else:
+            left = self.chain.permutation(self.elements[:, j])
+            rows, columns = self.by_rank, self.by_rank.take(self.ranks(self.listed, left))
+            weight = self.sizes[j] / self.sizes[:, None]
+        return np.bincount(rows * np.intp(k) + columns, minlength=k * k).reshape(k, k) * weight
+
+    @cached_property
+    def squares(self) -> Array:
+        """The class of the square of each class's elements."""
+        return self.index(self.chain.multiply(self.elements, self.elements))
+
+    @cached_property
+    def cycles(self) -> list[Array]:
+        """The classes of `1, g, g², ...` for enough elements g that every class is met."""
+        covered, cycles = np.zeros(len(self), dtype=bool), []
+        for j in np.argsort(-self.orders, kind="stable").tolist():
+            if not covered[j]:
+                cycles.append(self.index(self.chain.powers(self.elements[:, j], self.orders[j])))
+                covered[cycles[-1]] = True
+        return cycles
+
+    def powers(self, j: int) -> Array:
+        """Return the classes of `1, g, g², ...` up to the order of g, for g in class j."""
+        cycle = next(cycle for cycle in self.cycles if j in cycle)
+        step, n = int(np.argmax(cycle == j)), len(cycle)
+        return cycle[step * np.arange(n // math.gcd(step, n)) % n]

@@ -1,0 +1,257 @@
+"""The public `Group`, which joins parsing, chains and classes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from symred import _limits
+from symred._blocks import Condensed
+from symred._display import Displayed, Table, counted
+from symred._inputs import tolerance, whole_number
+from symred._linalg import Array, Matrix, compact, dense, largest_entry, read_only
+from symred.errors import InputError, LimitError
+from symred.groups._action import Action
+from symred.groups._chain import Chain
+from symred.groups._classes import Classes
+from symred.groups._matrix_group import are_unitary, matrix_group
+from symred.groups._parse import Parsed, parse
+from symred.groups._rounding import reach
+from symred.groups._schreier_sims import regular_chain, stabiliser_chain
+from symred.groups._signed import doubled, permutation_matrix, signed_permutations
+from symred.groups._vector_orbit import VectorOrbit
+
+if TYPE_CHECKING:
+    from sympy.combinatorics import PermutationGroup
+
+#: An exact matrix is an element if it is this near to one; long words lose some digits.
+MEMBERSHIP = 1e-8
+
+
+class Group(Displayed):
+    """A finite group, given by generators.
+
+    Parameters
+    ----------
+    generators
+        A list of image lists, cycle strings, sympy permutations or square matrices (nested
+        lists, numpy, scipy.sparse or sympy), or a sympy `PermutationGroup`.
+    degree
+        The number of points. It pads permutations, and is needed if there are no generators.
+    tol
+        The error of noisy matrices, relative to their largest entry. Matrices rounded to four
+        or more decimals are recognised without it.
+
+    Raises
+    ------
+    InputError
+        For a non-permutation, a singular matrix, NaN or mismatched shapes.
+    NotFiniteError
+        If the matrices generate an infinite group.
+    """
+
+    def __init__(
+        self, generators: Any = (), *, degree: int | None = None, tol: float | None = None
+    ) -> None:
+        degree = None if degree is None else whole_number(degree, "degree", least=1)
+        tol = None if tol is None else tolerance(tol)
+        if isinstance(generators, Group):
+            degree, generators = degree or generators.degree, generators.generators
+        parsed = parse(generators, "generators[{}]", degree)
+        self._degree, self._origin, self._sparse = parsed.degree, parsed.origin, parsed.sparse
+        #: What the layers above have worked out for this group, such as its character table.
+        self._cache: dict[str, Any] = {}
+        self._matrices: list[Matrix] | None = None
+        self._orbit: VectorOrbit | None = None
+        #: The error of an entry, if the generators came rounded. Elements may be as far off.
+        self._error = 0.0
+        #: A faithful action, on `_points` points. All group theory is done on it.
+        self._permutations: list[Array] = parsed.items
+        self._known_chain: Chain | None = None
+        if parsed.are_matrices:
+            self._adopt(parsed, tol)
+        self._points = len(self._permutations[0]) if self._permutations else self._degree
+
+    def _adopt(self, parsed: Parsed, tol: float | None) -> None:
+        self._matrices = matrices = compact(parsed.items)
+        self._error = tol or 0.0
+        if pairs := signed_permutations(matrices):
+            signed = any(signs.min() < 0 for _, signs in pairs)
+            self._permutations = [doubled(*pair) if signed else pair[0] for pair in pairs]
+            return
+        self._condensed = condensed = Condensed(matrices)
+        found = matrix_group(condensed.matrices, parsed.error(tol))
+        if found.error:
+            self._matrices = compact(list(map(condensed.expand, found.matrices)))
+        self._orbit, self._permutations = found.orbit, found.orbit.permutations
+        self._error = max(self._error, found.error)
+        if found.regular:
+            self._known_chain = regular_chain(self._permutations, len(found.orbit))
+
+    @property
+    def degree(self) -> int:
+        """The number of points, or the order of the matrices."""
+        return self._degree
+
+    @property
+    def order(self) -> int:
+        """The number of elements."""
+        return self._chain.order
+
+    @cached_property
+    def generators(self) -> tuple[Matrix, ...]:
+        """One image array or matrix for each generator given; rounded ones come polished."""
+        return tuple(map(self._outward, self._matrices or self._permutations))
+
+    @cached_property
+    def conjugacy_classes(self) -> tuple[ConjugacyClass, ...]:
+        """The classes, with the identity first. They are the columns of the character table."""
+        classes = self._classes
+        pairs = zip(classes.sizes.tolist(), classes.orders.tolist(), strict=True)
+        return tuple(ConjugacyClass(size, order, self, j) for j, (size, order) in enumerate(pairs))
+
+    def class_index(self, element: Any) -> int:
+        """Return the position in `conjugacy_classes` of an element, in any form of generator."""
+        return int(self._classes.index(self._locate(element)))
+
+    def to_sympy(self) -> PermutationGroup:
+        """Return the group in sympy's form; for matrices, a faithful action on vectors.
+
+        sympy multiplies the other way: its `p * q` applies `p` first.
+        """
+        from sympy.combinatorics import Permutation, PermutationGroup
+
+        permutations = self._permutations or [np.arange(self._points)]
+        return PermutationGroup([Permutation(images.tolist()) for images in permutations])
+
+    def _describe(self) -> Sequence[str | Table]:
+        acts = f"on {counted(self.degree, 'point')}"
+        if self._matrices:
+            acts = f"of {self.degree}×{self.degree} matrices"
+        small = self._known_chain or self._points <= 10**5 and self._chain_within(10**30)
+        order = f"of order {self.order:,}, " if small else ""
+        return [f"Group {order}{acts}, with {counted(len(self._permutations), 'generator')}"]
+
+    def _chain_within(self, most: float) -> Chain | None:
+        """Return the chain if the order is at most `most`, without finishing it otherwise."""
+        if self._known_chain is None:
+            self._known_chain = stabiliser_chain(self._permutations, self._points, most)
+        return self._known_chain if self._known_chain and self._known_chain.order <= most else None
+
+    @property
+    def _chain(self) -> Chain:
+        chain = self._chain_within(np.inf)
+        assert chain is not None
+        return chain
+
+    @cached_property
+    def _classes(self) -> Classes:
+        if (chain := self._chain_within(_limits.LISTED_ORDER)) is None:
+            known = f" (it has {self.order:,})" if self._known_chain else ""
+            raise LimitError(
+                f"the group is too large: conjugacy classes and characters are limited to "
+                f"{_limits.LISTED_ORDER:,} elements{known}. decompose() works without them"
+            )
+        return Classes(chain, self._textbook_keys)
+
+    @property
+    def _is_point_group(self) -> bool:
+        matrices = self._matrices or []
+        return bool(matrices) and self.degree == 3 and not any(map(np.iscomplexobj, matrices))
+
+    def _textbook_keys(self, elements: Array) -> list[Array]:
+        """Sort a point group's classes as chemists do: rotations first, small angles first."""
+        if not self._is_point_group:
+            return []
+        matrices = self._action.matrices(elements)
+        signs = np.sign(np.linalg.det(matrices))
+        return [-signs, np.round(-signs * np.einsum("gii->g", matrices), 12)]
+
+    @cached_property
+    def _natural(self) -> list[Matrix]:
+        """The generators as matrices."""
+        return self._matrices or compact(list(map(permutation_matrix, self._permutations)))
+
+    @cached_property
+    def _action(self) -> Action:
+        unitary = self._orbit is None or are_unitary(self._natural)
+        return Action(self._chain, self._natural, self.degree, unitary)
+
+    def _outward(self, item: Matrix) -> Matrix:
+        """Copy a permutation or a matrix into the form in which the generators came."""
+        if item.ndim == 1:
+            return read_only(item.astype(np.intp))
+        if self._sparse:
+            return sparse.csr_array(item, copy=True)
+        return read_only(dense(item).copy())
+
+    def _locate(self, element: Any) -> Array:
+        """Return the coordinates of a user's element, or raise `InputError`."""
+        if isinstance(element, ConjugacyClass):
+            element = element.representative
+        parsed = parse([element], "element", self.degree, self._origin)
+        if len(parsed.items) != 1:
+            raise InputError("element must be one permutation or matrix, not a group")
+        chain, found = self._chain, None
+        if not (self._matrices or parsed.are_matrices):
+            found = chain.locate(parsed.items[0])
+        else:
+            matrix = parsed.matrices()[0]
+            candidate = chain.coordinates(self._base_images(matrix)[:, None])[:, 0]
+            error = max(parsed.error(None), self._error)
+            allowed = reach([matrix], max(error, MEMBERSHIP))
+            if candidate.min() >= 0:
+                nearest = self._action.matrix(candidate)
+                found = candidate if largest_entry(nearest - matrix) <= allowed else None
+        if found is None:
+            raise InputError("element is not in the group that the generators generate")
+        return found
+
+    def _base_images(self, matrix: Matrix) -> Array:
+        """Return the base images of the element that a matrix is, if it is one."""
+        base, n = self._chain.base, self.degree
+        if self._orbit is not None:
+            return self._orbit.nearest_images(self._condensed.restrict(matrix), base)
+        columns = dense(matrix[:, base % n]).real * np.where(base < n, 1, -1)
+        rows = np.abs(columns).argmax(axis=0)
+        negative = columns[rows, np.arange(len(base))] < 0
+        return (rows + n * negative) % self._points
+
+    def _same_generators(self, other: Group) -> bool:
+        if self is other:
+            return True
+        mine, theirs = self._natural, other._natural
+        return (self.degree, len(mine)) == (other.degree, len(theirs)) and all(
+            largest_entry(a - b) <= MEMBERSHIP for a, b in zip(mine, theirs, strict=True)
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class ConjugacyClass(Displayed):
+    """A conjugacy class: its `size`, the `order` of its elements and a `representative`."""
+
+    size: int
+    order: int
+    _group: Group = field(repr=False)
+    _index: int = field(repr=False)
+
+    @property
+    def representative(self) -> Matrix:
+        """One element, as an image array or a matrix like the group's generators."""
+        group = self._group
+        element = group._classes.elements[:, self._index]
+        evaluate = group._action.matrix if group._matrices else group._chain.permutation
+        return group._outward(evaluate(element))
+
+    def _describe(self) -> Sequence[str | Table]:
+        return [f"Conjugacy class of {counted(self.size, 'element')} of order {self.order}"]
+
+
+def as_group(value: Any) -> Group:
+    """Return `value` if it is a `Group`, and otherwise the group that it generates."""
+    return value if isinstance(value, Group) else Group(value)

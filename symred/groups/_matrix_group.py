@@ -1,0 +1,151 @@
+"""From generating matrices, exact or rounded, to a faithful permutation action."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from symred import _limits
+from symred._linalg import (
+    Array,
+    Matrix,
+    adjoint,
+    dense,
+    entries,
+    gaussian,
+    largest_entry,
+    unitarity_defect,
+)
+from symred.errors import LimitError, NotFiniteError
+from symred.groups._finiteness import EXAMINED_ORDER, advice, checked_inverses, refuse_infinite
+from symred.groups._rounding import EXACT, longest_cycle, polish
+from symred.groups._vector_orbit import VectorOrbit, vector_orbit
+
+#: Exact unit vectors are equal within this. The longest cycle allowed has steps a hundred times
+#: as long, and its errors are a thousand times smaller.
+EXACT_RADIUS = 1e-7
+#: A group up to this order is listed. For a larger one a short orbit is looked for first.
+SMALL_GROUP = 3000
+SHORT_ORBIT = 20_000
+#: Matrices count as unitary within this; it leaves room for a few hundred products.
+UNITARY = 1e-12
+
+
+@dataclass(frozen=True)
+class MatrixGroup:
+    """True generators, and their action on an orbit that tells all elements apart."""
+
+    matrices: list[Matrix]
+    orbit: VectorOrbit
+    #: Whether the orbit has one point for each element.
+    regular: bool
+    #: The error of an entry before polishing.
+    error: float = 0.0
+
+
+def are_unitary(matrices: Sequence[Matrix]) -> bool:
+    """Tell whether all the matrices are orthogonal or unitary, to working precision."""
+    return all(unitarity_defect(matrix) <= UNITARY for matrix in matrices)
+
+
+def matrix_group(matrices: list[Matrix], error: float) -> MatrixGroup:
+    """Identify the finite group that matrices generate, whose entries are good to `error`."""
+    inverses = _inverses(matrices)
+    try:
+        refuse_infinite(matrices, 0.0)
+        # Decimals such as 0.5 may be exact or rounded; only a closed orbit tells.
+        found = _exact(matrices, inverses, SMALL_GROUP if error else _limits.MATRIX_ORBIT)
+        if found.orbit.mismatch <= (UNITARY if error else EXACT_RADIUS / 30):
+            return found
+        raise NotFiniteError(
+            f"the group is infinite: products of the generators come within "
+            f"{found.orbit.mismatch:.0e} of each other, but do not meet. {advice(0.0)}"
+        )
+    except (NotFiniteError, LimitError):
+        if not error:
+            raise
+    refuse_infinite(matrices, error)
+    polished = _polished(matrices, inverses, error)
+    refuse_infinite(polished, error, polished=True)
+    return replace(_exact(polished, _inverses(polished), _limits.MATRIX_ORBIT), error=error)
+
+
+def _inverses(matrices: list[Matrix]) -> list[Matrix]:
+    if all(unitarity_defect(matrix) <= EXACT for matrix in matrices):
+        return [adjoint(matrix) for matrix in matrices]
+    return checked_inverses(matrices, "generators")
+
+
+def _generic_frame(matrices: list[Matrix], width: int) -> Array:
+    n = matrices[0].shape[0]
+    vectors = gaussian(np.random.default_rng(0), (n, width), any(map(np.iscomplexobj, matrices)))
+    return np.linalg.qr(vectors)[0][:, None, :]
+
+
+def _affordable(matrices: list[Matrix], width: int, most: int) -> int:
+    """Return how many points of an orbit can be listed within seconds."""
+    per_point = len(matrices) * width * max(
+        max(len(entries(matrix)) for matrix in matrices) / 50, matrices[0].shape[0]
+    )
+    return min(most, max(128, int(_limits.ENTRIES / 4 / per_point)))
+
+
+def _exact(matrices: list[Matrix], inverses: list[Matrix], most: int) -> MatrixGroup:
+    radius = EXACT_RADIUS * max(1.0, *map(largest_entry, matrices))
+    frame, most = _generic_frame(matrices, 1), _affordable(matrices, 1, most)
+    has_seeds = matrices[0].shape[0] <= EXAMINED_ORDER and len(matrices) > 1
+    orbit = vector_orbit(matrices, inverses, frame, radius, min(most, SMALL_GROUP) if has_seeds else most)
+    if orbit is None and has_seeds:
+        for seeds in _special_vectors(matrices):
+            short = vector_orbit(matrices, inverses, seeds[:, :, None], radius, SHORT_ORBIT, keep_all=True)
+            if short and _is_faithful(matrices, short):
+                return MatrixGroup(matrices, short, regular=False)
+        orbit = vector_orbit(matrices, inverses, frame, radius, most)
+    if orbit is None:
+        raise LimitError(
+            f"the matrix group is infinite or too large: no orbit closed within the limit of "
+            f"{most:,} vectors. If it is finite, give Group permutations that generate it, "
+            "and Representation these matrices as images"
+        )
+    return MatrixGroup(matrices, orbit, regular=True)
+
+
+def _special_vectors(matrices: list[Matrix]) -> Iterator[Array]:
+    """Yield sets of vectors that are likely to have large stabilisers: axes, then roots."""
+    dtype = np.result_type(*(matrix.dtype for matrix in matrices))
+    yield np.eye(matrices[0].shape[0], dtype=dtype)
+    for matrix in matrices[:4]:
+        values, vectors = np.linalg.eig(dense(matrix))
+        simple = (np.abs(values[:, None] - values) < 1e-6).sum(axis=0) == 1
+        usable = simple & ((np.abs(values.imag) < 1e-12) | (dtype.kind == "c"))
+        for vector in vectors.T[usable][:2]:
+            yield (vector if dtype.kind == "c" else vector.real).astype(dtype)[:, None]
+
+
+def _is_faithful(matrices: list[Matrix], orbit: VectorOrbit) -> bool:
+    """Tell whether the orbit and the vectors fixed by the group together span the space."""
+    from scipy.linalg import null_space
+
+    n = matrices[0].shape[0]
+    fixed = null_space(np.vstack([dense(m) - np.eye(n) for m in matrices]), rcond=1e-9)
+    return int(np.linalg.matrix_rank(np.hstack([orbit.frames[:, :, 0], fixed]), rtol=1e-8)) == n
+
+
+def _polished(matrices: list[Matrix], inverses: list[Matrix], error: float) -> list[Matrix]:
+    """List the elements despite the noise, and polish the generators to fit their products.
+
+    In a cycle of length q the errors add up to about q·error and the elements are 2π/q apart,
+    so √error lies between the two whenever anything does. Other radii are tried after it.
+    """
+    width = min(matrices[0].shape[0], 4)
+    frame = _generic_frame(matrices, width)
+    most = _affordable(matrices, width, _limits.ROUNDED_ORDER)
+    scale = error**0.5 * max(1.0, *map(largest_entry, matrices))
+    for factor in (1.5, 0.5, 5.0, 15.0):
+        orbit = vector_orbit(matrices, inverses, frame, factor * scale, most, depth=longest_cycle(error))
+        if orbit and (found := polish(matrices, orbit.permutations, error)):
+            return found
+    raise NotFiniteError(
+        f"the generators are not within their rounding error of {error:.0e} of a finite group "
+        f"of order up to {most:,}. The group is infinite, or needs more digits or a larger tol="
+    )
