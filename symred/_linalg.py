@@ -15,6 +15,8 @@ Rng: TypeAlias = np.random.Generator
 SMALL_ORDER = 48
 #: Past this share of nonzeros a dense product is faster at any order.
 SPARSE_FILL = 0.1
+#: Up to this order users get numpy arrays, unless they gave sparse matrices themselves.
+DENSE_RESULTS = 1000
 
 
 def dense(matrix: Matrix) -> Array:
@@ -34,6 +36,13 @@ def compact(matrices: Sequence[Matrix]) -> list[Matrix]:
         if most <= SPARSE_FILL * n * n:
             return [sparse.csr_array(matrix) for matrix in matrices]
     return [dense(matrix) for matrix in matrices]
+
+
+def outward(matrix: Matrix, sparse_input: bool) -> Matrix:
+    """Return a result in the form that users expect: sparse if their input was, or if large."""
+    if sparse_input or (not isinstance(matrix, np.ndarray) and matrix.shape[0] > DENSE_RESULTS):
+        return sparse.csr_array(matrix)
+    return dense(matrix)
 
 
 def identity(n: int, like: Matrix) -> Matrix:

@@ -99,7 +99,7 @@ def _dual_group(classes: Classes) -> Array:
     chain, exponent = classes.chain, int(np.lcm.reduce(classes.orders))
     members, table = np.zeros((len(chain.shape), 1), dtype=np.intp), np.zeros((1, 1), np.int32)
     for letter in chain.generators:
-        element = chain.coordinates(chain.alphabet.permutations[letter][chain.base][:, None])
+        element = chain.elements_of([letter])
         place = np.full(chain.order, -1)
         place[chain.rank(members)] = np.arange(members.shape[1])
         powers = chain.powers(element[:, 0], classes.orders[classes.index(element)[0]] + 1)

@@ -5,11 +5,11 @@ from functools import cached_property, reduce
 from operator import matmul
 
 import numpy as np
+from scipy import sparse
 
 from symred._blocks import inverse
 from symred._linalg import SMALL_ORDER, Array, Matrix, adjoint, compact, identity
 from symred.groups._chain import Chain
-from symred.groups._tree import SchreierTree
 
 
 class Action:
@@ -21,7 +21,6 @@ class Action:
         self.chain, self.dimension, self.unitary = chain, dimension, unitary
         self.generators = compact(generators)
         self.is_complex = any(map(np.iscomplexobj, self.generators))
-        self.dtype = complex if self.is_complex else float
         self._letters: dict[int, Matrix] = {2 * i: m for i, m in enumerate(self.generators)}
         #: Whether the matrices are small enough to be handled in stacks.
         self.is_small = dimension <= SMALL_ORDER
@@ -30,6 +29,9 @@ class Action:
     def identity(self) -> Matrix:
         like = self.generators[0] if self.generators else np.eye(1) if self.is_small else None
         return identity(self.dimension, like)
+
+    def _dtype(self, vectors: Array) -> type:
+        return complex if self.is_complex or np.iscomplexobj(vectors) else float
 
     def letter(self, letter: int) -> Matrix:
         """Return the matrix of a letter of the chain's alphabet."""
@@ -65,7 +67,7 @@ class Action:
 
     def apply(self, elements: Array, vectors: Array) -> Array:
         """Return the array whose column j is `T(elements[:, j]) @ vectors[:, j]`."""
-        result = np.array(vectors, dtype=np.result_type(vectors, self.dtype))
+        result = np.array(vectors, dtype=self._dtype(vectors))
         for tree, nodes in zip(self.chain.trees[::-1], elements[::-1], strict=True):
             for edges in reversed(tree.path(nodes)):
                 for edge in np.flatnonzero(np.bincount(edges)[: len(tree.letters)]):
@@ -76,7 +78,7 @@ class Action:
     def orbit(self, vectors: Array, first_level: int = 0) -> Array:
         """Return `T(h) @ vectors` for each h in a level's group, as an array [row, rank, column]."""
         n, width = vectors.shape
-        images = vectors.astype(np.result_type(vectors, self.dtype))
+        images = vectors.astype(self._dtype(vectors))
         for tree in self.chain.trees[first_level:][::-1]:
             grown = np.empty((n, len(tree), images.shape[1]), dtype=images.dtype)
             grown[:, 0] = images
@@ -86,24 +88,36 @@ class Action:
             images = grown.reshape(n, -1)
         return images.reshape(n, -1, width)
 
+    def unit_orbits(self, rows: Array) -> Matrix:
+        """Return `T(g) e[row]` as a matrix [(place in `rows`, row), rank of g], sparse if T is."""
+        n, count = self.dimension, len(rows)
+        images = sparse.csc_array((np.ones(count), rows, np.arange(count + 1)), shape=(n, count))
+        if isinstance(self.identity, np.ndarray):
+            return self.orbit(images.toarray()).transpose(2, 0, 1).reshape(count * n, -1)
+        for tree in self.chain.trees[::-1]:
+            width, layer, first = images.shape[1], images, 0
+            layers = [layer]
+            for nodes in tree.layers():
+                runs = [(x, run) for x, run in tree.branches if nodes.start <= run.start < nodes.stop]
+                columns = ((tree.parent[run, None] - first) * width + np.arange(width) for _, run in runs)
+                parts = [self.letter(x) @ layer[:, c.ravel()] for (x, _), c in zip(runs, columns, strict=True)]
+                layer, first = sparse.hstack(parts, format="csc"), nodes.start
+                layers.append(layer)
+            images = sparse.hstack(layers, format="csc")
+        listed = images.tocoo()
+        ranks, places = np.divmod(listed.coords[1], count)
+        spots = (places * np.intp(n) + listed.coords[0], ranks)
+        return sparse.csr_array((listed.data, spots), shape=(count * n, self.chain.order))
+
     def combine(self, coefficients: Array, vector: Array) -> Array:
         """Return `Σ coefficients[rank of g] T(g) @ vector`, by baby and giant steps.
 
         With g = u h for h in a subgroup of order near √|G|, the inner sums over h are one matrix
-        product, and Horner's rule on the trees adds up the outer one.
+        product, and each u acts once.
         """
         cosets = np.cumprod([1, *self.chain.shape])
         level = int(np.argmin(cosets + self.chain.order // cosets))
         inner = self.orbit(vector[:, None], level)[:, :, 0]
         sums = inner @ coefficients.reshape(cosets[level], -1).T
-        for tree in self.chain.trees[:level][::-1]:
-            sums = self._fold(tree, sums.reshape(self.dimension, -1, len(tree)))
-        return sums.ravel()
-
-    def _fold(self, tree: SchreierTree, terms: Array) -> Array:
-        """Return `Σ T(u[k]) @ terms[:, :, k]`, overwriting `terms`."""
-        for letter, run in reversed(tree.branches):
-            moved = self.letter(letter) @ terms[:, :, run].reshape(self.dimension, -1)
-            # One letter leads to one child at most, so no parent occurs twice here.
-            terms[:, :, tree.parent[run]] += moved.reshape(*terms.shape[:2], -1)
-        return terms[:, :, 0]
+        leaders = self.chain.unrank(np.arange(cosets[level]) * inner.shape[1])
+        return self.apply(leaders, sums).sum(axis=1)

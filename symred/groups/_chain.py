@@ -110,6 +110,10 @@ class Chain:
     def left_multiplications(self) -> list[Array]:
         """Return the Cayley graph: for each given generator s, the ranks of `s g` by rank of g."""
         listed = self.all_images(self.base)
-        alphabet = self.alphabet
-        given = [p for p, w in zip(alphabet.permutations, alphabet.words, strict=True) if not w]
-        return [self.rank(self.coordinates(images.take(listed))) for images in given[::2]]
+        given = (self.alphabet.permutations[letter] for letter in self.alphabet.given)
+        return [self.rank(self.coordinates(images.take(listed))) for images in given]
+
+    def elements_of(self, letters: Sequence[int]) -> Array:
+        """Return the elements that letters stand for."""
+        images = [self.alphabet.permutations[letter][self.base] for letter in letters]
+        return self.coordinates(np.array(images, dtype=np.intp).reshape(-1, len(self.base)).T)

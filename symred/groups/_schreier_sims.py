@@ -80,7 +80,7 @@ class _Builder:
         return Chain(self.alphabet, self.trees, self.generators[0])
 
     def build(self) -> Chain:
-        for letter in range(0, len(self.alphabet.words), 2):
+        for letter in self.alphabet.given:
             if self.chain().locate(self.alphabet.permutations[letter]) is None:
                 self.add(0, letter)
                 self.complete(0)

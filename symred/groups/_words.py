@@ -35,6 +35,8 @@ class Alphabet:
         self.words: list[Word] = []
         #: Each letter's length when written out in the generators.
         self.lengths: list[float] = []
+        #: The letters of the generators, in the order given.
+        self.given = range(0, 2 * len(generators), 2)
         for images in generators:
             self._append(images.astype(np.int32), (), 1.0)
 

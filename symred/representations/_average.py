@@ -1,0 +1,83 @@
+"""Means over a group that do not visit every element."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from symred._linalg import Array, Matrix, adjoint, frobenius
+from symred.errors import NumericalError
+from symred.groups._action import Action
+from symred.groups._tree import SchreierTree
+
+#: Halving reaches working precision in about this many steps, whatever the group.
+HALVING_STEPS = 160
+#: Halving stops when a sweep changes this little, or stalls below the second figure, which the
+#: rounding errors in long words set.
+SETTLED = 2e-15
+STALLED = 1e-10
+MOST_SWEEPS = 200
+
+
+def average(left: Action, right: Action | None, x: Matrix) -> Matrix:
+    """Return the mean of `L(g) x R(g)*` over the group, or of `L(g) x` if `right` is None.
+
+    `x` may also be a dense array [row, batch, column]. The mean over a group is the mean over a
+    transversal of the mean over a stabiliser, so the cost is the sum of the orbit lengths.
+    """
+    if sum(left.chain.shape) > HALVING_STEPS:
+        return _by_halving(left, right, x)
+
+    def move(letter: int, y: Matrix) -> Matrix:
+        return _sandwich(left.letter(letter), right and right.letter(letter), y)
+
+    for tree in left.chain.trees[::-1]:
+        x = _transversal_sum(tree, move, x) / len(tree)
+    return x
+
+
+def _sandwich(left: Matrix, right: Matrix | None, x: Matrix) -> Matrix:
+    if x.ndim == 3:
+        moved = (left @ x.reshape(len(x), -1)).reshape(-1, x.shape[2])
+        return _sandwich_right(moved, right).reshape(x.shape)
+    return _sandwich_right(left @ x, right)
+
+
+def _sandwich_right(x: Matrix, right: Matrix | None) -> Matrix:
+    return x if right is None else x @ adjoint(right)
+
+
+def _transversal_sum(tree: SchreierTree, move: Callable[[int, Matrix], Matrix], x: Matrix) -> Matrix:
+    """Walk the tree depth first, so that only one path's matrices are held."""
+
+    def subtree(node: int, image: Matrix) -> Matrix:
+        total = image
+        for child in np.flatnonzero(tree.parent[1:] == node) + 1:
+            total = total + subtree(child, move(tree.letters[tree.edge[child]], image))
+        return total
+
+    return subtree(0, x)
+
+
+def _by_halving(left: Action, right: Action | None, x: Matrix) -> Matrix:
+    """Replace x by the mean of x and its image under one element, again and again.
+
+    The invariant part never changes, and a random element halves the square of the rest.
+    """
+    chain, rng, size = left.chain, np.random.default_rng(0), frobenius(x)
+    pool = [(left.letter(s), right and right.letter(s)) for s in chain.generators]
+    previous = np.inf
+    for _ in range(MOST_SWEEPS):
+        if len(pool) < len(chain.generators) + 2 * chain.order.bit_length():
+            fresh: Array = chain.random(rng, 3).T
+            pool += [(left.matrix(g), right and right.matrix(g)) for g in fresh]
+        change = 0.0
+        for pair in pool:
+            step = (_sandwich(*pair, x) - x) / 2
+            x, change = x + step, max(change, frobenius(step))
+        if change <= SETTLED * size or previous / 1.1 <= change <= STALLED * size:
+            return x
+        previous = change
+    raise NumericalError(
+        f"the mean over the group did not settle (relative change {previous / size:.1e}); "
+        "the matrices are too ill-conditioned, or their words too long"
+    )

@@ -1,0 +1,132 @@
+"""Isotypic projectors, and Serre's matrix units p_αβ."""
+
+from typing import Any
+
+import numpy as np
+
+from symred import _limits
+from symred._blocks import scatter
+from symred._inputs import whole_number
+from symred._linalg import Array, Matrix, adjoint, dense, outward
+from symred.characters import CharacterTable, character_table
+from symred.errors import InputError
+from symred.groups._action import Action
+from symred.representations._average import average
+from symred.representations._copies import Copies
+from symred.representations._irrep_builder import unitary_irrep
+from symred.representations._representation import Representation, as_representation
+
+
+def projector(rep: Any, irrep: Any, alpha: int | None = None, beta: int | None = None) -> Matrix:
+    """Return the projector onto an isotypic component, or with two indices Serre's p_αβ.
+
+    For an irrep W of degree d with character χ, these are
+
+        p    = d/|G| Σ χ(g⁻¹) T(g)
+        p_αβ = d/|G| Σ W(g⁻¹)[β, α] T(g),
+
+    so that `p_αβ p_γδ = δ_βγ p_αδ` and `p = Σ p_αα`.
+
+    Parameters
+    ----------
+    rep
+        A `Representation`, a `Group` or a list of generators.
+    irrep
+        A label, one of `irreps(G)`, or your own irreducible `Representation` of the group.
+    alpha, beta
+        Indices from 0. They need an irrep that stays irreducible over the complex numbers.
+    """
+    rep = as_representation(rep)
+    table = character_table(rep.group)
+    rows, own = _constituents(rep, table, irrep)
+    if alpha is None and beta is None:
+        blocks = [_isotypic(rep, k, table, rows) for k in range(len(rep._orbit_types))]
+        return outward(_assembled(rep, blocks), rep._sparse)
+
+    if len(rows) > 1:
+        labels = " and ".join(dict.fromkeys(table.labels[row] for row in rows))
+        raise InputError(
+            f"p_αβ needs an absolutely irreducible irrep, but this real one splits over the "
+            f"complex numbers. Pass its constituent {labels}, or leave out alpha and beta"
+        )
+    most = table.degrees[rows[0]] - 1
+    indices = whole_number(alpha, "alpha", most=most), whole_number(beta, "beta", most=most)
+    if own is not None:
+        own._require_unitary("irrep")
+    small = unitary_irrep(rep.group, rows[0]) if own is None else own._action
+    unitary, forward, backward = rep._unitary_form
+    counts = table._multiplicities(unitary._local_characters)[:, rows[0]]
+    pairs = zip(unitary._orbit_types, counts.tolist(), strict=True)
+    unit = _assembled(unitary, [_unit(action, small, m, *indices) for (_, action), m in pairs])
+    return outward(unit if unitary is rep else forward @ unit @ backward, rep._sparse)
+
+
+def _constituents(
+    rep: Representation, table: CharacterTable, irrep: Any
+) -> tuple[list[int], Representation | None]:
+    """Return the table's rows that make up `irrep`, and its matrices if the user gave them."""
+    if isinstance(irrep, str):
+        if irrep in table.labels:
+            return [table.labels.index(irrep)], None
+        for row, label in table._real_labels.items():
+            if label == irrep:
+                return [row, row + 1], None
+        known = ", ".join(table.labels[:30]) + (", ..." if len(table.labels) > 30 else "")
+        raise InputError(f"irrep {irrep!r} is not a label of this group, which has {known}")
+    if not isinstance(irrep, Representation):
+        raise InputError(f"irrep must be a label or a Representation, not {irrep!r}")
+    counts = table._multiplicities(rep._sibling(irrep, "irrep").character())
+    rows = np.repeat(np.arange(len(counts)), counts).tolist()
+    real_pair = len(rows) == 2 and not irrep._is_complex and table.indicators[rows[0]] != 1
+    if len(rows) > 1 and not real_pair:
+        parts = " + ".join(table.labels[row] for row in rows[:30])
+        raise InputError(f"irrep is not irreducible: it is {parts}")
+    if irrep.group is not rep.group:
+        irrep = rep._derived(irrep._matrices, irrep.dimension)
+    return rows, irrep
+
+
+def _isotypic(rep: Representation, k: int, table: CharacterTable, rows: list[int]) -> Matrix:
+    """Return the projector on orbit type k, from the character alone.
+
+    A class sum is the class's size times the mean of the conjugates of one of its elements.
+    """
+    action, classes = _sized(rep._orbit_types[k][1]), rep.group._classes
+    weights = table.values[sorted(set(rows))].sum(axis=0).conj()
+    weights = weights * classes.sizes * (table.degrees[rows[0]] / rep.group.order)
+    if np.abs(weights.imag).max() < 1e-15:
+        weights = weights.real
+    if not table._multiplicities(rep._local_characters[k])[rows[0] : rows[-1] + 1].any():
+        return np.zeros((action.dimension,) * 2, dtype=weights.dtype)
+    terms = zip(weights, classes.elements.T, strict=True)
+    total = dense(sum(w * action.matrix(g) for w, g in terms if w))
+    if action.unitary:
+        return rep._derived(action.generators, action.dimension).reynolds(total)
+    # Conjugation is T X T⁻¹, and T⁻¹ is the adjoint of the dual representation.
+    inverses = [adjoint(action.letter(s ^ 1)) for s in action.chain.alphabet.given]
+    return average(action, Action(action.chain, inverses, action.dimension, unitary=False), total)
+
+
+def _unit(action: Action, irrep: Action, count: int, alpha: int, beta: int) -> Array:
+    n = _sized(action).dimension
+    if count == 0:
+        return np.zeros((n, n))
+    copies = Copies(action).of(irrep, count)
+    return copies[:, alpha] @ adjoint(copies[:, beta])
+
+
+def _sized(action: Action) -> Action:
+    _limits.require(
+        action.dimension,
+        _limits.DENSE_ORDER,
+        "the projector has a dense block of order {}",
+        "decompose() gives the components without it",
+    )
+    return action
+
+
+def _assembled(rep: Representation, blocks: list[Matrix]) -> Matrix:
+    if blocks[0].shape[0] == rep.dimension:
+        return blocks[0]
+    indices = (indices for indices, _ in rep._orbit_types)
+    return scatter(rep.dimension, list(zip(indices, blocks, strict=True)))

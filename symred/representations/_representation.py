@@ -1,0 +1,235 @@
+"""The public `Representation`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from symred import _limits
+from symred._blocks import block_types, scatter
+from symred._display import Displayed, Table, counted
+from symred._inputs import numeric_array, tolerance, whole_number
+from symred._linalg import Array, Matrix, adjoint, compact, dense, outward, unitarity_defect
+from symred.characters import character_table
+from symred.errors import InputError
+from symred.groups._action import Action
+from symred.groups._group import Group, as_group
+from symred.groups._matrix_group import are_unitary
+from symred.groups._parse import parse
+from symred.groups._signed import signed_permutations
+from symred.representations import _products
+from symred.representations._average import average
+from symred.representations._images import true_images
+from symred.representations._orbit_means import orbit_means
+
+
+class Representation(Displayed):
+    """Matrices T(g) for the elements of a group, with `T(g h) = T(g) T(h)`.
+
+    Parameters
+    ----------
+    group
+        A `Group`, or a list of generators.
+    images
+        One matrix or permutation for each generator. By default, the generators themselves.
+    tol
+        The error of noisy matrices, as for `Group`. Rounded images are polished without it.
+
+    Raises
+    ------
+    InputError
+        If the images do not define a homomorphism.
+    """
+
+    def __init__(self, group: Any, images: Any = None, *, tol: float | None = None) -> None:
+        tol = None if tol is None else tolerance(tol)
+        group = group if isinstance(group, Group) else Group(group, tol=tol)
+        if images is None or (not group._permutations and len(images) == 0):
+            self._fill(group, group._natural, group.degree, group._sparse)
+        else:
+            parsed = parse(images, "images[{}]")
+            self._fill(group, true_images(group, parsed, tol), parsed.degree, parsed.sparse)
+
+    def _fill(self, group: Group, matrices: Sequence[Matrix], dimension: int, sparse: bool) -> None:
+        self._group, self._dimension = group, dimension
+        self._matrices = compact(matrices)
+        #: Whether the user's matrices were sparse, so that results should be.
+        self._sparse = sparse
+
+    def _derived(self, matrices: Sequence[Matrix], dimension: int, sparse: bool = False) -> Representation:
+        """Wrap matrices that are a representation of the same group by construction."""
+        derived = Representation.__new__(Representation)
+        derived._fill(self._group, matrices, dimension, self._sparse or sparse)
+        return derived
+
+    @property
+    def group(self) -> Group:
+        """The group that is represented."""
+        return self._group
+
+    @property
+    def dimension(self) -> int:
+        """The order of the matrices."""
+        return self._dimension
+
+    def matrix(self, element: Any) -> Matrix:
+        """Return T(g) for an element of the group, in any form of generator."""
+        return outward(self._action.matrix(self._group._locate(element)).copy(), self._sparse)
+
+    def character(self) -> Array:
+        """Return the trace on each conjugacy class; a real array if the matrices are real."""
+        pairs = zip(self._orbit_types, self._local_characters, strict=True)
+        return np.sum([len(indices) * values for (indices, _), values in pairs], axis=0)
+
+    def multiplicities(self) -> dict[str, int]:
+        """Return how often each complex irrep occurs, zeros included, in the table's order."""
+        table = character_table(self._group)
+        counts = table._multiplicities(self.character()).tolist()
+        return dict(zip(table.labels, counts, strict=True))
+
+    def reynolds(self, X: Any) -> Matrix:
+        """Return the mean of `T(g) X T(g)*` over the group, or of `T(g) x` for a vector.
+
+        For an orthogonal representation this is the orthogonal projection onto the matrices that
+        commute with it. A sparse matrix gives a sparse result.
+        """
+        n, x = self._dimension, numeric_array(X, "X")
+        if x.shape not in ((n,), (n, n), (n, 1)):
+            raise InputError(f"X has shape {x.shape}, where ({n}, {n}) or ({n},) is needed")
+        is_dense = isinstance(x, np.ndarray)
+        if x.shape != (n, n) and x.ndim == 2:
+            mean = self.reynolds(dense(x).ravel())[:, None]
+        elif not self._matrices:
+            mean = x.copy()
+        elif self._signed:
+            mean = orbit_means(self._signed, x)
+        else:
+            x = dense(x) if isinstance(self._matrices[0], np.ndarray) else x
+            mean = average(self._action, self._action if x.ndim == 2 else None, x)
+        return mean if is_dense else outward(mean, True)
+
+    def direct_sum(self, other: Any) -> Representation:
+        """Return the block-diagonal sum with another representation of the same group."""
+        other = self._sibling(other, "other")
+        matrices = list(map(_products.direct_sum, self._matrices, other._matrices))
+        return self._derived(matrices, self.dimension + other.dimension, other._sparse)
+
+    def tensor(self, other: Any) -> Representation:
+        """Return the tensor product, whose matrices are `numpy.kron(T(g), U(g))`."""
+        other = self._sibling(other, "other")
+        matrices = list(map(_products.kronecker, self._matrices, other._matrices))
+        return self._derived(matrices, self.dimension * other.dimension, other._sparse)
+
+    def symmetric_power(self, k: int) -> Representation:
+        """Return the action on the monomials of degree k in the basis vectors.
+
+        They come in the order of `itertools.combinations_with_replacement`, each divided by the
+        root of its exponents' factorials, which keeps an orthogonal representation orthogonal.
+        """
+        return self._power(whole_number(k, "k"), alternating=False)
+
+    def exterior_power(self, k: int) -> Representation:
+        """Return the action on wedges of k basis vectors, ordered as `itertools.combinations`."""
+        return self._power(whole_number(k, "k", most=self.dimension), alternating=True)
+
+    def _power(self, k: int, alternating: bool) -> Representation:
+        dimension = _products.power_dimension(self.dimension, k, alternating)
+        return self._derived(_products.powers(self._matrices, k, alternating), dimension)
+
+    def orthogonalized(self) -> tuple[Representation, Matrix]:
+        """Return an equivalent orthogonal (or unitary) representation U, and its basis S.
+
+        `U(g) = inv(S) @ T(g) @ S`, where S is the positive root of the mean of `T(g) T(g)*`. A
+        matrix that commutes with T becomes `inv(S) @ A @ S`, and an invariant form `S* A S`.
+        """
+        unitary, forward, _ = self._unitary_form
+        return unitary, outward(forward.copy(), self._sparse)
+
+    @cached_property
+    def _unitary_form(self) -> tuple[Representation, Matrix, Matrix]:
+        """The orthogonalised representation, its basis and the inverse of that."""
+        n = self._dimension
+        if self._is_unitary:
+            one = scatter(n, [(np.arange(n)[:, None], np.eye(1))])
+            return self, one, one
+        roots: tuple[list[tuple[Array, Matrix]], ...] = ([], [])
+        for indices, action in self._orbit_types:
+            _limits.require(
+                action.dimension,
+                _limits.DENSE_ORDER,
+                "orthogonalising needs a dense block of order {}",
+                "give orthogonal matrices",
+            )
+            values, vectors = np.linalg.eigh(dense(average(action, action, action.identity)))
+            for placed, power in zip(roots, (0.5, -0.5), strict=True):
+                placed.append((indices, vectors * values**power @ adjoint(vectors)))
+        forward, backward = compact([scatter(n, placed) for placed in roots])
+        nearly = [backward @ matrix @ forward for matrix in self._matrices]
+        # One Newton step removes the error that an ill-conditioned basis leaves.
+        unitary = self._derived([1.5 * m - 0.5 * m @ (adjoint(m) @ m) for m in nearly], n)
+        return unitary, forward, backward
+
+    def _require_unitary(self, name: str) -> None:
+        if not self._is_unitary:
+            defects = list(map(unitarity_defect, self._matrices))
+            raise InputError(
+                f"{name} must be orthogonal or unitary, but for generator {np.argmax(defects)} "
+                f"T* T differs from the identity by {max(defects):.1e}. "
+                "Representation.orthogonalized() gives an equivalent one and its basis"
+            )
+
+    def _sibling(self, other: Any, name: str) -> Representation:
+        other = as_representation(other)
+        if not self._group._same_generators(other._group):
+            raise InputError(
+                f"{name} belongs to a group with other generators; "
+                "build it as Representation(rep.group, images)"
+            )
+        return other
+
+    @cached_property
+    def _signed(self) -> list[tuple[Array, Array]] | None:
+        return signed_permutations(self._matrices)
+
+    @cached_property
+    def _is_unitary(self) -> bool:
+        return self._signed is not None or are_unitary(self._matrices)
+
+    @property
+    def _is_complex(self) -> bool:
+        return any(map(np.iscomplexobj, self._matrices))
+
+    @cached_property
+    def _action(self) -> Action:
+        return Action(self._group._chain, self._matrices, self._dimension, self._is_unitary)
+
+    @cached_property
+    def _orbit_types(self) -> list[tuple[Array, Action]]:
+        """The distinct diagonal blocks: the rows [copy, row] that each takes, and its action."""
+        chain = self._group._chain
+        if not self._matrices:
+            return [(np.arange(self._dimension)[:, None], Action(chain, [], 1))]
+        return [
+            (t.indices, Action(chain, t.matrices, t.indices.shape[1], self._is_unitary))
+            for t in block_types(self._matrices)
+        ]
+
+    @cached_property
+    def _local_characters(self) -> Array:
+        """The character of each orbit type, as an array [type, class]."""
+        elements = self._group._classes.elements
+        return np.array([action.traces(elements) for _, action in self._orbit_types])
+
+    def _describe(self) -> Sequence[str | Table]:
+        shape = "unitary" if self._is_complex else "orthogonal"
+        shape = shape if self._is_unitary else f"not {shape}"
+        generators = counted(len(self._matrices), "generator")
+        return [f"Representation of dimension {self.dimension:,} ({shape}), from {generators}"]
+
+
+def as_representation(value: Any) -> Representation:
+    """Return `value` if it is a `Representation`, and otherwise its group's own action."""
+    return value if isinstance(value, Representation) else Representation(as_group(value))
