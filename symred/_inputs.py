@@ -35,8 +35,8 @@ def numeric_array(value: Any, name: str) -> Matrix:
             array = np.asarray(value.tolist() if is_sympy(value, "MatrixBase") else value)
         if array.dtype.kind not in "biufcO" or value is None:
             raise TypeError
-        wide = array.dtype.kind in "cO"
-        array = array.astype(complex if wide else float, copy=False)
+        untyped = array.dtype.kind == "O"
+        array = array.astype(complex if array.dtype.kind in "cO" else float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"{name} must be an array of numbers with rows of equal length, "
@@ -44,12 +44,15 @@ def numeric_array(value: Any, name: str) -> Matrix:
         ) from None
     if not np.isfinite(entries(array)).all():
         raise InputError(f"{name} has an entry that is NaN or infinite")
-    if wide and not entries(array).imag.any():
-        array = array.real.copy()
     if not isinstance(array, np.ndarray):
         array.sum_duplicates()
         array.eliminate_zeros()
-    return array
+    return real_if_possible(array) if untyped else array
+
+
+def real_if_possible(array: Matrix) -> Matrix:
+    """Drop an imaginary part that is zero throughout."""
+    return array.real.copy() if np.iscomplexobj(array) and not entries(array).imag.any() else array
 
 
 def square_matrix(value: Any, name: str, order: int | None = None) -> Matrix:

@@ -44,8 +44,8 @@ class CharacterTable(Displayed):
 
     values: Array
     labels: tuple[str, ...]
-    degrees: tuple[int, ...]
-    indicators: tuple[int, ...]
+    degrees: Array
+    indicators: Array
     _group: Group = field(repr=False)
     _class_names: tuple[str, ...] = field(repr=False)
     #: The label of each real irrep, by the row of its first complex constituent. A conjugate
@@ -146,16 +146,16 @@ def _compute(group: Group) -> CharacterTable:
         class_names = [name.upper() for name in _lettered(classes.orders.tolist())]
 
     weights = np.bincount(classes.squares, classes.sizes, len(classes)) / group.order
-    indicators = np.round((values @ weights).real).astype(int).tolist()
-    seconds = set(np.flatnonzero(np.equal(indicators, 0))[1::2].tolist())
+    indicators = np.round((values @ weights).real).astype(int)
+    seconds = set(np.flatnonzero(indicators == 0)[1::2].tolist())
     real_irreps = {i: str(real_labels[i]) for i in range(len(values)) if i not in seconds}
     if not group._is_point_group:
         real_irreps |= {i - 1: f"{labels[i - 1]}+{labels[i]}" for i in seconds}
     return CharacterTable(
         read_only(values),
         tuple(map(str, labels)),
-        tuple(np.round(values[:, 0].real).astype(int).tolist()),
-        tuple(indicators),
+        read_only(np.round(values[:, 0].real).astype(int)),
+        read_only(indicators),
         group,
         tuple(class_names),
         real_irreps,

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from symred import _limits
-from symred._inputs import is_sympy, numeric_array, square_matrix
+from symred._inputs import is_sympy, numeric_array, real_if_possible, square_matrix
 from symred._linalg import Array, Matrix, largest_entry
 from symred.errors import InputError
 from symred.groups._rounding import rounding_error
@@ -116,7 +116,7 @@ def _one(value: Any, name: str, origin: int) -> Matrix:
         return np.array(value.list(), dtype=np.intp)
     if is_sympy(value, "Permutation"):
         return np.array(value.array_form, dtype=np.intp)
-    array = numeric_array(value, name)
+    array = real_if_possible(numeric_array(value, name))
     return _from_images(array, name) if array.ndim == 1 else square_matrix(array, name).copy()
 
 

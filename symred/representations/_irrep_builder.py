@@ -39,7 +39,7 @@ class _Builder:
     def __init__(self, group: Group) -> None:
         self.group, self.table = group, character_table(group)
         self.chain, self.classes = group._chain, group._classes
-        self.degrees = np.array(self.table.degrees)
+        self.degrees = self.table.degrees
         self.built: dict[int, Action] = {}
         self.cosets: dict[int, list[tuple[Array, Array]]] = {}
         self.sources: dict[int, tuple[Source, int]] = {}
@@ -54,7 +54,7 @@ class _Builder:
             if error > TRACE_ERROR:
                 label = self.table.labels[row]
                 raise NumericalError(f"irrep {label} misses its character by {error:.1e}")
-            self.built[row] = Action(self.chain, matrices, self.table.degrees[row])
+            self.built[row] = Action(self.chain, matrices, int(self.degrees[row]))
         return self.built[row]
 
     def _matrices(self, row: int) -> list[Matrix]:

@@ -1,0 +1,60 @@
+"""The "commutant" route: the numeric route, run on random invariant matrices."""
+
+from functools import partial
+
+import numpy as np
+
+from symred import _limits
+from symred._inputs import DEFAULT_TOL
+from symred._linalg import Array, Matrix, Rng, dense, gaussian
+from symred.characters import CharacterTable
+from symred.decomposition._basis import Basis
+from symred.decomposition._component import Component, Layout
+from symred.decomposition._labels import by_character, by_dimension, table_for_labels
+from symred.decomposition._numeric import normalised, numeric_route
+from symred.errors import NumericalError
+from symred.representations import Representation
+
+ATTEMPTS = 3
+
+
+def commutant_route(rep: Representation, is_complex: bool, rng: Rng) -> Basis:
+    """Two random invariant matrices generate all of them; the table or a third confirms it."""
+    n = rep.dimension
+    _limits.require(
+        n,
+        _limits.DENSE_ORDER,
+        'method="commutant" needs dense matrices of order {}',
+        'use "serre" for a small group, or "orbital" for permutations',
+    )
+    table = table_for_labels(rep.group)
+
+    def invariant() -> Matrix:
+        return normalised(rep.reynolds(gaussian(rng, (n, n), is_complex)))
+
+    failure = NumericalError("a random invariant matrix does not fit the blocks of two others")
+    for _ in range(ATTEMPTS):
+        found = numeric_route([invariant(), invariant()], is_complex, DEFAULT_TOL, rng)._basis
+        if table is None and found.fold(invariant())[1] > DEFAULT_TOL:
+            continue
+        try:
+            named = _identified(rep, found, table, rng) if table else by_dimension(found.layout)
+        except NumericalError as error:
+            failure = error
+            continue
+        columns = np.concatenate([np.arange(n)[found.layout.columns[k]] for k, _ in named])
+        layout = Layout([component for _, component in named], is_complex)
+        return Basis(layout, partial(dense, found.matrix[:, columns]))
+    raise failure
+
+
+def _identified(
+    rep: Representation, found: Basis, table: CharacterTable, rng: Rng
+) -> list[tuple[int, Component]]:
+    """Take the trace of a random sum of class representatives on each component."""
+    weights: Array = gaussian(rng, len(table.labels), is_complex=True)
+    basis, elements = dense(found.matrix), rep.group._classes.elements.T
+    total = sum(w * rep._action.matrix(g) for w, g in zip(weights, elements, strict=True))
+    diagonal = np.einsum("ij,ij->j", basis.conj(), total @ basis)
+    traces = np.array([diagonal[here].mean() for here in found.layout.columns])
+    return by_character(found.layout, table, weights, traces)

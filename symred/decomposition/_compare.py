@@ -1,0 +1,161 @@
+"""Set the group's decomposition beside the numeric one."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from symred import _limits
+from symred._inputs import generator, named_matrices, square_matrix, tolerance
+from symred._linalg import Array, Matrix, dense
+from symred._progress import checked_executor, progress
+from symred.decomposition._basis import Basis
+from symred.decomposition._basis_check import check_basis
+from symred.decomposition._component import Component, Layout
+from symred.decomposition._decomposition import Decomposition
+from symred.decomposition._findings import Analysis, reduced
+from symred.decomposition._invariance import generator_errors, not_invariant
+from symred.decomposition._numeric import basis_of, layout_of
+from symred.decomposition._pieces import Piece
+from symred.decomposition._report import Comparison, Finding
+from symred.decomposition._routes import decompose
+from symred.errors import InputError
+from symred.representations._representation import as_representation
+
+#: The pieces in one of the group's blocks: each numeric component, and its copies there.
+Contents = list[tuple[Component, int]]
+
+
+def compare(
+    rep: Any,
+    matrices: Any,
+    *,
+    absent: Any = None,
+    basis: Any = None,
+    tol: float | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> Comparison:
+    """Report what the numeric route finds in invariant matrices beyond what their group predicts.
+
+    Parameters
+    ----------
+    rep
+        An orthogonal or unitary `Representation`, a `Group` or a list of generators.
+    matrices
+        A list of invariant matrices, or a dict of them by name.
+    absent
+        Invariant matrices that the model could have but lacks, in the same form. They let a
+        finding be put down to a missing term.
+    basis
+        A basis from another tool, with its vectors as columns. The report checks it.
+    tol
+        The error of the matrices and the basis, relative to their norms; by default 1e-10.
+    seed
+        Chooses the random steps. The findings do not depend on it.
+    executor
+        Any `concurrent.futures.Executor`, to decompose the blocks on.
+
+    Raises
+    ------
+    NotInvariantError
+        Naming the matrix, the generator, the error and the tolerance that would accept it.
+    """
+    tol, executor, rep = tolerance(tol), checked_executor(executor), as_representation(rep)
+    generator(seed)
+    given = {
+        name: named_matrices(values, name, rep.dimension)
+        for name, values in (("matrices", matrices), ("absent", [] if absent is None else absent))
+    }
+    if not given["matrices"]:
+        raise InputError("matrices is empty; give at least one")
+    if basis is not None:
+        _limits.require(rep.dimension, _limits.DENSE_ORDER, "basis has order {}", "leave it out")
+        basis = dense(square_matrix(basis, "basis", rep.dimension))
+    is_complex = any(np.iscomplexobj(m) for family in given.values() for m in family.values())
+    group = decompose(rep, field="complex" if is_complex else "real", seed=seed)
+    group._tol = tol
+
+    families = {name: {key: reduced(group, m) for key, m in family.items()} for name, family in given.items()}
+    errors = {
+        (name, key): max([r.error, *generator_errors(rep._matrices, r.matrix)])
+        for name, family in families.items()
+        for key, r in family.items()
+    }
+    name, key = max(errors, key=lambda which: errors[which])
+    if errors[name, key] > tol:
+        worst = families[name][key]
+        raise not_invariant(f"{name}[{key!r}]", rep._matrices, worst.matrix, worst.error, tol)
+    return _report(Analysis(rep, group, families["matrices"], families["absent"], tol, seed), basis, executor)
+
+
+def _report(analysis: Analysis, basis: Array | None, executor: Executor | None) -> Comparison:
+    group, family = analysis.group, list(analysis.present.values())
+    layout, everything = group._layout, range(len(group.components))
+    found = analysis.pieces(family, everything, executor)
+    pieces = sorted(found.pieces, key=lambda piece: (sorted(piece.copies()), -piece.size, piece.kind))
+    copies = [np.arange(here.start, here.stop).reshape(-1, b) for here, b in zip(layout.columns, layout.orders, strict=True)]
+    fine = layout_of(pieces, copies, _names(pieces, group.components), layout.is_complex)
+    numeric = Decomposition(
+        Basis(fine, partial(_refined_basis, group, fine, pieces, copies)),
+        sparse_input=group._sparse,
+        tol=analysis.tol,
+        margins=(found.dropped + max(r.error for r in family), found.kept),
+    )
+
+    contents: dict[int, Contents] = defaultdict(list)
+    for piece, component in zip(pieces, fine.components, strict=True):
+        for k, count in piece.copies().items():
+            contents[k].append((component, count))
+    findings = []
+    for blocks, parts in progress(analysis.surprises(pieces, everything, family), "Finding causes"):
+        events = {group.components[k].label: _event(k, blocks, group.components, contents) for k in blocks}
+        components = tuple(fine.components[p] for p in parts)
+        findings.append(Finding(tuple(events), components, analysis.cause(blocks, executor), events))
+    sizes = [_sizes(contents[k], group.components[k].kind) for k in everything]
+    check = None if basis is None else check_basis(analysis, basis)
+    return Comparison(group, numeric, tuple(findings), check, analysis, sizes)
+
+
+def _refined_basis(group: Decomposition, fine: Layout, pieces: list[Piece], copies: list[Array]) -> Matrix:
+    return group.basis @ basis_of(fine, pieces, copies, not isinstance(group.basis, np.ndarray))
+
+
+def _names(pieces: Sequence[Piece], components: Sequence[Component]) -> list[str]:
+    """Name pieces after their blocks: T2 if whole, T2.1 and T2.2 if split, T1=T2.1 if shared."""
+    totals, seen = Counter(k for piece in pieces for k in piece.copies()), Counter[int]()
+    names = []
+    for piece in pieces:
+        seen.update(sources := sorted(piece.copies()))
+        parts = (components[k].label + (f".{seen[k]}" if totals[k] > 1 else "") for k in sources)
+        names.append("=".join(parts))
+    return names
+
+
+def _sizes(contents: Contents, kind: str) -> str:
+    """Write a block's pieces as a sum, such as "2 + 2" or "2×(1 real)"."""
+    terms = []
+    for component, count in contents:
+        term = f"{component.size} {component.kind}" if component.kind != kind else str(component.size)
+        terms.append(term if count == 1 else f"{count}×({term})")
+    return " + ".join(terms if len(terms) <= 6 else [*terms[:5], f"… ({len(terms)} pieces)"])
+
+
+def _event(k: int, linked: list[int], components: Sequence[Component], contents: dict[int, Contents]) -> str:
+    """Say what happens to block k, which shares its finding with the linked blocks."""
+    own, pieces, events = components[k], contents[k], []
+    if len(pieces) > 1:
+        events.append(f"splits {own.size} → {_sizes(pieces, own.kind)}")
+    elif pieces[0][0].kind != own.kind:
+        events.append(f"changes kind to {pieces[0][0].kind}")
+    elif pieces[0][1] > 1:
+        events.append(f"gains repeats: {own.repeats} → {own.repeats * pieces[0][1]}")
+    mine = {component for component, _ in pieces}
+    if others := [j for j in linked if j != k and any(c in mine for c, _ in contents[j])]:
+        whole = all(len(contents[j]) == 1 for j in [k, *others])
+        names = ", ".join(components[j].label for j in others[:4]) + (", …" if len(others) > 4 else "")
+        events.append(f"{'equals' if whole else 'shares a piece with'} {names}")
+    return " and ".join(events)

@@ -1,0 +1,178 @@
+"""The public `Decomposition`, which the group routes and the numeric route all return."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from symred._display import Displayed, Table, counted
+from symred._inputs import DEFAULT_TOL, square_matrix, tolerance, whole_number
+from symred._linalg import (
+    DENSE_RESULTS,
+    Matrix,
+    adjoint,
+    dense,
+    largest_entry,
+    outward,
+    read_only,
+    spectral_norm,
+)
+from symred._progress import checked_executor
+from symred.decomposition._basis import Basis
+from symred.decomposition._component import Component
+from symred.decomposition._invariance import not_invariant
+from symred.decomposition._spectrum import Spectrum, spectrum
+from symred.errors import InputError
+
+
+class Decomposition(Displayed):
+    """An orthogonal or unitary basis in which a family of matrices is block diagonal.
+
+    `decompose` and `block_diagonalize` make these. With w = 1, 2 or 4 for the real, complex and
+    quaternion kinds, a component takes `size * w * repeats` consecutive columns of a real basis,
+    and shows there as `repeats` identical blocks of order `size * w`. In a complex basis w is 1.
+
+    Attributes
+    ----------
+    largest_dropped, smallest_kept
+        For the numeric route, the strongest coupling treated as noise and the weakest treated as
+        structure, relative to the matrices' norms. A tolerance well between them is safe. Both
+        are None for a group.
+    """
+
+    def __init__(
+        self,
+        basis: Basis,
+        *,
+        sparse_input: bool,
+        generators: Sequence[Matrix] = (),
+        tol: float = DEFAULT_TOL,
+        margins: tuple[float, float] | None = None,
+    ) -> None:
+        self._basis, self._layout, self._sparse = basis, basis.layout, sparse_input
+        self._generators, self._tol = generators, tol
+        self.largest_dropped, self.smallest_kept = margins or (None, None)
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """The simple components, in the order of the basis."""
+        return self._layout.components
+
+    @property
+    def basis(self) -> Matrix:
+        """The n×n basis, as a numpy array or a scipy.sparse one. It is built on first use."""
+        basis = self._basis.matrix
+        return read_only(basis) if isinstance(basis, np.ndarray) else basis
+
+    def blocks(self, A: Any, *, tol: float | None = None) -> list[Matrix]:
+        """Return one block of A for each component.
+
+        A block is a real or complex array; a quaternion one is the complex array
+        [[X, -conj Y], [Y, conj X]] of order `2 * size`. If A and the basis are sparse and a block
+        has over 1000 rows, all are sparse.
+
+        Raises
+        ------
+        NotInvariantError
+            If the blocks miss A by more than `tol` of its norm. The default is the tolerance
+            that the decomposition was made with.
+        """
+        blocks = self._blocks(square_matrix(A, "A", self._layout.dimension), "A", tol)
+        if max(self._layout.orders) > DENSE_RESULTS and sparse.issparse(A):
+            return blocks
+        return list(map(dense, blocks))
+
+    def _blocks(self, matrix: Matrix, name: str, tol: float | None) -> list[Matrix]:
+        # Joining nearly equal blocks may add its error to that of splitting them.
+        allowed = tolerance(tol, max(self._tol, 2 * (self.largest_dropped or 0.0)))
+        if np.iscomplexobj(matrix) and max(self._layout.widths) > 1:
+            if largest_entry(matrix.imag):
+                raise InputError(
+                    f"{name} is complex, but this real basis has blocks of complex or quaternion "
+                    'kind; decompose with field="complex"'
+                )
+            matrix = matrix.real
+        # A power of two rescales exactly, and keeps squares from overflowing.
+        scale = 2.0 ** np.frexp(largest_entry(matrix))[1]
+        blocks, rest = self._basis.fold(matrix := matrix / scale)
+        if rest > allowed / 2 and rest > allowed * (norm := spectral_norm(matrix)):
+            raise not_invariant(name, self._generators, matrix / norm, rest / norm, allowed)
+        return [block * scale for block in blocks]
+
+    def assemble(self, blocks: Any) -> Matrix:
+        """Return the matrix that has the given blocks: the inverse of `blocks`."""
+        layout = self._layout
+        given = list(blocks) if isinstance(blocks, Iterable) else []
+        if len(given) != len(layout.components):
+            raise InputError(
+                f"blocks must hold one matrix for each of the {len(layout.components)} "
+                f"components, but holds {len(given)}"
+            )
+        for k, (component, width) in enumerate(zip(layout.components, layout.widths, strict=True)):
+            given[k] = block = square_matrix(given[k], f"blocks[{k}]", component.size * max(1, width // 2))
+            if width == 4:
+                error = largest_entry(layout.natural(k, layout.raw(k, block)) - block)
+                if error > self._tol * largest_entry(block):
+                    raise InputError(
+                        f"blocks[{k}] must have the quaternion form [[X, -conj Y], [Y, conj X]], "
+                        f"which it misses by {error:.1e}"
+                    )
+        return outward(self._basis.unfold(given), self._sparse)
+
+    def eigh(
+        self,
+        K: Any,
+        M: Any = None,
+        *,
+        count: int | None = None,
+        tol: float | None = None,
+        executor: Executor | None = None,
+    ) -> Spectrum:
+        """Solve `K x = λ M x` block by block, for Hermitian K and positive definite M.
+
+        Parameters
+        ----------
+        count
+            How many of the lowest eigenvalues to find; by default all. Sparse blocks stay sparse.
+        tol
+            As for `blocks`.
+        executor
+            Any `concurrent.futures.Executor`, to solve the blocks on.
+        """
+        n, executor = self._layout.dimension, checked_executor(executor)
+        count = n if count is None else whole_number(count, "count", 1, n)
+        stiffness = self._hermitian_blocks(K, "K", tol)
+        mass = None if M is None else self._hermitian_blocks(M, "M", tol)
+        return spectrum(self._basis, stiffness, mass, count, executor)
+
+    def _hermitian_blocks(self, value: Any, name: str, tol: float | None) -> list[Matrix]:
+        matrix = square_matrix(value, name, self._layout.dimension)
+        skew, size = largest_entry(matrix - adjoint(matrix)) / 2, largest_entry(matrix)
+        if skew > tolerance(tol, self._tol) * size:
+            raise InputError(
+                f"{name} must be symmetric or Hermitian, but its skew part is {skew / size:.1e} "
+                "of its largest entry"
+            )
+        return self._blocks(matrix, name, tol)
+
+    def _margins(self) -> str:
+        kept = "none" if self.smallest_kept == np.inf else f"{self.smallest_kept:.1e}"
+        return (
+            f"At tolerance {self._tol:g}, the largest coupling dropped is "
+            f"{self.largest_dropped:.1e} and the smallest kept is {kept}."
+        )
+
+    def _headline(self) -> str:
+        field = "complex" if self._layout.is_complex else "real"
+        return (
+            f"Decomposition of {counted(self._layout.dimension, field + ' dimension')} into "
+            f"{counted(len(self.components), 'component')}"
+        )
+
+    def _describe(self) -> Sequence[str | Table]:
+        rows: list[Sequence[object]] = [("label", "kind", "size", "repeats")]
+        rows += [(c.label, c.kind, c.size, c.repeats) for c in self.components]
+        margins = [] if self.largest_dropped is None else [self._margins()]
+        return [self._headline(), Table(rows, "<<>"), *margins]

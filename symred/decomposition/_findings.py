@@ -1,0 +1,154 @@
+"""What the numeric route finds inside a group's blocks, and why."""
+
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from symred._inputs import DEFAULT_TOL, SMALLEST_TOL
+from symred._linalg import (
+    Matrix,
+    Rng,
+    adjoint,
+    conjugate_gradients,
+    connected,
+    frobenius,
+    gaussian,
+    largest_entry,
+)
+from symred.decomposition._decomposition import Decomposition
+from symred.decomposition._numeric import normalised
+from symred.decomposition._pieces import Piece, Pieces, find_pieces
+from symred.representations import Representation
+
+#: The most steps spent on making a redrawn matrix invariant without filling its zeros.
+REDRAW_STEPS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """A matrix of norm 1, its raw blocks under the group, and how far they miss it."""
+
+    matrix: Matrix
+    blocks: list[Matrix]
+    error: float
+
+
+def reduced(group: Decomposition, matrix: Matrix) -> Reduced:
+    """Scale a matrix to norm 1 and fold it into the group's blocks."""
+    blocks, error = group._basis.fold(matrix := normalised(matrix))
+    return Reduced(matrix, [group._layout.raw(k, block) for k, block in enumerate(blocks)], error)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The numeric route, run on the blocks of a group's decomposition."""
+
+    rep: Representation
+    group: Decomposition
+    present: dict[Any, Reduced]
+    absent: dict[Any, Reduced]
+    tol: float
+    seed: int
+
+    def pieces(
+        self, family: Sequence[Reduced], among: Sequence[int], executor: Executor | None = None
+    ) -> Pieces:
+        """Decompose some of the group's blocks, which become sources 0, 1, ..."""
+        layout = self.group._layout
+        sources = [[r.blocks[k] for r in family] or [np.zeros((layout.orders[k],) * 2)] for k in among]
+        rng = np.random.default_rng(self.seed)
+        return find_pieces(sources, layout.is_complex, self.tol, rng, executor)
+
+    def surprises(
+        self, pieces: Sequence[Piece], among: Sequence[int], family: Sequence[Reduced]
+    ) -> list[tuple[list[int], list[int]]]:
+        """Return the linked sets of group blocks and pieces that the group does not predict."""
+        links = np.array([(s, len(among) + p) for p, piece in enumerate(pieces) for s in piece.copies()])
+        count, cluster = connected(len(among) + len(pieces), *links.T)
+        found: list[tuple[list[int], list[int]]] = [([], []) for _ in range(count)]
+        for vertex, c in enumerate(cluster.tolist()):
+            is_piece = vertex >= len(among)
+            found[c][is_piece].append(vertex - len(among) if is_piece else among[vertex])
+        return [
+            (blocks, parts)
+            for blocks, parts in found
+            if len(blocks) > 1 or len(parts) > 1 or not self._predicted(blocks[0], pieces[parts[0]], family)
+        ]
+
+    def _predicted(self, k: int, piece: Piece, family: Sequence[Reduced]) -> bool:
+        component = self.group.components[k]
+        # A Hermitian 1×1 matrix is real whatever its kind, so the group foresees that too.
+        return piece.size == component.size and (
+            piece.kind == component.kind
+            or (piece.size == 1 and all(self._sign(r.matrix) == 1 for r in family))
+        )
+
+    def _sign(self, matrix: Matrix) -> int:
+        """Return 1 for a Hermitian matrix, -1 for a skew one, and 0 for any other."""
+        signs = (s for s in (1, -1) if largest_entry(matrix - s * adjoint(matrix)) <= 2 * self.tol)
+        return next(signs, 0)
+
+    def cause(self, among: Sequence[int], executor: Executor | None) -> str:
+        """Return the first cause that fully explains a finding on these blocks."""
+        present = list(self.present.values())
+        if self.absent:
+            family = [*present, *self.absent.values()]
+            if not self.surprises(self.pieces(family, among, executor).pieces, among, family):
+                return "missing term"
+        observed, redrawn = (self.pieces(f, among, executor) for f in (present, self._redrawn))
+        return "zero pattern" if _signature(observed) == _signature(redrawn) else "relation"
+
+    @cached_property
+    def _redrawn(self) -> list[Reduced]:
+        rng = np.random.default_rng(self.seed)
+        return [reduced(self.group, self._redraw(r, rng)) for r in self.present.values()]
+
+    def _redraw(self, original: Reduced, rng: Rng) -> Matrix:
+        """Draw an invariant matrix with the same zeros, Hermitian or skew if the original is.
+
+        Unless the group permutes coordinates, averaging fills zeros in. So a random matrix on the
+        pattern is projected onto those that averaging leaves alone.
+        """
+        pattern = sparse.coo_array(original.matrix)
+        nonzero = np.abs(pattern.data) > max(SMALLEST_TOL, original.error)
+        spots = tuple(axis[nonzero] for axis in pattern.coords)
+        mask = sparse.csr_array((np.ones(len(spots[0])), spots), shape=pattern.shape)
+        start = mask.copy()
+        is_complex = np.iscomplexobj(original.matrix) or self.rep._is_complex
+        start.data = gaussian(rng, mask.nnz, is_complex)
+        if isinstance(original.matrix, np.ndarray):
+            mask, start = mask.toarray(), start.toarray()
+        if sign := self._sign(original.matrix):
+            start = (start + sign * adjoint(start)) * mask * mask.T
+
+        def leftover(x: Matrix) -> Matrix:
+            return x - self.rep.reynolds(x) * mask
+
+        # The residual is the square of the distance from invariance, where that is small.
+        goal = frobenius(start) * max(SMALLEST_TOL / 10, self.tol**2 if self.tol > DEFAULT_TOL else 0)
+        return start - conjugate_gradients(leftover, leftover(start), goal, REDRAW_STEPS)
+
+    def holders(self) -> dict[str, list[Any]]:
+        """Return for each label the matrices without which its block falls into more parts."""
+        among = [k for k, c in enumerate(self.group.components) if c.size > 1]
+        held: dict[str, list[Any]] = {c.label: [] for c in self.group.components}
+        for k in among:
+            whole = self._parts(list(self.present.values()), k)
+            for name, removed in self.present.items():
+                rest = [r for r in self.present.values() if r is not removed]
+                if largest_entry(removed.blocks[k]) > self.tol / 2 and self._parts(rest, k) > whole:
+                    held[self.group.components[k].label].append(name)
+        return held
+
+    def _parts(self, family: Sequence[Reduced], k: int) -> int:
+        return sum(piece.copies()[0] for piece in self.pieces(family, [k]).pieces)
+
+
+def _signature(found: Pieces) -> Counter[Any]:
+    return Counter((p.size, p.kind, frozenset(p.copies().items())) for p in found.pieces)

@@ -1,0 +1,113 @@
+"""Eigenvalue problems, solved block by block."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from symred import _limits
+from symred._display import Displayed, Table, counted
+from symred._linalg import Array, Matrix, adjoint, dense, read_only
+from symred._progress import mapped
+from symred.decomposition._basis import Basis
+from symred.decomposition._lowest_modes import NOT_DEFINITE, lowest_modes
+from symred.errors import InputError
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Spectrum(Displayed):
+    """Eigenvalues in ascending order, each as often as it occurs.
+
+    Attributes
+    ----------
+    values
+        The eigenvalues.
+    labels
+        The component that each belongs to.
+    """
+
+    values: Array
+    labels: tuple[str, ...]
+    _basis: Basis = field(repr=False)
+    #: Each block's eigenvectors, and where the values stand among all the blocks' copies.
+    _local: list[Array] = field(repr=False)
+    _order: Array = field(repr=False)
+
+    @cached_property
+    def vectors(self) -> Array:
+        """The eigenvectors as columns, orthonormal for M. They are built on first use."""
+        layout = self._basis.layout
+        n, count = layout.dimension, len(self.values)
+        _limits.require(n * count, _limits.ENTRIES, "the eigenvectors have {} entries", "give count=")
+        parts, places, start = [], [], 0
+        for k, (local, component) in enumerate(zip(self._local, layout.components, strict=True)):
+            stop = start + local.shape[1] * component.repeats
+            wanted = np.flatnonzero((start <= self._order) & (self._order < stop))
+            if len(wanted):
+                own = self._order[wanted] - start
+                lifted = self._basis.lift(k, local[:, : own.max() // component.repeats + 1])
+                parts.append(lifted.reshape(n, -1)[:, own])
+                places.append(wanted)
+            start = stop
+        return np.hstack(parts)[:, np.argsort(np.concatenate(places))]
+
+    def _describe(self) -> Sequence[str | Table]:
+        rows: list[list[object]] = [["eigenvalue", "component", "times"]]
+        labels = np.array(self.labels)
+        fresh = np.flatnonzero((np.diff(self.values) != 0) | (labels[1:] != labels[:-1])) + 1
+        for start, stop in zip([0, *fresh], [*fresh, len(labels)], strict=True):
+            rows.append([f"{self.values[start]:.10g}", self.labels[start], stop - start])
+        return [f"Spectrum of {counted(len(self.values), 'eigenvalue')}", Table(rows, "><>")]
+
+
+@dataclass(frozen=True)
+class _Pencil:
+    """One component's eigenvalue problem, in raw blocks."""
+
+    stiffness: Matrix
+    mass: Matrix | None
+    count: int
+
+    def solve(self) -> tuple[Array, Array]:
+        k, m = (b if b is None else (b + adjoint(b)) / 2 for b in (self.stiffness, self.mass))
+        assert k is not None
+        n = k.shape[0]
+        if not isinstance(k, np.ndarray) and n > 200 + 10 * self.count:
+            return lowest_modes(k, m, self.count)
+        _limits.require(
+            n,
+            _limits.DENSE_ORDER,
+            "eigh needs a dense block of order {}",
+            "give sparse matrices and count= for the lowest modes",
+        )
+        subset = (0, self.count - 1) if self.count < n else None
+        try:
+            return linalg.eigh(dense(k), m if m is None else dense(m), subset_by_index=subset)
+        except np.linalg.LinAlgError:
+            raise InputError(NOT_DEFINITE) from None
+
+
+def spectrum(
+    basis: Basis,
+    stiffness: Sequence[Matrix],
+    mass: Sequence[Matrix] | None,
+    count: int,
+    executor: Executor | None,
+) -> Spectrum:
+    """Return the lowest `count` eigenvalues of the pencil with these blocks."""
+    layout = basis.layout
+    repeats = [component.repeats for component in layout.components]
+    pencils = [
+        _Pencil(layout.raw(k, block), layout.raw(k, mass[k]) if mass else None, -(-count // repeats[k]))
+        for k, block in enumerate(stiffness)
+    ]
+    solved = mapped(_Pencil.solve, pencils, "Solving blocks", executor)
+    spread = [np.repeat(values, r) for (values, _), r in zip(solved, repeats, strict=True)]
+    values, owners = np.concatenate(spread), np.repeat(np.arange(len(spread)), list(map(len, spread)))
+    order = np.argsort(values, kind="stable")[:count]
+    labels = np.array([component.label for component in layout.components])[owners[order]]
+    local = [vectors for _, vectors in solved]
+    return Spectrum(read_only(values[order]), tuple(labels.tolist()), basis, local, order)
