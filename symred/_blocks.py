@@ -141,7 +141,7 @@ def inverse(matrix: Matrix) -> Matrix:
     rows, columns = matrix.tocoo().coords
     count, component = connected(2 * n, rows, n + columns)
     by_row, by_column = component[:n], component[n:]
-    if not np.array_equal(*(np.bincount(c, minlength=count) for c in (by_row, by_column))):
+    if not np.array_equal(np.bincount(by_row, None, count), np.bincount(by_column, None, count)):
         raise np.linalg.LinAlgError
     row_order, column_order = (np.argsort(c, kind="stable") for c in (by_row, by_column))
     types = block_types([matrix[row_order][:, column_order]])

@@ -23,5 +23,7 @@ ENTRIES = 400_000_000
 def require(amount: int, limit: int, what: str, way_out: str) -> None:
     """Raise `LimitError` if `amount` exceeds `limit`. `what` has `{}` where the amount goes."""
     if amount > limit:
-        shown = f"{amount:,}" if amount < 10**30 else f"about 10^{amount.bit_length() * 0.30103:.0f}"
+        shown = (
+            f"{amount:,}" if amount < 10**30 else f"about 10^{amount.bit_length() * 0.30103:.0f}"
+        )
         raise LimitError(f"{what.format(shown)}, past the limit of {limit:,}; {way_out}")

@@ -86,6 +86,11 @@ def unitarity_defect(matrix: Matrix) -> float:
     return largest_entry(adjoint(matrix) @ matrix - identity(matrix.shape[1], matrix))
 
 
+def more_unitary(matrix: Matrix) -> Matrix:
+    """Take one Newton step towards the polar factor. It squares a small defect, and keeps zeros."""
+    return 1.5 * matrix - 0.5 * (matrix @ (adjoint(matrix) @ matrix))
+
+
 def nearest_unitary(matrices: Array) -> Array:
     """Return the unitary polar factor of a matrix, or of each in a stack."""
     left, _, right = np.linalg.svd(matrices, full_matrices=False)

@@ -54,7 +54,7 @@ def mapped(
     description: str,
     executor: Executor | None = None,
 ) -> list[Result]:
-    """Apply a function to independent jobs, on the executor if there is one, keeping their order."""
+    """Apply a function to independent jobs, on the executor if there is one, in order."""
     if executor is None:
         return [function(job) for job in progress(jobs, description)]
     futures = [executor.submit(function, job) for job in jobs]

@@ -40,7 +40,9 @@ def eigenvalue_counts(values: Array) -> Array:
     counts = np.fft.fft(values, norm="forward")
     whole = np.round(counts.real)
     if (error := np.abs(counts - whole).max()) > INTEGRAL or whole.min() < 0:
-        raise NumericalError(f"a character value is not a sum of roots of unity (off by {error:.1e})")
+        raise NumericalError(
+            f"a character value is not a sum of roots of unity (off by {error:.1e})"
+        )
     return whole
 
 
@@ -111,6 +113,8 @@ def _dual_group(classes: Classes) -> Array:
         table = (roots[:, :, None, None] * steps[:, None] + table[:, None, :]) % exponent
         table = table.reshape(len(roots) * roots.shape[1], -1)
         count = members.shape[1]
-        members = chain.multiply(np.repeat(powers[:, :index], count, axis=1), np.tile(members, index))
+        members = chain.multiply(
+            np.repeat(powers[:, :index], count, axis=1), np.tile(members, index)
+        )
     unity = _tidy(np.exp(2j * np.pi * np.arange(exponent) / exponent))
     return unity[table[:, np.argsort(classes.index(members))]]

@@ -45,7 +45,9 @@ class PointGroup:
         self.polyhedral = len(high) > 0 and np.abs(high @ high[0]).min() < 1 - 1e-3
         twofold = self.axes[(self.half & self.proper)[classes.by_rank]]
         mirrors = self.axes[self.half[classes.by_rank]]
-        self.z, self.x = self._frame(next((a for a in (high[:1], twofold, mirrors) if len(a)), np.eye(3)))
+        self.z, self.x = self._frame(
+            next((a for a in (high[:1], twofold, mirrors) if len(a)), np.eye(3))
+        )
         self.axial = self.turning & (np.abs(self.axes[ranks] @ self.z) > 1 - ALIGNED)
         self.horizontal = self._first(self.axial & self.half & ~self.proper)
 
@@ -62,7 +64,9 @@ class PointGroup:
 
     def nearest(self, flags: Array, direction: Array) -> int | None:
         """Return the flagged class that has the axis nearest to a direction."""
-        cosines = np.where(flags[self.classes.by_rank], np.round(np.abs(self.axes @ direction), 9), -1)
+        cosines = np.where(
+            flags[self.classes.by_rank], np.round(np.abs(self.axes @ direction), 9), -1
+        )
         return int(self.classes.by_rank[np.argmax(cosines)]) if flags.any() else None
 
     def side_axis(self) -> int | None:
@@ -83,7 +87,7 @@ class PointGroup:
         return int(by[0]) if usable.any() else 0
 
     def labels(self, values: Array) -> list[tuple[tuple[int, ...], str, str]]:
-        """Return for each row of the table a key to sort by, its label, and that of its real form."""
+        """Return for each row a key to sort by, its label, and that of its real form."""
         stems = self._polyhedral_stems(values) if self.polyhedral else self._axial_stems(values)
         if self.inversion is not None:
             parity, marks = self.inversion, ("g", "u")
@@ -93,12 +97,14 @@ class PointGroup:
                 parity, marks = 0, ("", "")
         threefold = self._first(self.proper & (self.classes.orders == 3))
         telling = (threefold or 0) if self.polyhedral else self.principal()
-        named = []
+        named: list[tuple[tuple[int, ...], str, str]] = []
         for row, (letter, number) in zip(values, stems, strict=True):
             odd = int(row[parity].real < 0)
             real = f"{letter}{number or ''}{marks[odd]}"
             member = 0 if not row.imag.any() else 1 if row[telling].imag > 0 else 2
-            named.append(((odd, "ABETGH".index(letter), number, member), f"{member or ''}{real}", real))
+            named.append(
+                ((odd, "ABETGH".index(letter), number, member), f"{member or ''}{real}", real)
+            )
         return named
 
     def _polyhedral_stems(self, values: Array) -> list[tuple[str, int]]:

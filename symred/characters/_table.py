@@ -94,7 +94,9 @@ class CharacterTable(Displayed):
         head: list[list[object]] = [["class", *names], ["size", *sizes]]
         if self._group._is_point_group:
             head = [["", *(f"{s if s > 1 else ''}{n}" for s, n in zip(sizes, names, strict=True))]]
-        body: list[list[object]] = [[self.labels[i], *(texts[k] for k in index[i])] for i in range(count)]
+        body: list[list[object]] = [
+            [self.labels[i], *(texts[k] for k in index[i])] for i in range(count)
+        ]
         if min(self.indicators) < 1:
             for row, kind in zip(body, self.indicators, strict=False):
                 row.append(KINDS[kind])
@@ -138,7 +140,7 @@ def _compute(group: Group) -> CharacterTable:
         named = geometry.labels(values)
         order = sorted(range(len(values)), key=lambda i: named[i][0])
         values = values[order]
-        labels, real_labels = ([named[i][k] for i in order] for k in (1, 2))
+        labels, real_labels = [named[i][1] for i in order], [named[i][2] for i in order]
         class_names = geometry.class_names()
     else:
         values = values[_row_order(values)]
@@ -148,12 +150,12 @@ def _compute(group: Group) -> CharacterTable:
     weights = np.bincount(classes.squares, classes.sizes, len(classes)) / group.order
     indicators = np.round((values @ weights).real).astype(int)
     seconds = set(np.flatnonzero(indicators == 0)[1::2].tolist())
-    real_irreps = {i: str(real_labels[i]) for i in range(len(values)) if i not in seconds}
+    real_irreps = {i: real_labels[i] for i in range(len(values)) if i not in seconds}
     if not group._is_point_group:
         real_irreps |= {i - 1: f"{labels[i - 1]}+{labels[i]}" for i in seconds}
     return CharacterTable(
         read_only(values),
-        tuple(map(str, labels)),
+        tuple(labels),
         read_only(np.round(values[:, 0].real).astype(int)),
         read_only(indicators),
         group,

@@ -97,7 +97,9 @@ class Basis:
 
     def _diagonal(self, blocks: Sequence[Matrix]) -> sparse.csr_array:
         parts = (
-            sparse.kron(sparse.eye_array(c.repeats), sparse.csr_array(self.layout.raw(k, blocks[k])), "csr")
+            sparse.kron(
+                sparse.eye_array(c.repeats), sparse.csr_array(self.layout.raw(k, blocks[k])), "csr"
+            )
             for k, c in enumerate(self.layout.components)
         )
         return sparse.csr_array(sparse.block_diag(list(parts)))
@@ -108,7 +110,9 @@ class Basis:
         if not isinstance(basis, np.ndarray):
             return basis @ self._diagonal(blocks) @ adjoint(basis)
         images = [
-            (basis[:, here].reshape(-1, b) @ dense(layout.raw(k, blocks[k]))).reshape(len(basis), -1)
+            (basis[:, here].reshape(-1, b) @ dense(layout.raw(k, blocks[k]))).reshape(
+                len(basis), -1
+            )
             for k, (here, b) in enumerate(zip(layout.columns, layout.orders, strict=True))
         ]
         return np.hstack(images) @ adjoint(basis)
@@ -119,7 +123,11 @@ class Basis:
         columns = self.matrix[:, here]
         copies = range(0, here.stop - here.start, b)
         if isinstance(columns, np.ndarray):
-            return (columns.reshape(-1, b) @ vectors).reshape(len(columns), len(copies), -1).transpose(0, 2, 1)
+            return (
+                (columns.reshape(-1, b) @ vectors)
+                .reshape(len(columns), len(copies), -1)
+                .transpose(0, 2, 1)
+            )
         return np.stack([columns[:, start : start + b] @ vectors for start in copies], axis=2)
 
 

@@ -44,7 +44,9 @@ class BasisBlock(Displayed):
         first, last = self.columns[0], self.columns[-1]
         columns = f"{first}-{last}"
         if last - first >= len(self.columns) or first == last:
-            columns = ", ".join(map(str, self.columns[:6])) + (", ..." if len(self.columns) > 6 else "")
+            columns = ", ".join(map(str, self.columns[:6])) + (
+                ", ..." if len(self.columns) > 6 else ""
+            )
         irreps = ", ".join(f"{label} ({amount:.4g})" for label, amount in self.irreps.items())
         verdict = "yes" if self.finest else "no: " + " + ".join(map(str, self.parts))
         return columns, len(self.columns), irreps, verdict
@@ -93,8 +95,12 @@ class BasisCheck(Displayed):
             f"outside the blocks is {self.off_block:.1e}."
         )
         if not self.orthogonal and self.orthogonality_error <= ROUNDING:
-            figures += f"\nIf the basis is rounded, pass tol={sufficient_tolerance(self.orthogonality_error):.0e}."
-        rows = [("columns", "order", "irreps (dimensions)", "finest"), *(b._cells() for b in self.blocks)]
+            enough = sufficient_tolerance(self.orthogonality_error)
+            figures += f"\nIf the basis is rounded, pass tol={enough:.0e}."
+        rows = [
+            ("columns", "order", "irreps (dimensions)", "finest"),
+            *(b._cells() for b in self.blocks),
+        ]
         return [f"Your basis is {shape}, and {splits}.", Table(rows, "<><"), figures]
 
 
@@ -116,12 +122,23 @@ def check_basis(analysis: Analysis, given: Array) -> BasisCheck:
     blocks, rng = [], np.random.default_rng(analysis.seed)
     for columns in (np.flatnonzero(block == k) for k in range(count)):
         amounts = shares[columns].sum(axis=0)
-        amounts = np.where(np.abs(amounts - np.round(amounts)) <= max(tol, 1e-6), np.round(amounts), amounts)
+        amounts = np.where(
+            np.abs(amounts - np.round(amounts)) <= max(tol, 1e-6), np.round(amounts), amounts
+        )
         span = np.linalg.qr(basis[:, columns])[0]
         inside = [adjoint(span) @ (r.matrix @ span) for r in analysis.present.values()]
-        members = (m for piece in find_pieces([inside], is_complex, tol, rng).pieces for _, m in piece.members)
+        members = (
+            m
+            for piece in find_pieces([inside], is_complex, tol, rng).pieces
+            for _, m in piece.members
+        )
         parts = sorted((m.shape[2] for m in members for _ in range(m.shape[1])), reverse=True)
         irreps = {c.label: a for c, a in zip(layout.components, amounts.tolist(), strict=True) if a}
         blocks.append(BasisBlock(tuple(columns.tolist()), irreps, tuple(parts)))
     error = unitarity_defect(given)
-    return BasisCheck(error <= tol, error, tuple(blocks), float(strength[block[:, None] != block].max(initial=0.0)))
+    return BasisCheck(
+        error <= tol,
+        error,
+        tuple(blocks),
+        float(strength[block[:, None] != block].max(initial=0.0)),
+    )

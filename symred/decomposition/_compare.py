@@ -79,7 +79,10 @@ def compare(
     group = decompose(rep, field="complex" if is_complex else "real", seed=seed)
     group._tol = tol
 
-    families = {name: {key: reduced(group, m) for key, m in family.items()} for name, family in given.items()}
+    families = {
+        name: {key: reduced(group, m) for key, m in family.items()}
+        for name, family in given.items()
+    }
     errors = {
         (name, key): max([r.error, *generator_errors(rep._matrices, r.matrix)])
         for name, family in families.items()
@@ -89,15 +92,22 @@ def compare(
     if errors[name, key] > tol:
         worst = families[name][key]
         raise not_invariant(f"{name}[{key!r}]", rep._matrices, worst.matrix, worst.error, tol)
-    return _report(Analysis(rep, group, families["matrices"], families["absent"], tol, seed), basis, executor)
+    return _report(
+        Analysis(rep, group, families["matrices"], families["absent"], tol, seed), basis, executor
+    )
 
 
 def _report(analysis: Analysis, basis: Array | None, executor: Executor | None) -> Comparison:
     group, family = analysis.group, list(analysis.present.values())
     layout, everything = group._layout, range(len(group.components))
     found = analysis.pieces(family, everything, executor)
-    pieces = sorted(found.pieces, key=lambda piece: (sorted(piece.copies()), -piece.size, piece.kind))
-    copies = [np.arange(here.start, here.stop).reshape(-1, b) for here, b in zip(layout.columns, layout.orders, strict=True)]
+    pieces = sorted(
+        found.pieces, key=lambda piece: (sorted(piece.copies()), -piece.size, piece.kind)
+    )
+    copies = [
+        np.arange(here.start, here.stop).reshape(-1, b)
+        for here, b in zip(layout.columns, layout.orders, strict=True)
+    ]
     fine = layout_of(pieces, copies, _names(pieces, group.components), layout.is_complex)
     numeric = Decomposition(
         Basis(fine, partial(_refined_basis, group, fine, pieces, copies)),
@@ -112,15 +122,21 @@ def _report(analysis: Analysis, basis: Array | None, executor: Executor | None) 
             contents[k].append((component, count))
     findings = []
     for blocks, parts in progress(analysis.surprises(pieces, everything, family), "Finding causes"):
-        events = {group.components[k].label: _event(k, blocks, group.components, contents) for k in blocks}
+        events = {
+            group.components[k].label: _event(k, blocks, group.components, contents) for k in blocks
+        }
         components = tuple(fine.components[p] for p in parts)
-        findings.append(Finding(tuple(events), components, analysis.cause(blocks, executor), events))
+        findings.append(
+            Finding(tuple(events), components, analysis.cause(blocks, executor), events)
+        )
     sizes = [_sizes(contents[k], group.components[k].kind) for k in everything]
     check = None if basis is None else check_basis(analysis, basis)
     return Comparison(group, numeric, tuple(findings), check, analysis, sizes)
 
 
-def _refined_basis(group: Decomposition, fine: Layout, pieces: list[Piece], copies: list[Array]) -> Matrix:
+def _refined_basis(
+    group: Decomposition, fine: Layout, pieces: list[Piece], copies: list[Array]
+) -> Matrix:
     return group.basis @ basis_of(fine, pieces, copies, not isinstance(group.basis, np.ndarray))
 
 
@@ -139,12 +155,16 @@ def _sizes(contents: Contents, kind: str) -> str:
     """Write a block's pieces as a sum, such as "2 + 2" or "2×(1 real)"."""
     terms = []
     for component, count in contents:
-        term = f"{component.size} {component.kind}" if component.kind != kind else str(component.size)
+        term = (
+            f"{component.size} {component.kind}" if component.kind != kind else str(component.size)
+        )
         terms.append(term if count == 1 else f"{count}×({term})")
     return " + ".join(terms if len(terms) <= 6 else [*terms[:5], f"… ({len(terms)} pieces)"])
 
 
-def _event(k: int, linked: list[int], components: Sequence[Component], contents: dict[int, Contents]) -> str:
+def _event(
+    k: int, linked: list[int], components: Sequence[Component], contents: dict[int, Contents]
+) -> str:
     """Say what happens to block k, which shares its finding with the linked blocks."""
     own, pieces, events = components[k], contents[k], []
     if len(pieces) > 1:
@@ -156,6 +176,8 @@ def _event(k: int, linked: list[int], components: Sequence[Component], contents:
     mine = {component for component, _ in pieces}
     if others := [j for j in linked if j != k and any(c in mine for c, _ in contents[j])]:
         whole = all(len(contents[j]) == 1 for j in [k, *others])
-        names = ", ".join(components[j].label for j in others[:4]) + (", …" if len(others) > 4 else "")
+        names = ", ".join(components[j].label for j in others[:4]) + (
+            ", …" if len(others) > 4 else ""
+        )
         events.append(f"{'equals' if whole else 'shares a piece with'} {names}")
     return " and ".join(events)

@@ -53,7 +53,8 @@ class Decomposition(Displayed):
     ) -> None:
         self._basis, self._layout, self._sparse = basis, basis.layout, sparse_input
         self._generators, self._tol = generators, tol
-        self.largest_dropped, self.smallest_kept = margins or (None, None)
+        self.largest_dropped = margins[0] if margins else None
+        self.smallest_kept = margins[1] if margins else None
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -111,7 +112,9 @@ class Decomposition(Displayed):
                 f"components, but holds {len(given)}"
             )
         for k, (component, width) in enumerate(zip(layout.components, layout.widths, strict=True)):
-            given[k] = block = square_matrix(given[k], f"blocks[{k}]", component.size * max(1, width // 2))
+            given[k] = block = square_matrix(
+                given[k], f"blocks[{k}]", component.size * max(1, width // 2)
+            )
             if width == 4:
                 error = largest_entry(layout.natural(k, layout.raw(k, block)) - block)
                 if error > self._tol * largest_entry(block):

@@ -61,7 +61,9 @@ class Analysis:
     ) -> Pieces:
         """Decompose some of the group's blocks, which become sources 0, 1, ..."""
         layout = self.group._layout
-        sources = [[r.blocks[k] for r in family] or [np.zeros((layout.orders[k],) * 2)] for k in among]
+        sources = [
+            [r.blocks[k] for r in family] or [np.zeros((layout.orders[k],) * 2)] for k in among
+        ]
         rng = np.random.default_rng(self.seed)
         return find_pieces(sources, layout.is_complex, self.tol, rng, executor)
 
@@ -69,7 +71,9 @@ class Analysis:
         self, pieces: Sequence[Piece], among: Sequence[int], family: Sequence[Reduced]
     ) -> list[tuple[list[int], list[int]]]:
         """Return the linked sets of group blocks and pieces that the group does not predict."""
-        links = np.array([(s, len(among) + p) for p, piece in enumerate(pieces) for s in piece.copies()])
+        links = np.array(
+            [(s, len(among) + p) for p, piece in enumerate(pieces) for s in piece.copies()]
+        )
         count, cluster = connected(len(among) + len(pieces), *links.T)
         found: list[tuple[list[int], list[int]]] = [([], []) for _ in range(count)]
         for vertex, c in enumerate(cluster.tolist()):
@@ -78,7 +82,9 @@ class Analysis:
         return [
             (blocks, parts)
             for blocks, parts in found
-            if len(blocks) > 1 or len(parts) > 1 or not self._predicted(blocks[0], pieces[parts[0]], family)
+            if len(blocks) > 1
+            or len(parts) > 1
+            or not self._predicted(blocks[0], pieces[parts[0]], family)
         ]
 
     def _predicted(self, k: int, piece: Piece, family: Sequence[Reduced]) -> bool:
@@ -131,7 +137,9 @@ class Analysis:
             return x - self.rep.reynolds(x) * mask
 
         # The residual is the square of the distance from invariance, where that is small.
-        goal = frobenius(start) * max(SMALLEST_TOL / 10, self.tol**2 if self.tol > DEFAULT_TOL else 0)
+        goal = frobenius(start) * max(
+            SMALLEST_TOL / 10, self.tol**2 if self.tol > DEFAULT_TOL else 0
+        )
         return start - conjugate_gradients(leftover, leftover(start), goal, REDRAW_STEPS)
 
     def holders(self) -> dict[str, list[Any]]:

@@ -19,6 +19,8 @@ SMALL_STACK = 2**18
 MOST_RUNS = 6
 #: A misfit below this is the rounding of the products themselves, and is not polished.
 WORKING_PRECISION = 1e-12
+#: Past this order polishing is the main cost, and stops as soon as the tolerance is met.
+POLISHED_ORDER = 200
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,9 @@ def finest(
         "reduce by a symmetry group first, with decompose()",
     )
     if n == 1:
-        return Structure([Cell(1, 1, 1)], [np.ones((1, 1, 1), complex if is_complex else float)], 0.0, np.inf)
+        return Structure(
+            [Cell(1, 1, 1)], [np.ones((1, 1, 1), complex if is_complex else float)], 0.0, np.inf
+        )
     present = [p for p, matrix in enumerate(matrices) if largest_entry(matrix) > 1e-16] or [0]
     family = [(matrices[p], signs[p]) for p in present]
     found: list[Structure] = []
@@ -86,7 +90,9 @@ def _suspicious(tol: float) -> float:
     return min(0.3, 30 * tol**0.5)
 
 
-def _sampled(family: list[tuple[Matrix, int]], dtype: type, tol: float, rng: Rng) -> Structure | None:
+def _sampled(
+    family: list[tuple[Matrix, int]], dtype: type, tol: float, rng: Rng
+) -> Structure | None:
     """Work on a few random combinations of many matrices, and add those that then do not fit."""
     n = family[0][0].shape[0]
     if len(family) <= MOST_MATRICES or len(family) * n * n <= SMALL_STACK:
@@ -95,7 +101,7 @@ def _sampled(family: list[tuple[Matrix, int]], dtype: type, tol: float, rng: Rng
         waiting = [part for sign in (1, -1) if (part := [f for f in family if f[1] == sign])]
         working = [_mixed(part, rng, len(part) ** -0.5) for part in waiting for _ in range(3)]
     while True:
-        stack = np.array([dense(matrix) for matrix, _ in working], dtype=dtype)
+        stack: Array = np.array([dense(matrix) for matrix, _ in working], dtype=dtype)
         start = Frame(stack, np.array([sign for _, sign in working]), None, [Cell(1, 1, n)])
         if (grown := _grown(start, tol, rng)) is None:
             return None
@@ -144,7 +150,8 @@ def _grown(frame: Frame, tol: float, rng: Rng) -> tuple[Frame, float] | None:
 
 def _polished(frame: Frame, tol: float) -> Frame:
     """Polish for as long as that helps."""
-    while frame.misfit > min(tol, WORKING_PRECISION) and frame.basis is not None:
+    goal = tol if frame.matrices.shape[1] > POLISHED_ORDER else min(tol, WORKING_PRECISION)
+    while frame.misfit > goal and frame.basis is not None:
         better = frame.polished(tol)
         gain = np.linalg.norm(better.residuals) / np.linalg.norm(frame.residuals)
         if gain < 1 and (better.misfit <= tol or frame.misfit > tol):

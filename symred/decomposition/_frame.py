@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +22,10 @@ from symred.representations._kinds import UNITS
 
 #: The most steps of conjugate gradients in one step of Gauss and Newton.
 POLISH_STEPS = 200
+#: Rounding errors in the gradient lie below the first figure. Divided by less than the second,
+#: they would become large rotations.
+LEAST_GRADIENT = 1e-14
+LEAST_DAMPING = 1e-10
 
 
 @dataclass(frozen=True)
@@ -132,7 +136,29 @@ class Frame:
             for matrix, sign, out in zip(self.matrices, self.signs, matrices, strict=True):
                 np.multiply(back @ np.ascontiguousarray(adjoint(back @ matrix)), sign, out=out)
         basis = change if self.basis is None else self.basis @ change
-        return Frame(matrices, self.signs, basis if isinstance(basis, np.ndarray) else basis.toarray(), cells)
+        return Frame(
+            matrices, self.signs, basis if isinstance(basis, np.ndarray) else basis.toarray(), cells
+        )
+
+    def _model(self) -> Callable[[Array], Array]:
+        """Return multiplication by the part of the matrices that the cells explain."""
+        model = self.matrices - self.residuals
+        if model.shape[1] <= 2 * SMALL_ORDER:
+            return partial(np.matmul, model)
+        spans = list(map(slice, self.starts, self.starts[1:]))
+        blocks = [
+            model[:, here, here][:, :: cell.repeats, :: cell.repeats].copy()
+            for here, cell in zip(spans, self.cells, strict=True)
+        ]
+
+        def multiply(stack: Array) -> Array:
+            product = np.empty_like(self.matrices)
+            for here, block in zip(spans, blocks, strict=True):
+                rows = stack[..., here, :].reshape(*stack.shape[:-2], block.shape[1], -1)
+                product[:, here] = (block @ rows).reshape(product[:, here].shape)
+            return product
+
+        return multiply
 
     def polished(self, tol: float) -> Frame:
         """Turn the basis slightly, to fit the cells better: one damped Gauss–Newton step.
@@ -140,22 +166,24 @@ class Frame:
         An eigenvector is off by the noise over its gap, and that error looks like a coupling.
         A small rotation removes it, but cannot remove a true one.
         """
-        model, signs = self.matrices - self.residuals, self.signs[:, None, None]
+        model, signs = self._model(), self.signs[:, None, None]
+
+        damping = max(self.misfit**2, LEAST_DAMPING)
 
         def flipped(stack: Array) -> Array:
             return stack.conj().transpose(0, 2, 1)
 
         def pull_back(changes: Array) -> Array:
-            total = (signs * (model @ changes)).sum(axis=0)
+            total = (signs * model(changes)).sum(axis=0)
             return total - adjoint(total)
 
         def normal(skew: Array) -> Array:
-            product = model @ skew
-            return pull_back(product + signs * flipped(product)) + self.misfit**2 * skew
+            product = model(skew)
+            return pull_back(product + signs * flipped(product)) + damping * skew
 
-        goal = 0.1 * min(tol, self.misfit) * self.misfit
-        right = -pull_back(self.residuals)
-        skew = conjugate_gradients(normal, right, max(goal, 1e-8 * np.abs(right).max()), POLISH_STEPS)
+        # A direction matters if it moves the residual by a tenth of the tolerance.
+        goal = max(0.1 * min(tol, self.misfit) * self.misfit, LEAST_GRADIENT)
+        skew = conjugate_gradients(normal, -pull_back(self.residuals), goal, POLISH_STEPS)
         one = np.eye(len(skew))
         return self._changed(np.linalg.solve(one - skew / 2, one + skew / 2), self.cells)
 

@@ -46,7 +46,7 @@ class Round:
         for k in np.flatnonzero(strongest >= self.floor).tolist():
             if frame.cells[k].eigenspace > 1 and (steps := self._inner_steps(k)):
                 self.groups += steps
-                changed[k] = True
+                self.weakest, changed[k] = min(self.weakest, strongest[k]), True
         self._link(np.flatnonzero(~changed))
 
     def _strengths(self) -> Array:
@@ -54,7 +54,9 @@ class Round:
         best = np.zeros((len(self.dimensions),) * 2)
         merged = len(self.dimensions) < self.offsets[-1]
         for residual in self.frame.residuals:
-            squares = (residual * residual.conj()).real if np.iscomplexobj(residual) else residual**2
+            squares = (
+                (residual * residual.conj()).real if np.iscomplexobj(residual) else residual**2
+            )
             for axis in (1, 0) if merged else ():
                 squares = np.add.reduceat(squares, self.offsets[:-1], axis=axis)
             np.maximum(best, squares, out=best)
@@ -82,7 +84,7 @@ class Round:
         if values[-1] - values[0] >= self.floor or values[0] < UNIFORM * values[-1]:
             return self._split(k, values, vectors)
         if self.first[k] <= target < self.first[k + 1] and not np.iscomplexobj(block):
-            return self._widen(k, block / values[-1], values[-1])
+            return self._widen(k, block / values[-1])
         return []
 
     def _random_member(self, k: int) -> Array:
@@ -103,10 +105,9 @@ class Round:
         spread = float(values[-1] - values[0])
         crowded = max(10 * self.tol, spread / len(values) / 10)
         gap = min(self.floor, crowded, np.diff(values).max() / 2)
-        self.weakest = min(self.weakest, max(spread / 2, self.floor))
         return [Regrouping(1, [(k, vectors[:, run])]) for run in runs(values, gap)]
 
-    def _widen(self, k: int, block: Array, strength: float) -> list[Regrouping]:
+    def _widen(self, k: int, block: Array) -> list[Regrouping]:
         """Adopt a block that squares to -1 as a new imaginary unit."""
         width, half = self.frame.cells[k].width, len(block) // 2
         unit = (block - block.T) / 2
@@ -125,7 +126,6 @@ class Round:
             return []
         if least < UNIFORM**2:
             return []
-        self.weakest = min(self.weakest, strength)
         return [Regrouping(2 * width, [(k, nearest_unitary(turn))])]
 
     def _link(self, free: Array) -> None:

@@ -56,10 +56,15 @@ def by_character(
     counts = np.zeros(len(table.labels), dtype=int)
     counts[found] = [c.size * (2 if c.kind == "quaternion" else 1) for c in layout.components]
     expected = predicted(table, counts, layout.is_complex)
-    named = [(k, replace(layout.components[k], label=names[found[k]])) for k in np.argsort(found).tolist()]
+    named = [
+        (k, replace(layout.components[k], label=names[found[k]]))
+        for k in np.argsort(found).tolist()
+    ]
     error = distances.min(axis=1).max() / np.linalg.norm(weights)
     if error > MATCH or [component for _, component in named] != list(expected.values()):
-        raise NumericalError(f"the components do not match the character table (off by {error:.1e})")
+        raise NumericalError(
+            f"the components do not match the character table (off by {error:.1e})"
+        )
     return named
 
 
@@ -68,7 +73,12 @@ def by_dimension(layout: Layout) -> list[tuple[int, Component]]:
     components: Sequence[Component] = layout.components
     dimensions = [c.repeats * w for c, w in zip(components, layout.widths, strict=True)]
     totals, seen, named = Counter(dimensions), Counter[int](), []
-    for k in sorted(range(len(components)), key=lambda k: (dimensions[k], -components[k].size, components[k].kind)):
+    for k in sorted(
+        range(len(components)),
+        key=lambda k: (dimensions[k], -components[k].size, components[k].kind),
+    ):
         seen[d := dimensions[k]] += 1
-        named.append((k, replace(components[k], label=f"{d}.{seen[d]}" if totals[d] > 1 else str(d))))
+        named.append(
+            (k, replace(components[k], label=f"{d}.{seen[d]}" if totals[d] > 1 else str(d)))
+        )
     return named

@@ -37,7 +37,9 @@ def lowest_modes(stiffness: Matrix, mass: Matrix | None, count: int) -> tuple[Ar
         edge = values[-1] - CLUSTER * scale
         if _factored(stiffness - edge * mass)[1] == np.count_nonzero(values < edge):
             return values, vectors
-    raise NumericalError(f"Lanczos's method missed some of the lowest {count} eigenvalues of a block")
+    raise NumericalError(
+        f"Lanczos's method missed some of the lowest {count} eigenvalues of a block"
+    )
 
 
 def _factored(matrix: Matrix) -> tuple[Any, int]:
@@ -91,6 +93,8 @@ def _lanczos(
     inverse = LinearOperator(stiffness.shape, solve, dtype=dtype)
     start = gaussian(rng, stiffness.shape[0], dtype.kind == "c")
     try:
-        return eigsh(stiffness.astype(dtype), count, mass.astype(dtype), sigma=shift, OPinv=inverse, v0=start)[1]
+        return eigsh(
+            stiffness.astype(dtype), count, mass.astype(dtype), sigma=shift, OPinv=inverse, v0=start
+        )[1]
     except ArpackError as error:
         raise NumericalError(f"Lanczos's method failed on a block: {error}") from None

@@ -38,7 +38,9 @@ def block_diagonalize(
     if not given:
         raise InputError("matrices is empty; give at least one")
     is_complex = one_of(field, "field", ("real", "complex")) == "complex"
-    return numeric_route(given, is_complex or any(map(np.iscomplexobj, given)), tolerance(tol), generator(seed))
+    return numeric_route(
+        given, is_complex or any(map(np.iscomplexobj, given)), tolerance(tol), generator(seed)
+    )
 
 
 def normalised(matrix: Matrix) -> Matrix:
@@ -56,7 +58,9 @@ def numeric_route(matrices: list[Matrix], is_complex: bool, tol: float, rng: Rng
     sparse_input = not any(isinstance(matrix, np.ndarray) for matrix in matrices)
     stays_sparse = sparse_input and indices[0].shape[1] < layout.dimension
     basis = Basis(layout, partial(basis_of, layout, pieces, indices, stays_sparse))
-    return Decomposition(basis, sparse_input=sparse_input, tol=tol, margins=(found.dropped, found.kept))
+    return Decomposition(
+        basis, sparse_input=sparse_input, tol=tol, margins=(found.dropped, found.kept)
+    )
 
 
 def repeats_of(piece: Piece, indices: Sequence[Array]) -> int:
@@ -69,10 +73,14 @@ def layout_of(
 ) -> Layout:
     """Return the layout with one component for each piece."""
     pairs = zip(labels, pieces, strict=True)
-    return Layout([Component(name, p.size, repeats_of(p, indices), p.kind) for name, p in pairs], is_complex)
+    return Layout(
+        [Component(name, p.size, repeats_of(p, indices), p.kind) for name, p in pairs], is_complex
+    )
 
 
-def basis_of(layout: Layout, pieces: Sequence[Piece], indices: Sequence[Array], sparse: bool) -> Matrix:
+def basis_of(
+    layout: Layout, pieces: Sequence[Piece], indices: Sequence[Array], sparse: bool
+) -> Matrix:
     """Return the basis that lists the copies of each piece in turn."""
     placements, start = [], 0
     for source, columns in (member for piece in pieces for member in piece.members):

@@ -63,7 +63,9 @@ def find_pieces(
 ) -> Pieces:
     """Decompose `⊕ sources[k][p]`, for all p at once. Each sum has norm at most 1."""
     jobs = []
-    for matrices, seed in zip(sources, rng.integers(2**62, size=len(sources)).tolist(), strict=True):
+    for matrices, seed in zip(
+        sources, rng.integers(2**62, size=len(sources)).tolist(), strict=True
+    ):
         parts = [part for matrix in matrices for part in hermitian_parts(matrix, is_complex)]
         jobs.append(_Source([m for m, _ in parts], [s for _, s in parts], is_complex, tol, seed))
     structures = mapped(_Source.structure, jobs, "Decomposing blocks", executor)
@@ -89,15 +91,18 @@ class _Joiner:
         self.sources, self.rng, self.tol = sources, rng, sources[0].tol
         self.dropped = 0.0
 
-    def join(self, candidates: list[tuple[int, Array]], twice: Cell) -> list[list[tuple[int, Array]]]:
+    def join(
+        self, candidates: list[tuple[int, Array]], twice: Cell
+    ) -> list[list[tuple[int, Array]]]:
         if len({source for source, _ in candidates}) == 1:
             return [[candidate] for candidate in candidates]
         blocks = np.array([self._compressed(*candidate) for candidate in candidates])
         # Equivalent blocks share the singular values of every combination; its weights sum to 1.
-        weights = self.rng.uniform(1, 2, blocks.shape[1])
+        weights = self.rng.uniform(1, 2, len(blocks[0]))
         mixed = np.einsum("p,kpij->kij", weights / weights.sum(), blocks)
         marks = np.linalg.svd(mixed + 2 * np.eye(blocks.shape[2]), compute_uv=False)
-        order, classes = np.argsort(marks[:, 0]), []
+        order = np.argsort(marks[:, 0])
+        classes: list[list[tuple[int, Array]]] = []
         for run in runs(marks[order, 0], 4 * self.tol):
             leaders: dict[int, list[tuple[int, Array]]] = {}
             for k in np.sort(order[run]).tolist():
@@ -130,7 +135,9 @@ class _Joiner:
             halves = found.columns[0].reshape(2, b, 2, b).transpose(0, 2, 1, 3)
             top, bottom = (max(half, key=np.linalg.norm) for half in halves)
             turn = nearest_unitary(bottom) @ adjoint(nearest_unitary(top))
-        distance = float(np.linalg.norm(adjoint(turn) @ other @ turn - leader, 2, axis=(1, 2)).max())
+        distance = float(
+            np.linalg.norm(adjoint(turn) @ other @ turn - leader, 2, axis=(1, 2)).max()
+        )
         if b == 1 and distance > self.tol:
             return None
         self.dropped = max(self.dropped, distance)

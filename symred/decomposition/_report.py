@@ -84,13 +84,20 @@ class Comparison(Displayed):
 
     def _describe(self) -> Sequence[str | Table]:
         about = {label: (f._events[label], f.cause) for f in self.findings for label in f.labels}
-        rows: list[Sequence[object]] = [("irrep", "kind", "repeats", "group size", "numeric size", "finding", "cause")]
+        rows: list[Sequence[object]] = [
+            ("irrep", "kind", "repeats", "group size", "numeric size", "finding", "cause")
+        ]
         for c, sizes in zip(self.group.components, self._sizes, strict=True):
             rows.append((c.label, c.kind, c.repeats, c.size, sizes, *about.get(c.label, ("", ""))))
         if not self.finer:
             rows = [row[:5] for row in rows]
-        notes = ["Each irrep has one square block of the size shown, which appears `repeats` times."]
-        notes += [f"{cause.capitalize()}: {_MEANINGS[cause]}." for cause in dict.fromkeys(f.cause for f in self.findings)]
+        notes = [
+            "Each irrep has one square block of the size shown, which appears `repeats` times."
+        ]
+        notes += [
+            f"{cause.capitalize()}: {_MEANINGS[cause]}."
+            for cause in dict.fromkeys(f.cause for f in self.findings)
+        ]
         if self._analysis.absent and any(f.cause == "missing term" for f in self.findings):
             notes.append(f"Absent: {', '.join(map(repr, self._analysis.absent))}.")
         notes.append(self.numeric._margins())

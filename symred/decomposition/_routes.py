@@ -11,7 +11,9 @@ from symred.decomposition._serre import serre_route
 from symred.representations._representation import Representation, as_representation
 
 
-def decompose(rep: Any, *, field: str = "real", method: str = "auto", seed: int = 0) -> Decomposition:
+def decompose(
+    rep: Any, *, field: str = "real", method: str = "auto", seed: int = 0
+) -> Decomposition:
     """Return the block-diagonal form that holds for every matrix invariant under a group.
 
     Parameters
@@ -33,9 +35,15 @@ def decompose(rep: Any, *, field: str = "real", method: str = "auto", seed: int 
     is_complex = is_complex or rep._is_complex
     if method == "auto":
         method = _cheapest(rep)
-    basis = serre_route(rep, is_complex) if method == "serre" else commutant_route(rep, is_complex, rng)
+    basis = (
+        serre_route(rep, is_complex) if method == "serre" else commutant_route(rep, is_complex, rng)
+    )
     return Decomposition(basis, sparse_input=rep._sparse, generators=rep._matrices)
 
 
 def _cheapest(rep: Representation) -> str:
-    return "serre" if table_for_labels(rep.group) or rep.dimension > _limits.DENSE_ORDER else "commutant"
+    return (
+        "serre"
+        if table_for_labels(rep.group) or rep.dimension > _limits.DENSE_ORDER
+        else "commutant"
+    )

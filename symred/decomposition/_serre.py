@@ -41,7 +41,11 @@ def _basis(rep: Representation, layout: Layout, rows: list[int], local: Array) -
         irrep, component, filled = unitary_irrep(rep.group, rows[k]), layout.components[k], 0
         for t in np.flatnonzero(local[:, rows[k]]).tolist():
             copies = finders[t].of(irrep, int(local[t, rows[k]]))
-            values = copies.astype(complex) if layout.is_complex else real_columns(copies, component.kind)
+            values = (
+                copies.astype(complex)
+                if layout.is_complex
+                else real_columns(copies, component.kind)
+            )
             indices, m = rep._orbit_types[t][0], values.shape[-1]
             # Each orbit adds m rows to the block, in each part of each repeat.
             within = np.arange(filled, filled := filled + len(indices) * m).reshape(-1, 1, m)

@@ -41,7 +41,9 @@ class Spectrum(Displayed):
         """The eigenvectors as columns, orthonormal for M. They are built on first use."""
         layout = self._basis.layout
         n, count = layout.dimension, len(self.values)
-        _limits.require(n * count, _limits.ENTRIES, "the eigenvectors have {} entries", "give count=")
+        _limits.require(
+            n * count, _limits.ENTRIES, "the eigenvectors have {} entries", "give count="
+        )
         parts, places, start = [], [], 0
         for k, (local, component) in enumerate(zip(self._local, layout.components, strict=True)):
             stop = start + local.shape[1] * component.repeats
@@ -101,12 +103,17 @@ def spectrum(
     layout = basis.layout
     repeats = [component.repeats for component in layout.components]
     pencils = [
-        _Pencil(layout.raw(k, block), layout.raw(k, mass[k]) if mass else None, -(-count // repeats[k]))
+        _Pencil(
+            layout.raw(k, block), layout.raw(k, mass[k]) if mass else None, -(-count // repeats[k])
+        )
         for k, block in enumerate(stiffness)
     ]
     solved = mapped(_Pencil.solve, pencils, "Solving blocks", executor)
     spread = [np.repeat(values, r) for (values, _), r in zip(solved, repeats, strict=True)]
-    values, owners = np.concatenate(spread), np.repeat(np.arange(len(spread)), list(map(len, spread)))
+    values, owners = (
+        np.concatenate(spread),
+        np.repeat(np.arange(len(spread)), list(map(len, spread))),
+    )
     order = np.argsort(values, kind="stable")[:count]
     labels = np.array([component.label for component in layout.components])[owners[order]]
     local = [vectors for _, vectors in solved]

@@ -8,8 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from symred._blocks import inverse
-from symred._linalg import SMALL_ORDER, Array, Matrix, adjoint, compact, identity
+from symred._linalg import SMALL_ORDER, Array, Matrix, adjoint, compact, identity, more_unitary
 from symred.groups._chain import Chain
+from symred.groups._words import Word
+
+#: A product of more generators than this has drifted from unitarity, and is brought back.
+LONG_WORD = 200
 
 
 class Action:
@@ -45,13 +49,18 @@ class Action:
             elif lacking := [x for x in word if x not in known]:
                 pending += [top, *lacking]
             else:
-                known[top] = reduce(matmul, (known[x] for x in word))
+                known[top] = self._product(word)
         return known[letter]
 
     def matrix(self, element: Array) -> Matrix:
         """Return the matrix of one element. It may be a cached array."""
         word = self.chain.word(element)
-        return reduce(matmul, map(self.letter, word)) if word else self.identity
+        return self._product(word) if word else self.identity
+
+    def _product(self, word: Word) -> Matrix:
+        product = reduce(matmul, map(self.letter, word))
+        length = sum(self.chain.alphabet.lengths[letter] for letter in word)
+        return more_unitary(product) if self.unitary and length > LONG_WORD else product
 
     def matrices(self, elements: Array) -> Array:
         """Return the dense matrices of elements, as an array [element, row, column]."""
@@ -67,7 +76,7 @@ class Action:
 
     def apply(self, elements: Array, vectors: Array) -> Array:
         """Return the array whose column j is `T(elements[:, j]) @ vectors[:, j]`."""
-        result = np.array(vectors, dtype=self._dtype(vectors))
+        result: Array = np.array(vectors, dtype=self._dtype(vectors))
         for tree, nodes in zip(self.chain.trees[::-1], elements[::-1], strict=True):
             for edges in reversed(tree.path(nodes)):
                 for edge in np.flatnonzero(np.bincount(edges)[: len(tree.letters)]):
@@ -76,15 +85,17 @@ class Action:
         return result
 
     def orbit(self, vectors: Array, first_level: int = 0) -> Array:
-        """Return `T(h) @ vectors` for each h in a level's group, as an array [row, rank, column]."""
+        """Return `T(h) @ vectors` for each h in a level's group, indexed [row, rank, column]."""
         n, width = vectors.shape
-        images = vectors.astype(self._dtype(vectors))
+        images: Array = vectors.astype(self._dtype(vectors))
         for tree in self.chain.trees[first_level:][::-1]:
             grown = np.empty((n, len(tree), images.shape[1]), dtype=images.dtype)
             grown[:, 0] = images
             for letter, run in tree.branches:
                 sources = grown.take(tree.parent[run], axis=1)
-                grown[:, run] = (self.letter(letter) @ sources.reshape(n, -1)).reshape(sources.shape)
+                grown[:, run] = (self.letter(letter) @ sources.reshape(n, -1)).reshape(
+                    sources.shape
+                )
             images = grown.reshape(n, -1)
         return images.reshape(n, -1, width)
 
@@ -98,9 +109,16 @@ class Action:
             width, layer, first = images.shape[1], images, 0
             layers = [layer]
             for nodes in tree.layers():
-                runs = [(x, run) for x, run in tree.branches if nodes.start <= run.start < nodes.stop]
-                columns = ((tree.parent[run, None] - first) * width + np.arange(width) for _, run in runs)
-                parts = [self.letter(x) @ layer[:, c.ravel()] for (x, _), c in zip(runs, columns, strict=True)]
+                runs = [
+                    (x, run) for x, run in tree.branches if nodes.start <= run.start < nodes.stop
+                ]
+                columns = (
+                    (tree.parent[run, None] - first) * width + np.arange(width) for _, run in runs
+                )
+                parts = [
+                    self.letter(x) @ layer[:, c.ravel()]
+                    for (x, _), c in zip(runs, columns, strict=True)
+                ]
                 layer, first = sparse.hstack(parts, format="csc"), nodes.start
                 layers.append(layer)
             images = sparse.hstack(layers, format="csc")

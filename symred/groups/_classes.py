@@ -57,7 +57,9 @@ class Classes:
         #: Every element's images of the base, as an array [level, rank].
         self.listed = chain.all_images(chain.base)
         conjugations = [self._conjugation(letter) for letter in self._non_central()]
-        count, labels = orbits(conjugations) if conjugations else (chain.order, np.arange(chain.order))
+        count, labels = (
+            orbits(conjugations) if conjugations else (chain.order, np.arange(chain.order))
+        )
         firsts, sizes = first_members(labels, count), np.bincount(labels)
         elements = chain.unrank(firsts)
         orders = element_orders(chain, elements)
@@ -126,7 +128,7 @@ class Classes:
         if k * self.sizes[j] < self.chain.order:
             members = self.listed[:, None, self.by_rank == j]
             products = self.chain.apply(self.elements[:, :, None], members)
-            rows = np.repeat(np.arange(k), self.sizes[j])
+            rows: Array = np.repeat(np.arange(k), self.sizes[j])
             columns = self.by_rank.take(self.ranks(products.reshape(len(members), -1)))
             weight = 1.0
         else:

@@ -61,7 +61,9 @@ def refuse_infinite(matrices: Sequence[Matrix], error: float, polished: bool = F
 def advice(error: float) -> str:
     """Say what to do if a group that was refused should be finite."""
     if error:
-        return f"Entries were taken as good to {error:.0e}; if it should be finite, give more digits"
+        return (
+            f"Entries were taken as good to {error:.0e}; if it should be finite, give more digits"
+        )
     return "If the entries carry noise, give its size as tol="
 
 

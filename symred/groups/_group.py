@@ -133,7 +133,7 @@ class Group(Displayed):
         acts = f"on {counted(self.degree, 'point')}"
         if self._matrices:
             acts = f"of {self.degree}×{self.degree} matrices"
-        small = self._known_chain or self._points <= 10**5 and self._chain_within(10**30)
+        small = self._known_chain or (self._points <= 10**5 and self._chain_within(10**30))
         order = f"of order {self.order:,}, " if small else ""
         return [f"Group {order}{acts}, with {counted(len(self._permutations), 'generator')}"]
 

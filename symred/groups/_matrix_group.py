@@ -84,8 +84,10 @@ def _generic_frame(matrices: list[Matrix], width: int) -> Array:
 
 def _affordable(matrices: list[Matrix], width: int, most: int) -> int:
     """Return how many points of an orbit can be listed within seconds."""
-    per_point = len(matrices) * width * max(
-        max(len(entries(matrix)) for matrix in matrices) / 50, matrices[0].shape[0]
+    per_point = (
+        len(matrices)
+        * width
+        * max(max(len(entries(matrix)) for matrix in matrices) / 50, matrices[0].shape[0])
     )
     return min(most, max(128, int(_limits.ENTRIES / 4 / per_point)))
 
@@ -94,10 +96,14 @@ def _exact(matrices: list[Matrix], inverses: list[Matrix], most: int) -> MatrixG
     radius = EXACT_RADIUS * max(1.0, *map(largest_entry, matrices))
     frame, most = _generic_frame(matrices, 1), _affordable(matrices, 1, most)
     has_seeds = matrices[0].shape[0] <= EXAMINED_ORDER and len(matrices) > 1
-    orbit = vector_orbit(matrices, inverses, frame, radius, min(most, SMALL_GROUP) if has_seeds else most)
+    orbit = vector_orbit(
+        matrices, inverses, frame, radius, min(most, SMALL_GROUP) if has_seeds else most
+    )
     if orbit is None and has_seeds:
         for seeds in _special_vectors(matrices):
-            short = vector_orbit(matrices, inverses, seeds[:, :, None], radius, SHORT_ORBIT, keep_all=True)
+            short = vector_orbit(
+                matrices, inverses, seeds[:, :, None], radius, SHORT_ORBIT, keep_all=True
+            )
             if short and _is_faithful(matrices, short):
                 return MatrixGroup(matrices, short, regular=False)
         orbit = vector_orbit(matrices, inverses, frame, radius, most)
@@ -142,7 +148,9 @@ def _polished(matrices: list[Matrix], inverses: list[Matrix], error: float) -> l
     most = _affordable(matrices, width, _limits.ROUNDED_ORDER)
     scale = error**0.5 * max(1.0, *map(largest_entry, matrices))
     for factor in (1.5, 0.5, 5.0, 15.0):
-        orbit = vector_orbit(matrices, inverses, frame, factor * scale, most, depth=longest_cycle(error))
+        orbit = vector_orbit(
+            matrices, inverses, frame, factor * scale, most, depth=longest_cycle(error)
+        )
         if orbit and (found := polish(matrices, orbit.permutations, error)):
             return found
     raise NotFiniteError(

@@ -16,6 +16,7 @@ from symred._linalg import (
     frobenius,
     identity,
     largest_entry,
+    more_unitary,
     unitarity_defect,
 )
 
@@ -38,7 +39,9 @@ def rounding_error(matrices: Sequence[Matrix]) -> float:
 
 def _rounding_error(matrix: Matrix) -> float:
     values = entries(matrix)
-    values = np.abs(np.concatenate([values.real, values.imag]) if np.iscomplexobj(values) else values)
+    values = np.abs(
+        np.concatenate([values.real, values.imag]) if np.iscomplexobj(values) else values
+    )
     values = values[np.abs(values - np.round(values)) > EXACT]
     # A turn with cosine 0.6 is exactly orthogonal, which no rounded turn is.
     if len(values) == 0 or unitarity_defect(matrix) <= EXACT:
@@ -72,7 +75,9 @@ def reach(matrices: Sequence[Matrix], error: float) -> float:
     return 3 * error * widest**0.5 * max(1.0, *map(largest_entry, matrices)) ** 2
 
 
-def polish(matrices: Sequence[Matrix], cayley: Sequence[Array], error: float) -> list[Matrix] | None:
+def polish(
+    matrices: Sequence[Matrix], cayley: Sequence[Array], error: float
+) -> list[Matrix] | None:
     """Return a true representation within `reach` of the matrices, or None if there is none.
 
     `cayley[i][g]` numbers the product of generator i and element g; element 0 is the identity.
@@ -92,7 +97,7 @@ def polish(matrices: Sequence[Matrix], cayley: Sequence[Array], error: float) ->
     current, previous_change = list(matrices), np.inf
     for _ in range(POLISH_STEPS):
         if unitary:
-            current = [m @ (1.5 * identity(n, m) - 0.5 * (adjoint(m) @ m)) for m in current]
+            current = list(map(more_unitary, current))
         letters = [side for m in current for side in (m, inverse(m))]
         transposes = _stack_along(steps, [m.T for m in letters])
         inverses = _stack_along(steps, [letters[k ^ 1] for k in range(len(letters))])

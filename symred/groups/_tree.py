@@ -53,7 +53,9 @@ class SchreierTree:
             fresh = fresh[self.position.take(reached[fresh]) == fresh]
             edge, source = np.divmod(fresh, len(frontier))
             frontier = reached[fresh]
-            layers.append((frontier, self.bounds[-2] + source, edge, layers[-1][3][source] + steps[edge]))
+            layers.append(
+                (frontier, self.bounds[-2] + source, edge, layers[-1][3][source] + steps[edge])
+            )
             self.bounds.append(self.bounds[-1] + len(frontier))
             self.position[frontier] = np.arange(*self.bounds[-2:])
         self.points, self.parent, self.edge, self.lengths = map(

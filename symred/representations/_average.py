@@ -46,12 +46,14 @@ def _sandwich_right(x: Matrix, right: Matrix | None) -> Matrix:
     return x if right is None else x @ adjoint(right)
 
 
-def _transversal_sum(tree: SchreierTree, move: Callable[[int, Matrix], Matrix], x: Matrix) -> Matrix:
+def _transversal_sum(
+    tree: SchreierTree, move: Callable[[int, Matrix], Matrix], x: Matrix
+) -> Matrix:
     """Walk the tree depth first, so that only one path's matrices are held."""
 
     def subtree(node: int, image: Matrix) -> Matrix:
         total = image
-        for child in np.flatnonzero(tree.parent[1:] == node) + 1:
+        for child in (np.flatnonzero(tree.parent[1:] == node) + 1).tolist():
             total = total + subtree(child, move(tree.letters[tree.edge[child]], image))
         return total
 

@@ -38,10 +38,14 @@ class Copies:
         wanted = n if n <= ALL_SEEDS else min(n, -(-count // d) + 2)
         while True:
             projected = self._project(irrep, wanted)
-            triangle, pivots = linalg.qr(projected[:, 0], mode="r", pivoting=True, check_finite=False)
+            triangle, pivots = linalg.qr(
+                projected[:, 0], mode="r", pivoting=True, check_finite=False
+            )
             lengths = np.abs(np.diagonal(triangle))
             # The projection of a typical unit vector has length √(count / n) / d.
-            if wanted == n or lengths[count - 1] > INDEPENDENT * max(lengths[0], (count / n) ** 0.5 / d):
+            if wanted == n or lengths[count - 1] > INDEPENDENT * max(
+                lengths[0], (count / n) ** 0.5 / d
+            ):
                 break
             wanted = min(n, 2 * wanted)
         signs = np.diagonal(triangle)[:count] / lengths[:count]

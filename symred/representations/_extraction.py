@@ -3,7 +3,16 @@
 import numpy as np
 
 from symred import _limits
-from symred._linalg import Array, Matrix, Rng, adjoint, dense, gaussian, unitarity_defect
+from symred._linalg import (
+    Array,
+    Matrix,
+    Rng,
+    adjoint,
+    dense,
+    gaussian,
+    more_unitary,
+    unitarity_defect,
+)
 from symred.errors import NumericalError
 from symred.groups._action import Action
 
@@ -80,7 +89,7 @@ def _generated(action: Action, vector: Array, rank: int, attempt: int, rng: Rng)
     matrices = [adjoint(basis) @ (action.letter(s) @ basis) for s in chain.alphabet.given]
     if max(map(unitarity_defect, matrices)) > INVARIANT:
         return None
-    return Action(chain, [1.5 * m - 0.5 * m @ (adjoint(m) @ m) for m in matrices], rank)
+    return Action(chain, list(map(more_unitary, matrices)), rank)
 
 
 def _extreme_vector(action: Action, is_complex: bool, rng: Rng) -> Array:

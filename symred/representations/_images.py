@@ -88,7 +88,11 @@ def _defect(group: Group, matrices: list[Matrix]) -> float:
     """
     chain, rng, n = group._chain, np.random.default_rng(0), matrices[0].shape[0]
     action = Action(chain, matrices, n, are_unitary(matrices))
-    left, right, vectors = chain.random(rng, PAIRS), chain.random(rng, PAIRS), gaussian(rng, (n, PAIRS))
+    left, right, vectors = (
+        chain.random(rng, PAIRS),
+        chain.random(rng, PAIRS),
+        gaussian(rng, (n, PAIRS)),
+    )
     with np.errstate(all="ignore"):
         images = action.apply(right, vectors)
         pairs = [(action.apply(chain.multiply(left, right), vectors), action.apply(left, images))]

@@ -67,7 +67,9 @@ class _Builder:
             found = self._induced(row, int(cyclic[0]))
         else:
             source, copies = self._source(row)
-            ambient = source if isinstance(source, Action) else TensorAction(*map(self.irrep, source))
+            ambient = (
+                source if isinstance(source, Action) else TensorAction(*map(self.irrep, source))
+            )
             rng = np.random.default_rng(row)
             found = extract(ambient, values[self.classes.by_rank], copies, indicator == 1, rng)
         matrices = [dense(matrix) for matrix in found.generators]
@@ -89,7 +91,9 @@ class _Builder:
         turn = np.argmax(eigenvalue_counts(self.table.values[row, self.classes.powers(j)]))
         matrices = np.zeros((len(self.cosets[j]), degree, degree), dtype=complex)
         for matrix, (targets, exponents) in zip(matrices, self.cosets[j], strict=True):
-            matrix[targets, np.arange(degree)] = np.exp(2j * np.pi * (turn * exponents % order) / order)
+            matrix[targets, np.arange(degree)] = np.exp(
+                2j * np.pi * (turn * exponents % order) / order
+            )
         return Action(self.chain, list(matrices), degree)
 
     def _coset_moves(self, j: int, index: int, order: int) -> list[tuple[Array, Array]]:
@@ -123,12 +127,15 @@ class _Builder:
                 cost[row], best[row] = work[k, row], (sources[k], int(counts[k, row]))
 
         def offer_products(row: int, others: list[int]) -> None:
-            offer([(row, k) for k in others], values[row] * values[others], cost[row] + cost[others])
+            offer(
+                [(row, k) for k in others], values[row] * values[others], cost[row] + cost[others]
+            )
 
         natural = Representation(self.group)._unitary_form[0]
         actions: list[Source] = [action for _, action in natural._orbit_types]
         offer(actions, natural._local_characters, np.zeros(len(actions)))
-        linear, order = np.flatnonzero(settled)[:PARTNERS].tolist(), []
+        linear = np.flatnonzero(settled)[:PARTNERS].tolist()
+        order: list[int] = []
         while not settled.all():
             if np.isinf(cost[~settled]).all():
                 for row in order:

@@ -24,7 +24,9 @@ class Irrep(Representation):
         "real", "complex" or "quaternion": the numbers that commute with its real form.
     """
 
-    def __init__(self, group: Group, matrices: Sequence[Matrix], dimension: int, label: str, kind: str) -> None:
+    def __init__(
+        self, group: Group, matrices: Sequence[Matrix], dimension: int, label: str, kind: str
+    ) -> None:
         self._fill(group, matrices, dimension, sparse=False)
         self.label, self.kind = label, kind
 

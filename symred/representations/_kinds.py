@@ -16,7 +16,11 @@ WIDTHS = {"real": 1, "complex": 2, "quaternion": 4}
 def real_form(matrix: Matrix) -> Matrix:
     """Return [[X, -Y], [Y, X]] for the matrix X + iY."""
     parts = [[matrix.real, -matrix.imag], [matrix.imag, matrix.real]]
-    return np.block(parts) if isinstance(matrix, np.ndarray) else sparse.block_array(parts, format="csr")
+    return (
+        np.block(parts)
+        if isinstance(matrix, np.ndarray)
+        else sparse.block_array(parts, format="csr")
+    )
 
 
 def complex_form(matrix: Matrix) -> Matrix:
@@ -30,7 +34,11 @@ def quaternion_part(matrix: Matrix) -> Matrix:
     (a, b), (c, d) = _quarters(matrix)
     first, second = (a + d.conj()) / 2, (c - b.conj()) / 2
     parts = [[first, -second.conj()], [second, first.conj()]]
-    return np.block(parts) if isinstance(matrix, np.ndarray) else sparse.block_array(parts, format="csr")
+    return (
+        np.block(parts)
+        if isinstance(matrix, np.ndarray)
+        else sparse.block_array(parts, format="csr")
+    )
 
 
 def _quarters(matrix: Matrix) -> list[list[Matrix]]:
@@ -52,7 +60,7 @@ UNITS = {
 
 
 def real_basis(conjugation: Array) -> Array:
-    """Return a unitary basis of vectors fixed by `v -> conjugation @ conj(v)`, whose square is 1."""
+    """Return a unitary basis fixed by `v -> conjugation @ conj(v)`, whose square is 1."""
     n, x, y = len(conjugation), conjugation.real, conjugation.imag
     fixed = np.linalg.eigh(np.block([[x, y], [y, -x]]))[1][:, n:]
     return fixed[:n] + 1j * fixed[n:]

@@ -20,7 +20,10 @@ def orbit_means(generators: Signed, x: Matrix) -> Matrix:
     n = x.shape[0]
     if isinstance(x, np.ndarray):
         on_pairs = [
-            ((p[:, None] * np.intp(n) + p).ravel(), np.outer(s, s).ravel() if s.min() < 0 else s[:1])
+            (
+                (p[:, None] * np.intp(n) + p).ravel(),
+                np.outer(s, s).ravel() if s.min() < 0 else s[:1],
+            )
             for p, s in generators
         ]
         return _vector_means(on_pairs, x.ravel()).reshape(n, n)
@@ -33,7 +36,9 @@ def orbit_means(generators: Signed, x: Matrix) -> Matrix:
     rows, columns = np.divmod(keys, n)
     values = np.zeros(len(keys), dtype=x.dtype)
     values[np.searchsorted(keys, own)] = given.data
-    on_pairs = [(move, s[rows] * s[columns]) for move, (_, s) in zip(moves, generators, strict=True)]
+    on_pairs = [
+        (move, s[rows] * s[columns]) for move, (_, s) in zip(moves, generators, strict=True)
+    ]
     means = sparse.csr_array((_vector_means(on_pairs, values), (rows, columns)), shape=(n, n))
     means.eliminate_zeros()
     return means

@@ -44,10 +44,14 @@ def powers(matrices: list[Matrix], k: int, alternating: bool) -> list[Matrix]:
     results = [sparse.csc_array(np.ones((1, 1))) for _ in matrices]
     basis = np.zeros((1, 0), dtype=np.intp)
     for _ in range(k):
-        _limits.require(basis.size * n, _limits.ENTRIES // 4, "the power needs {} indices", _WAY_OUT)
+        _limits.require(
+            basis.size * n, _limits.ENTRIES // 4, "the power needs {} indices", _WAY_OUT
+        )
         multiply, basis, parents, scales = _multiplication(basis, n, alternating)
         results = [
-            sparse.csc_array(multiply @ _column_products(result[:, parents], factor[:, basis[:, -1]]) / scales)
+            sparse.csc_array(
+                multiply @ _column_products(result[:, parents], factor[:, basis[:, -1]]) / scales
+            )
             for result, factor in zip(results, factors, strict=True)
         ]
     return [sparse.csr_array(result) for result in results]
@@ -65,7 +69,9 @@ def _multiplication(basis: Array, n: int, alternating: bool) -> tuple[Matrix, Ar
     kept = np.flatnonzero(weights)
     products = np.sort(np.column_stack([old, factor])[kept], axis=1)
     grown, rows = np.unique(products, axis=0, return_inverse=True)
-    multiply = sparse.csr_array((weights[kept], (rows.ravel(), kept)), shape=(len(grown), len(parent)))
+    multiply = sparse.csr_array(
+        (weights[kept], (rows.ravel(), kept)), shape=(len(grown), len(parent))
+    )
     in_order = kept[passed[kept] == 0]
     return multiply, grown, parent[in_order], weights[in_order]
 

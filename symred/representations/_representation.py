@@ -12,7 +12,16 @@ from symred import _limits
 from symred._blocks import block_types, scatter
 from symred._display import Displayed, Table, counted
 from symred._inputs import numeric_array, tolerance, whole_number
-from symred._linalg import Array, Matrix, adjoint, compact, dense, outward, unitarity_defect
+from symred._linalg import (
+    Array,
+    Matrix,
+    adjoint,
+    compact,
+    dense,
+    more_unitary,
+    outward,
+    unitarity_defect,
+)
 from symred.characters import character_table
 from symred.errors import InputError
 from symred.groups._action import Action
@@ -59,7 +68,9 @@ class Representation(Displayed):
         #: Whether the user's matrices were sparse, so that results should be.
         self._sparse = sparse
 
-    def _derived(self, matrices: Sequence[Matrix], dimension: int, sparse: bool = False) -> Representation:
+    def _derived(
+        self, matrices: Sequence[Matrix], dimension: int, sparse: bool = False
+    ) -> Representation:
         """Wrap matrices that are a representation of the same group by construction."""
         derived = Representation.__new__(Representation)
         derived._fill(self._group, matrices, dimension, self._sparse or sparse)
@@ -165,11 +176,12 @@ class Representation(Displayed):
             )
             values, vectors = np.linalg.eigh(dense(average(action, action, action.identity)))
             for placed, power in zip(roots, (0.5, -0.5), strict=True):
-                placed.append((indices, vectors * values**power @ adjoint(vectors)))
+                root = vectors * values**power @ adjoint(vectors)
+                placed.append((indices, root * (np.abs(root) > 1e-15 * np.abs(root).max())))
         forward, backward = compact([scatter(n, placed) for placed in roots])
         nearly = [backward @ matrix @ forward for matrix in self._matrices]
         # One Newton step removes the error that an ill-conditioned basis leaves.
-        unitary = self._derived([1.5 * m - 0.5 * m @ (adjoint(m) @ m) for m in nearly], n)
+        unitary = self._derived(list(map(more_unitary, nearly)), n)
         return unitary, forward, backward
 
     def _require_unitary(self, name: str) -> None:

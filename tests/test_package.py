@@ -1,0 +1,113 @@
+import ast
+import pickle
+import re
+import subprocess
+import sys
+
+import pytest
+
+import symred
+from tests.support import ROOT, bordered, close
+
+LAYERS = ["errors", "_", "groups", "characters", "representations", "decomposition"]
+
+
+def layer(name):
+    return LAYERS.index("_" if name.startswith("_") else name.removesuffix(".py"))
+
+
+def test_a_package_imports_only_from_the_layers_above_it():
+    checked = 0
+    for path in (ROOT / "symred").rglob("*.py"):
+        own = path.relative_to(ROOT / "symred").parts[0]
+        if own == "__init__.py":
+            continue
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            names = [a.name for a in node.names] if isinstance(node, ast.Import) else []
+            if isinstance(node, ast.ImportFrom):
+                assert node.level == 0, path
+                names = [f"{node.module}.{a.name}" for a in node.names]
+            for name in (n for n in names if n.split(".")[0] == "symred"):
+                assert layer(name.split(".")[1]) <= layer(own), (path, name)
+                checked += 1
+    assert checked > 100
+
+
+def run(*arguments, cwd=ROOT):
+    command = [sys.executable, "-X", "utf8", "-W", "error", *arguments]
+    done = subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_sympy_and_tqdm_are_not_imported_until_needed():
+    code = (
+        "import sys, symred; str(symred.character_table(['(1,2,3,4,5)']));"
+        "symred.decompose(['(1,2,3)']).basis; print('sympy' in sys.modules, 'tqdm' in sys.modules)"
+    )
+    assert run("-c", code) == "False False\n"
+
+
+def test_the_demo_ends_with_the_split_of_t2():
+    first, second = run("-m", "examples.cubic_truss").split("Case 2")
+    assert "the group explains all the structure" in first
+    assert re.search(r"T2 .* splits 4 → 2 \+ 2 +missing term", second)
+
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda p: p.name
+)
+def test_samples_in_the_docs_print_what_the_docs_show(page, capsys):
+    scope = {}
+    pattern = r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?"
+    for code, shown in re.findall(pattern, page.read_text("utf-8"), re.DOTALL):
+        exec(code, scope)
+        # Figures at the level of rounding errors differ between machines.
+        printed, shown = (
+            re.sub(r"\d\.\de[-+]\d\d", "#", t) for t in (capsys.readouterr().out, shown)
+        )
+        assert printed == shown
+
+
+def test_errors_form_the_documented_hierarchy():
+    assert issubclass(symred.InputError, ValueError)
+    assert all(
+        issubclass(e, symred.InputError) for e in (symred.NotFiniteError, symred.NotInvariantError)
+    )
+    for error in (symred.InputError, symred.LimitError, symred.NumericalError):
+        assert issubclass(error, symred.SymredError)
+
+
+def test_every_result_prints_and_escapes_users_names():
+    generators, matrices = bordered()
+    name = "<b>E</b> & $x$"
+    report = symred.compare(
+        generators,
+        matrices[:3],
+        absent={name: matrices[3]},
+        basis=symred.decompose(generators).basis,
+    )
+    group = symred.Group(generators)
+    results = [
+        *(group, group.conjugacy_classes[1], symred.character_table(group)),
+        *(symred.Representation(group), symred.irreps(group)[2]),
+        *(report, report.group, report.numeric, report.findings[0], report.group.components[0]),
+        *(report.basis, report.basis.blocks[0], report.group.eigh(matrices[0])),
+    ]
+    for result in results:
+        assert "object at" not in repr(result) + str(result)
+        assert result._repr_html_().startswith("<div")
+    assert name in str(report)
+    assert "<b>" not in report._repr_html_()
+    assert "&lt;b&gt;E&lt;/b&gt; &amp; $x$" in report._repr_html_()
+
+
+def test_results_survive_pickling():
+    generators, matrices = bordered()
+    report = symred.compare(generators, matrices[:3])
+    copy = pickle.loads(pickle.dumps(report))
+    assert str(copy) == str(report)
+    close(copy.numeric.basis, report.numeric.basis)
