@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test bench lint clean
 
 demo: $(VENV)/.runtime
 	@$(BIN)/python examples/cubic_truss.py
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest
+
+# Choose sections with, for example, SECTIONS="tables mesh".
+bench: $(VENV)/.peers
+	$(BIN)/python -m benchmarks $(SECTIONS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -25,4 +29,9 @@ $(VENV)/.runtime: pyproject.toml
 
 $(VENV)/.dev: $(VENV)/.runtime
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+# A peer that cannot be installed is skipped by the benchmarks.
+$(VENV)/.peers: $(VENV)/.runtime
+	-$(BIN)/python -m pip install --quiet spgrep
 	touch $@

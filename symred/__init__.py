@@ -1,5 +1,6 @@
 """Reduce matrices by symmetry: character tables, Serre's projectors and block-diagonal forms."""
 
+from symred import catalog
 from symred.characters import CharacterTable, character_table
 from symred.decomposition import (
     Comparison,
@@ -36,6 +37,7 @@ __all__ = [
     "Representation",
     "SymredError",
     "block_diagonalize",
+    "catalog",
     "character_table",
     "compare",
     "decompose",

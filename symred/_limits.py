@@ -12,6 +12,8 @@ MATRIX_ORBIT = 500_000
 ROUNDED_ORDER = 60_000
 #: Elements listed to find conjugacy classes, at some hundred bytes each.
 LISTED_ORDER = 4_000_000
+#: Degree of a symmetric group with a table. Its values are exact in double precision up to here.
+SYMMETRIC_DEGREE = 30
 #: Rows of a character table, whose values then take 1.6 GB.
 CLASSES = 10_000
 #: Order of a dense eigenvalue problem. The work holds about ten arrays of 800 MB.

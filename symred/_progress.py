@@ -1,9 +1,11 @@
-"""Progress bars for slow work, shown only where a person is watching."""
+"""A progress bar for slow work, shown only where a person is watching."""
 
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from symred.errors import InputError
@@ -11,34 +13,71 @@ from symred.errors import InputError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-#: Seconds of work before a bar appears.
+#: Seconds of work before the bar appears, and between its updates.
 DELAY = 2.0
+INTERVAL = 0.25
+
+
+class _Bar(threading.Thread):
+    """Draws from a thread of its own, so that it also moves during one long LAPACK call."""
+
+    def __init__(self, description: str) -> None:
+        super().__init__(daemon=True)
+        self.finished = threading.Event()
+        #: What is being done, how many of its steps are done, and of how many.
+        self.stage: tuple[str, int, int | None] = (description, 0, None)
+
+    def run(self) -> None:
+        if self.finished.wait(DELAY):
+            return
+        from tqdm import tqdm
+
+        with tqdm(desc=self.stage[0], bar_format="{desc} [{elapsed}]", leave=False) as bar:
+            while not self.finished.wait(INTERVAL):
+                bar.desc, bar.n, bar.total = self.stage
+                steps = ": {percentage:3.0f}%|{bar}| {n}/{total}" if bar.total else ""
+                bar.bar_format = "{desc}" + steps + " [{elapsed}]"
+                bar.refresh()
+
+
+_current: ContextVar[_Bar | None] = ContextVar("bar", default=None)
 
 
 def _watched() -> bool:
     """Tell whether output goes to a terminal or a notebook."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", bool)()
     return hasattr(shell, "kernel") or bool(getattr(sys.stderr, "isatty", bool)())
 
 
-def progress(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
-    """Yield the items, and draw a bar once they have taken `DELAY` seconds."""
-    deadline, bar = time.monotonic() + DELAY, None
+@contextmanager
+def working(description: str) -> Iterator[None]:
+    """Show a bar if the enclosed work is slow. The outermost use owns it."""
+    if _current.get() is not None or not _watched():
+        yield
+        return
+    token = _current.set(bar := _Bar(description))
+    bar.start()
     try:
-        for done, item in enumerate(items, 1):
-            yield item
-            if bar is not None:
-                bar.update()
-            elif time.monotonic() >= deadline:
-                deadline = float("inf")
-                if _watched():
-                    from tqdm import tqdm
-
-                    length = len(items) if isinstance(items, Sequence) else total
-                    bar = tqdm(desc=description, total=length, initial=done, leave=False)
+        yield
     finally:
-        if bar is not None:
-            bar.close()
+        bar.finished.set()
+        bar.join()
+        _current.reset(token)
+
+
+def progress(items: Sequence[Item], description: str) -> Iterator[Item]:
+    """Yield the items, and count them on the bar unless an outer loop is counted there."""
+    bar = _current.get()
+    if bar is None or bar.stage[2] is not None or len(items) < 2:
+        yield from items
+        return
+    before = bar.stage
+    try:
+        for done, item in enumerate(items):
+            bar.stage = (description, done, len(items))
+            yield item
+    finally:
+        bar.stage = before
 
 
 def checked_executor(executor: Any) -> Executor | None:

@@ -9,7 +9,7 @@ import pytest
 import symred
 from tests.support import ROOT, bordered, close
 
-LAYERS = ["errors", "_", "groups", "characters", "representations", "decomposition"]
+LAYERS = ["errors", "_", "groups", "catalog", "characters", "representations", "decomposition"]
 
 
 def layer(name):

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from symred._linalg import SPARSE_FILL, Array, adjoint, runs
 from symred.errors import NumericalError
-from symred.groups._classes import Classes
+from symred.groups._classes import ListedClasses
 
 #: Eigenvalues χ(g)/χ(1) nearer than this wait for another class. It bounds the error of an
 #: eigenspace by about 1e-11.
@@ -20,7 +20,7 @@ GAP = 1e-5
 INTEGRAL = 1e-4
 
 
-def irreducible_characters(classes: Classes) -> Array:
+def irreducible_characters(classes: ListedClasses) -> Array:
     """Return the table's values [irrep, class], with the rows in no particular order."""
     if len(classes) == classes.chain.order:
         return _dual_group(classes)
@@ -54,7 +54,7 @@ def _tidy(values: Array) -> Array:
     return values
 
 
-def _common_eigenvectors(classes: Classes) -> Array:
+def _common_eigenvectors(classes: ListedClasses) -> Array:
     """Return unit columns proportional to `χ √|C|`, one for each character."""
     roots, rng = np.sqrt(classes.sizes), np.random.default_rng(0)
     done, pending = [], [np.eye(len(classes))]
@@ -93,7 +93,7 @@ def _splitting_classes(space: Array, roots: Array) -> Array:
     return np.linalg.norm(rows - np.outer(rows @ rows[0].conj(), rows[0]), axis=1) > GAP / 10
 
 
-def _dual_group(classes: Classes) -> Array:
+def _dual_group(classes: ListedClasses) -> Array:
     """Extend the characters of an abelian group one generator at a time, in whole numbers.
 
     A value is held as its exponent a in exp(2πi a/e), where e is the group's exponent.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,11 +13,15 @@ import numpy as np
 from symred import _limits
 from symred._display import MOST_SHOWN, Displayed, Table, counted, letters
 from symred._linalg import Array, read_only
-from symred.characters._cyclotomic import Cyclotomic, exact_value
+from symred._progress import working
+from symred.characters._cyclotomic import Cyclotomic, Quadratic, exact_value
 from symred.characters._dixon_schneider import INTEGRAL, irreducible_characters
 from symred.characters._mulliken import PointGroup
+from symred.characters._murnaghan_nakayama import symmetric_characters
 from symred.errors import NumericalError
+from symred.groups._classes import ListedClasses
 from symred.groups._group import Group, as_group
+from symred.groups._symmetric import SymmetricClasses
 
 if TYPE_CHECKING:
     from sympy import Matrix
@@ -65,15 +69,21 @@ class CharacterTable(Displayed):
     def _exact_forms(self, count: int) -> tuple[list[Cyclotomic], Array]:
         """Return the distinct values in the leading rows and columns, and where each stands."""
         corner = self.values[:count, :count]
-        _, firsts, index = np.unique(np.round(corner, 10), return_index=True, return_inverse=True)
-        rows, columns = np.unravel_index(firsts, corner.shape)
-        powers = {j: self._group._classes.powers(j) for j in set(columns.tolist())}
-        forms = [exact_value(self.values[i, powers[j]]) for i, j in zip(rows, columns, strict=True)]
+        keys = np.where(corner == np.round(corner.real), corner, np.round(corner, 10))
+        _, firsts, index = np.unique(keys, return_index=True, return_inverse=True)
+        powers = cache(self._group._classes.powers)
+        forms: list[Cyclotomic] = []
+        for i, j in zip(*np.unravel_index(firsts, corner.shape), strict=True):
+            whole = round(corner[i, j].real)
+            is_whole = corner[i, j] == whole
+            forms.append(
+                Quadratic(2 * whole) if is_whole else exact_value(self.values[i, powers(j)])
+            )
         return forms, index.reshape(corner.shape)
 
     def _multiplicities(self, characters: Array) -> Array:
         """Return how often each irrep occurs in a character, or in each row of several."""
-        weights = self._group._classes.sizes / self._group.order
+        weights = self._group._classes.sizes / float(self._group.order)
         products = (np.conj(characters) * weights) @ self.values.T
         whole = np.round(products.real)
         if (error := np.abs(products - whole).max()) > INTEGRAL or whole.min() < 0:
@@ -90,7 +100,7 @@ class CharacterTable(Displayed):
         count = min(len(self.labels), MOST_SHOWN)
         forms, index = self._exact_forms(count)
         texts = list(map(str, forms))
-        sizes, names = self._group._classes.sizes[:count].tolist(), self._class_names[:count]
+        sizes, names = self._group._classes.counts[:count], self._class_names[:count]
         head: list[list[object]] = [["class", *names], ["size", *sizes]]
         if self._group._is_point_group:
             head = [["", *(f"{s if s > 1 else ''}{n}" for s, n in zip(sizes, names, strict=True))]]
@@ -118,7 +128,8 @@ def character_table(group: Any) -> CharacterTable:
     Raises
     ------
     LimitError
-        If the group has more than 4,000,000 elements or 10,000 classes.
+        If the group has more than 4,000,000 elements or 10,000 classes. A symmetric group on up
+        to 30 points may have more elements.
     """
     group = as_group(group)
     if "table" not in group._cache:
@@ -126,6 +137,7 @@ def character_table(group: Any) -> CharacterTable:
     return group._cache["table"]
 
 
+@working("Computing the character table")
 def _compute(group: Group) -> CharacterTable:
     classes = group._classes
     _limits.require(
@@ -134,7 +146,11 @@ def _compute(group: Group) -> CharacterTable:
         "the group is too large for a character table: it has {} classes",
         "decompose() works without a table",
     )
-    values = irreducible_characters(classes)
+    if isinstance(classes, SymmetricClasses):
+        values = symmetric_characters(classes.shapes).astype(complex)
+    else:
+        assert isinstance(classes, ListedClasses)
+        values = irreducible_characters(classes)
     if group._is_point_group:
         geometry = PointGroup(group)
         named = geometry.labels(values)
@@ -147,7 +163,7 @@ def _compute(group: Group) -> CharacterTable:
         labels = real_labels = _lettered(np.round(values[:, 0].real).astype(int).tolist())
         class_names = [name.upper() for name in _lettered(classes.orders.tolist())]
 
-    weights = np.bincount(classes.squares, classes.sizes, len(classes)) / group.order
+    weights = np.bincount(classes.squares, classes.sizes, len(classes)) / float(group.order)
     indicators = np.round((values @ weights).real).astype(int)
     seconds = set(np.flatnonzero(indicators == 0)[1::2].tolist())
     real_irreps = {i: real_labels[i] for i in range(len(values)) if i not in seconds}
@@ -168,9 +184,12 @@ def _row_order(values: Array) -> Array:
     """Sort by degree, real characters first, then by falling values; conjugates are neighbours."""
     nonreal = values.imag != 0
     leading = np.sign(values.imag[np.arange(len(values)), nonreal.argmax(axis=1)])
-    parts = np.hstack([values.real, values.imag * leading[:, None]])
+    parts = (
+        np.hstack([values.real, values.imag * leading[:, None]]) if leading.any() else values.real
+    )
     # An odd scale keeps the values that are simple fractions away from rounding boundaries.
-    ranks = (2**31 - np.round(parts * 65537.1)).astype(">u4", order="C")
+    scale = 65537.1 if values[:, 0].real.max() < 2**40 else 1.0
+    ranks = (2**62 - np.round(parts * scale).astype(np.int64)).astype(">u8", order="C")
     _, by_values = np.unique(ranks.view(f"V{ranks[0].nbytes}").ravel(), return_inverse=True)
     return np.lexsort((-leading, by_values, np.abs(leading), values[:, 0].real))
 

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from symred import _limits
 from symred._linalg import DENSE_RESULTS, Array, Matrix, adjoint, dense, frobenius, spectral_norm
+from symred._progress import working
 from symred.decomposition._component import Layout
 
 #: A basis with at most this share of nonzeros takes less room as a sparse matrix.
@@ -66,7 +67,8 @@ class Basis:
 
     @cached_property
     def matrix(self) -> Matrix:
-        return self._build()
+        with working("Building the basis"):
+            return self._build()
 
     def fold(self, matrix: Matrix) -> tuple[list[Matrix], float]:
         """Return the blocks nearest to a matrix, and the spectral norm of what they leave out."""

@@ -11,7 +11,7 @@ import numpy as np
 from symred import _limits
 from symred._inputs import generator, named_matrices, square_matrix, tolerance
 from symred._linalg import Array, Matrix, dense
-from symred._progress import checked_executor, progress
+from symred._progress import checked_executor, progress, working
 from symred.decomposition._basis import Basis
 from symred.decomposition._basis_check import check_basis
 from symred.decomposition._component import Component, Layout
@@ -29,6 +29,7 @@ from symred.representations._representation import as_representation
 Contents = list[tuple[Component, int]]
 
 
+@working("Comparing")
 def compare(
     rep: Any,
     matrices: Any,

@@ -19,7 +19,7 @@ from symred._linalg import (
     read_only,
     spectral_norm,
 )
-from symred._progress import checked_executor
+from symred._progress import checked_executor, working
 from symred.decomposition._basis import Basis
 from symred.decomposition._component import Component
 from symred.decomposition._invariance import not_invariant
@@ -85,6 +85,7 @@ class Decomposition(Displayed):
             return blocks
         return list(map(dense, blocks))
 
+    @working("Finding blocks")
     def _blocks(self, matrix: Matrix, name: str, tol: float | None) -> list[Matrix]:
         # Joining nearly equal blocks may add its error to that of splitting them.
         allowed = tolerance(tol, max(self._tol, 2 * (self.largest_dropped or 0.0)))
@@ -124,6 +125,7 @@ class Decomposition(Displayed):
                     )
         return outward(self._basis.unfold(given), self._sparse)
 
+    @working("Solving")
     def eigh(
         self,
         K: Any,

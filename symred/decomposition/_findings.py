@@ -21,6 +21,7 @@ from symred._linalg import (
     gaussian,
     largest_entry,
 )
+from symred._progress import progress, working
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition._numeric import normalised
 from symred.decomposition._pieces import Piece, Pieces, find_pieces
@@ -142,11 +143,12 @@ class Analysis:
         )
         return start - conjugate_gradients(leftover, leftover(start), goal, REDRAW_STEPS)
 
+    @working("Removing matrices in turn")
     def holders(self) -> dict[str, list[Any]]:
         """Return for each label the matrices without which its block falls into more parts."""
         among = [k for k, c in enumerate(self.group.components) if c.size > 1]
         held: dict[str, list[Any]] = {c.label: [] for c in self.group.components}
-        for k in among:
+        for k in progress(among, "Removing matrices in turn"):
             whole = self._parts(list(self.present.values()), k)
             for name, removed in self.present.items():
                 rest = [r for r in self.present.values() if r is not removed]

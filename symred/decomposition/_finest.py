@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from symred import _limits
-from symred._linalg import Array, Matrix, Rng, adjoint, dense, largest_entry
+from symred._linalg import Array, Matrix, Rng, adjoint, dense, frobenius
 from symred.decomposition._frame import Cell, Frame
 from symred.decomposition._growth import Round
 from symred.errors import NumericalError
@@ -67,7 +67,7 @@ def finest(
         return Structure(
             [Cell(1, 1, 1)], [np.ones((1, 1, 1), complex if is_complex else float)], 0.0, np.inf
         )
-    present = [p for p, matrix in enumerate(matrices) if largest_entry(matrix) > 1e-16] or [0]
+    present = [p for p, matrix in enumerate(matrices) if frobenius(matrix) > tol / 100] or [0]
     family = [(matrices[p], signs[p]) for p in present]
     found: list[Structure] = []
     for _ in range(MOST_RUNS):

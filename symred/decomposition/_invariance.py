@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from symred._inputs import sufficient_tolerance
-from symred._linalg import Matrix, frobenius
+from symred._linalg import Matrix, frobenius, gaussian
 from symred.decomposition._basis import norm_of_rest
 from symred.errors import NotInvariantError
 
@@ -13,8 +15,14 @@ ROUNDING = 0.01
 
 def generator_errors(generators: Sequence[Matrix], matrix: Matrix) -> list[float]:
     """Return the spectral norm of `T* A T - A` for each unitary generator T."""
-    size = frobenius(matrix)
-    return [norm_of_rest(matrix @ t - t @ matrix, size) for t in generators]
+    size, probe = frobenius(matrix), gaussian(np.random.default_rng(0), matrix.shape[0])
+    image, errors = matrix @ probe, []
+    for t in generators:
+        # A Gaussian probe's image is about as long as the Frobenius norm, which bounds the other.
+        error = float(np.linalg.norm(matrix @ (t @ probe) - t @ image))
+        negligible = error <= 1e-14 * size / len(probe) ** 0.5 or not error
+        errors.append(error if negligible else norm_of_rest(matrix @ t - t @ matrix, size))
+    return errors
 
 
 def not_invariant(

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from symred import _limits
 from symred._linalg import Array
 from symred.characters._table import KINDS, CharacterTable, character_table
 from symred.decomposition._component import Component, Layout
@@ -23,7 +22,7 @@ MATCH = 1e-6
 
 def table_for_labels(group: Group) -> CharacterTable | None:
     """Return the character table if it is cheap enough to be computed for its labels alone."""
-    if group._chain_within(min(LABELLED_ORDER, _limits.LISTED_ORDER)) is None:
+    if group._chain_within(LABELLED_ORDER) is None:
         return None
     return character_table(group) if len(group._classes) <= LABELLED_CLASSES else None
 

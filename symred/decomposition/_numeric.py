@@ -9,6 +9,7 @@ import numpy as np
 from symred._blocks import block_types
 from symred._inputs import generator, named_matrices, one_of, tolerance
 from symred._linalg import Array, Matrix, Rng, spectral_norm
+from symred._progress import working
 from symred.decomposition._basis import Basis, Placement, placed
 from symred.decomposition._component import Component, Layout
 from symred.decomposition._decomposition import Decomposition
@@ -16,6 +17,7 @@ from symred.decomposition._pieces import Piece, find_pieces
 from symred.errors import InputError
 
 
+@working("Block-diagonalising")
 def block_diagonalize(
     matrices: Any, *, tol: float | None = None, field: str = "real", seed: int = 0
 ) -> Decomposition:

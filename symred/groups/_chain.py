@@ -107,6 +107,17 @@ class Chain:
             images = images.reshape(len(points), -1)
         return images
 
+    def carried_orbit(self, generators: Sequence[Array], point: int) -> Array:
+        """Return a point's image under every element, by rank, in another action."""
+        letters, images = self.alphabet.carried_to(generators), np.array([point])
+        for tree in self.trees[::-1]:
+            grown = np.empty((len(tree), len(images)), dtype=np.intp)
+            grown[0] = images
+            for letter, run in tree.branches:
+                grown[run] = letters[letter].take(grown[tree.parent[run]])
+            images = grown.ravel()
+        return images
+
     def left_multiplications(self) -> list[Array]:
         """Return the Cayley graph: for each given generator s, the ranks of `s g` by rank of g."""
         listed = self.all_images(self.base)

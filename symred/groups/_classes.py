@@ -47,7 +47,51 @@ def element_orders(chain: Chain, elements: Array) -> Array:
 
 
 class Classes:
-    """The classes of a listed group, sorted by element order and size.
+    """A group's conjugacy classes, sorted by element order and size."""
+
+    def __init__(self, chain: Chain, elements: Array, counts: list[int], orders: Array) -> None:
+        self.chain, self.orders = chain, orders
+        #: One element of each class, as coordinates [level, class].
+        self.elements = elements
+        #: The classes' sizes, exactly and for arithmetic.
+        self.counts, self.sizes = counts, np.array(counts, dtype=float)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def index(self, elements: Array) -> Array:
+        """Return the classes of elements."""
+        raise NotImplementedError
+
+    @property
+    def by_rank(self) -> Array:
+        """The class of the element of each rank."""
+        raise NotImplementedError
+
+    @cached_property
+    def squares(self) -> Array:
+        """The class of the square of each class's elements."""
+        return self.index(self.chain.multiply(self.elements, self.elements))
+
+    @cached_property
+    def cycles(self) -> list[Array]:
+        """The classes of `1, g, g², ...` for enough elements g that every class is met."""
+        covered, cycles = np.zeros(len(self), dtype=bool), []
+        for j in np.argsort(-self.orders, kind="stable").tolist():
+            if not covered[j]:
+                cycles.append(self.index(self.chain.powers(self.elements[:, j], self.orders[j])))
+                covered[cycles[-1]] = True
+        return cycles
+
+    def powers(self, j: int) -> Array:
+        """Return the classes of `1, g, g², ...` up to the order of g, for g in class j."""
+        cycle = next(cycle for cycle in self.cycles if j in cycle)
+        step, n = int(np.argmax(cycle == j)), len(cycle)
+        return cycle[step * np.arange(n // math.gcd(step, n)) % n]
+
+
+class ListedClasses(Classes):
+    """The classes of a group whose elements are all listed.
 
     `leading_keys` may give, for an array of elements, keys that take precedence in the sort.
     """
@@ -64,14 +108,12 @@ class Classes:
         elements = chain.unrank(firsts)
         orders = element_orders(chain, elements)
         by = np.lexsort((firsts, sizes, orders, *leading_keys(elements)[::-1]))
-        #: One element of each class, as coordinates [level, class].
-        self.elements = elements[:, by]
-        self.sizes, self.orders = sizes[by], orders[by]
-        #: The class of the element of each rank.
-        self.by_rank = np.argsort(by).astype(np.int32).take(labels)
+        super().__init__(chain, elements[:, by], sizes[by].tolist(), orders[by])
+        self._by_rank = np.argsort(by).astype(np.int32).take(labels)
 
-    def __len__(self) -> int:
-        return len(self.sizes)
+    @property
+    def by_rank(self) -> Array:
+        return self._by_rank
 
     def _non_central(self) -> list[int]:
         letters, moves = self.chain.generators, self.chain.alphabet.permutations
@@ -116,7 +158,6 @@ class Classes:
         return ranks
 
     def index(self, elements: Array) -> Array:
-        """Return the classes of elements."""
         return self.by_rank[self.chain.rank(elements)]
 
     def product_counts(self, j: int) -> Array:
@@ -128,7 +169,7 @@ class Classes:
         if k * self.sizes[j] < self.chain.order:
             members = self.listed[:, None, self.by_rank == j]
             products = self.chain.apply(self.elements[:, :, None], members)
-            rows: Array = np.repeat(np.arange(k), self.sizes[j])
+            rows: Array = np.repeat(np.arange(k), self.counts[j])
             columns = self.by_rank.take(self.ranks(products.reshape(len(members), -1)))
             weight = 1.0
         else:
@@ -136,24 +177,3 @@ class Classes:
             rows, columns = self.by_rank, self.by_rank.take(self.ranks(self.listed, left))
             weight = self.sizes[j] / self.sizes[:, None]
         return np.bincount(rows * np.intp(k) + columns, minlength=k * k).reshape(k, k) * weight
-
-    @cached_property
-    def squares(self) -> Array:
-        """The class of the square of each class's elements."""
-        return self.index(self.chain.multiply(self.elements, self.elements))
-
-    @cached_property
-    def cycles(self) -> list[Array]:
-        """The classes of `1, g, g², ...` for enough elements g that every class is met."""
-        covered, cycles = np.zeros(len(self), dtype=bool), []
-        for j in np.argsort(-self.orders, kind="stable").tolist():
-            if not covered[j]:
-                cycles.append(self.index(self.chain.powers(self.elements[:, j], self.orders[j])))
-                covered[cycles[-1]] = True
-        return cycles
-
-    def powers(self, j: int) -> Array:
-        """Return the classes of `1, g, g², ...` up to the order of g, for g in class j."""
-        cycle = next(cycle for cycle in self.cycles if j in cycle)
-        step, n = int(np.argmax(cycle == j)), len(cycle)
-        return cycle[step * np.arange(n // math.gcd(step, n)) % n]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,15 +16,17 @@ from symred._blocks import Condensed
 from symred._display import Displayed, Table, counted
 from symred._inputs import tolerance, whole_number
 from symred._linalg import Array, Matrix, compact, dense, largest_entry, read_only
+from symred._progress import working
 from symred.errors import InputError, LimitError
 from symred.groups._action import Action
 from symred.groups._chain import Chain
-from symred.groups._classes import Classes
+from symred.groups._classes import Classes, ListedClasses
 from symred.groups._matrix_group import are_unitary, matrix_group
 from symred.groups._parse import Parsed, parse
 from symred.groups._rounding import reach
 from symred.groups._schreier_sims import regular_chain, stabiliser_chain
 from symred.groups._signed import doubled, permutation_matrix, signed_permutations
+from symred.groups._symmetric import giant_order, possible_orbits, symmetric_classes
 from symred.groups._vector_orbit import VectorOrbit
 
 if TYPE_CHECKING:
@@ -73,10 +76,12 @@ class Group(Displayed):
         #: A faithful action, on `_points` points. All group theory is done on it.
         self._permutations: list[Array] = parsed.items
         self._known_chain: Chain | None = None
+        self._order_exceeds = 0.0
         if parsed.are_matrices:
             self._adopt(parsed, tol)
         self._points = len(self._permutations[0]) if self._permutations else self._degree
 
+    @working("Identifying the matrix group")
     def _adopt(self, parsed: Parsed, tol: float | None) -> None:
         self._matrices = matrices = compact(parsed.items)
         self._error = tol or 0.0
@@ -101,7 +106,7 @@ class Group(Displayed):
     @property
     def order(self) -> int:
         """The number of elements."""
-        return self._chain.order
+        return self._giant_order or self._chain.order
 
     @cached_property
     def generators(self) -> tuple[Matrix, ...]:
@@ -112,7 +117,7 @@ class Group(Displayed):
     def conjugacy_classes(self) -> tuple[ConjugacyClass, ...]:
         """The classes, with the identity first. They are the columns of the character table."""
         classes = self._classes
-        pairs = zip(classes.sizes.tolist(), classes.orders.tolist(), strict=True)
+        pairs = zip(classes.counts, classes.orders.tolist(), strict=True)
         return tuple(ConjugacyClass(size, order, self, j) for j, (size, order) in enumerate(pairs))
 
     def class_index(self, element: Any) -> int:
@@ -137,27 +142,49 @@ class Group(Displayed):
         order = f"of order {self.order:,}, " if small else ""
         return [f"Group {order}{acts}, with {counted(len(self._permutations), 'generator')}"]
 
+    @cached_property
+    def _giant_order(self) -> int | None:
+        """The order of a symmetric or alternating group whose chain would be slow to build."""
+        if self._known_chain or self._chain_within(math.factorial(_limits.SYMMETRIC_DEGREE)):
+            return None
+        return giant_order(self._permutations)
+
     def _chain_within(self, most: float) -> Chain | None:
         """Return the chain if the order is at most `most`, without finishing it otherwise."""
-        if self._known_chain is None:
-            self._known_chain = stabiliser_chain(self._permutations, self._points, most)
+        if self._known_chain is None and most > self._order_exceeds:
+            with working("Building the stabiliser chain"):
+                self._known_chain = stabiliser_chain(self._permutations, self._points, most)
+            self._order_exceeds = 0 if self._known_chain else most
         return self._known_chain if self._known_chain and self._known_chain.order <= most else None
 
     @property
     def _chain(self) -> Chain:
+        if (self._giant_order or 0) > math.factorial(_limits.BASE_LENGTH + 1):
+            raise LimitError(
+                f"the group is too large: its stabiliser chain needs over {_limits.BASE_LENGTH} "
+                "levels. Its order, decompose() and reynolds() work without one"
+            )
         chain = self._chain_within(np.inf)
         assert chain is not None
         return chain
 
     @cached_property
     def _classes(self) -> Classes:
-        if (chain := self._chain_within(_limits.LISTED_ORDER)) is None:
-            known = f" (it has {self.order:,})" if self._known_chain else ""
-            raise LimitError(
-                f"the group is too large: conjugacy classes and characters are limited to "
-                f"{_limits.LISTED_ORDER:,} elements{known}. decompose() works without them"
-            )
-        return Classes(chain, self._textbook_keys)
+        candidates = possible_orbits(self._permutations)
+        chain = self._chain_within(
+            max(_limits.LISTED_ORDER, math.factorial(max(candidates, default=0)))
+        )
+        with working("Finding conjugacy classes"):
+            if chain and (by_cycle_type := symmetric_classes(chain, candidates)):
+                return by_cycle_type
+            if chain and chain.order <= _limits.LISTED_ORDER:
+                return ListedClasses(chain, self._textbook_keys)
+        known = f" (it has {self.order:,})" if self._known_chain else ""
+        raise LimitError(
+            f"the group is too large: conjugacy classes and characters are limited to "
+            f"{_limits.LISTED_ORDER:,} elements{known}, or to a symmetric group on up to "
+            f"{_limits.SYMMETRIC_DEGREE} points. decompose() works without them"
+        )
 
     @property
     def _is_point_group(self) -> bool:

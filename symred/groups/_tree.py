@@ -74,6 +74,13 @@ class SchreierTree:
             node = self.parent[node]
         return tuple(letters)
 
+    def undo(self, node: int) -> Array:
+        """Return the inverse of `u[node]` as a permutation."""
+        images = self._moves[-1]
+        while node:
+            images, node = self._moves[self.edge[node] ^ 1].take(images), self.parent[node]
+        return images
+
     def layers(self) -> Iterator[slice]:
         """Yield the nodes at depth 1, 2, ..."""
         return map(slice, self.bounds[1:], self.bounds[2:])

@@ -1,6 +1,7 @@
 """Group elements as words in the generators, so that any representation can evaluate them."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -62,3 +63,11 @@ class Alphabet:
         # An empty word would mark a generator, so the identity is spelt out.
         self._append(images, tuple(reduced) or (0, 1), length)
         return len(self.words) - 2
+
+    def carried_to(self, generators: Sequence[Array]) -> list[Array]:
+        """Return every letter's permutation in another action of the same generators."""
+        letters = [side for images in generators for side in (images, inverse_permutation(images))]
+        for word in self.words[len(letters) :: 2]:
+            images = reduce(np.take, (letters[letter] for letter in word))
+            letters += [images, inverse_permutation(images)]
+        return letters

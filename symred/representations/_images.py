@@ -5,6 +5,7 @@ import numpy as np
 from symred import _limits
 from symred._blocks import Condensed
 from symred._linalg import Array, Matrix, compact, gaussian
+from symred._progress import working
 from symred.errors import InputError, LimitError
 from symred.groups import Group
 from symred.groups._action import Action
@@ -29,6 +30,7 @@ _HINT = (
 )
 
 
+@working("Checking the images")
 def true_images(group: Group, parsed: Parsed, tol: float | None) -> list[Matrix]:
     """Return the images as matrices of a true representation, or raise `InputError`."""
     if len(parsed.items) != len(group._permutations):

@@ -6,6 +6,7 @@ from typing import Any
 from symred._display import Table
 from symred._inputs import one_of
 from symred._linalg import Matrix
+from symred._progress import progress, working
 from symred.characters._table import KINDS, character_table
 from symred.groups._group import Group, as_group
 from symred.representations._irrep_builder import unitary_irrep
@@ -34,6 +35,7 @@ class Irrep(Representation):
         return [f"Irrep {self.label} of dimension {self.dimension} and {self.kind} kind"]
 
 
+@working("Building irreps")
 def irreps(group: Any, *, field: str = "complex") -> list[Irrep]:
     """Return the irreducible representations of a group, in the order of its character table.
 
@@ -49,7 +51,8 @@ def irreps(group: Any, *, field: str = "complex") -> list[Irrep]:
     over_reals = one_of(field, "field", ("complex", "real")) == "real"
     group = as_group(group)
     table, found = character_table(group), []
-    for row, label in table._real_labels.items() if over_reals else enumerate(table.labels):
+    rows = list(table._real_labels.items() if over_reals else enumerate(table.labels))
+    for row, label in progress(rows, "Building irreps"):
         action, kind = unitary_irrep(group, row), KINDS[table.indicators[row]]
         if over_reals and kind != "real":
             matrices = list(map(real_form, action.generators))

@@ -8,6 +8,7 @@ from symred import _limits
 from symred._blocks import scatter
 from symred._inputs import whole_number
 from symred._linalg import Array, Matrix, adjoint, dense, outward
+from symred._progress import working
 from symred.characters import CharacterTable, character_table
 from symred.errors import InputError
 from symred.groups._action import Action
@@ -17,6 +18,7 @@ from symred.representations._irrep_builder import unitary_irrep
 from symred.representations._representation import Representation, as_representation
 
 
+@working("Building the projector")
 def projector(rep: Any, irrep: Any, alpha: int | None = None, beta: int | None = None) -> Matrix:
     """Return the projector onto an isotypic component, or with two indices Serre's p_αβ.
 
@@ -93,7 +95,7 @@ def _isotypic(rep: Representation, k: int, table: CharacterTable, rows: list[int
     """
     action, classes = _sized(rep._orbit_types[k][1]), rep.group._classes
     weights = table.values[sorted(set(rows))].sum(axis=0).conj()
-    weights = weights * classes.sizes * (table.degrees[rows[0]] / rep.group.order)
+    weights = weights * classes.sizes * (table.degrees[rows[0]] / float(rep.group.order))
     if np.abs(weights.imag).max() < 1e-15:
         weights = weights.real
     if not table._multiplicities(rep._local_characters[k])[rows[0] : rows[-1] + 1].any():

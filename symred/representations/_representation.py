@@ -22,6 +22,7 @@ from symred._linalg import (
     outward,
     unitarity_defect,
 )
+from symred._progress import working
 from symred.characters import character_table
 from symred.errors import InputError
 from symred.groups._action import Action
@@ -43,7 +44,8 @@ class Representation(Displayed):
     group
         A `Group`, or a list of generators.
     images
-        One matrix or permutation for each generator. By default, the generators themselves.
+        One matrix or permutation for each generator, or a `Group` that has them as its
+        generators. By default, the generators themselves.
     tol
         The error of noisy matrices, as for `Group`. Rounded images are polished without it.
 
@@ -56,6 +58,7 @@ class Representation(Displayed):
     def __init__(self, group: Any, images: Any = None, *, tol: float | None = None) -> None:
         tol = None if tol is None else tolerance(tol)
         group = group if isinstance(group, Group) else Group(group, tol=tol)
+        images = images.generators if isinstance(images, Group) else images
         if images is None or (not group._permutations and len(images) == 0):
             self._fill(group, group._natural, group.degree, group._sparse)
         else:
@@ -101,6 +104,7 @@ class Representation(Displayed):
         counts = table._multiplicities(self.character()).tolist()
         return dict(zip(table.labels, counts, strict=True))
 
+    @working("Averaging")
     def reynolds(self, X: Any) -> Matrix:
         """Return the mean of `T(g) X T(g)*` over the group, or of `T(g) x` for a vector.
 

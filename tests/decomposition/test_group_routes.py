@@ -28,7 +28,7 @@ from tests.support import (
     structure,
 )
 
-ROUTES = ["serre", "commutant"]
+ROUTES = ["serre", "orbital", "commutant"]
 
 
 @pytest.mark.parametrize("field", ["real", "complex"])

@@ -1,0 +1,25 @@
+"""Run `python -m benchmarks [section ...]`."""
+
+import argparse
+
+from benchmarks import decompositions, routes, tables
+
+SECTIONS = {
+    "tables": tables.run,
+    "spgrep": decompositions.beside_spgrep,
+    "actions": decompositions.actions,
+    "huge": decompositions.huge,
+    "mesh": decompositions.mesh,
+    "numeric": decompositions.numeric,
+    "import": decompositions.import_time,
+    "routes": routes.run,
+}
+
+parser = argparse.ArgumentParser(description="Time symred beside its peers and baselines.")
+parser.add_argument("sections", nargs="*", metavar="section", help=", ".join(SECTIONS))
+chosen = parser.parse_args().sections or list(SECTIONS)
+if unknown := set(chosen) - set(SECTIONS):
+    parser.error(f"unknown sections: {', '.join(sorted(unknown))}")
+for name in chosen:
+    print(f"\n== {name}: {SECTIONS[name].__doc__}", flush=True)
+    SECTIONS[name]()

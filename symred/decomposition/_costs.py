@@ -1,0 +1,90 @@
+"""Estimate each route's seconds, basis included, to choose among them.
+
+The constants were fitted on one core with `benchmarks/routes.py`. Only their ratios matter.
+"""
+
+import numpy as np
+
+from symred import _limits
+from symred._linalg import orbits
+from symred.characters import CharacterTable, character_table
+from symred.decomposition._labels import table_for_labels
+from symred.representations import Representation
+
+#: Seconds per cube of the order, for the numeric route on two general matrices.
+NUMERIC = 3e-9
+#: Seconds per multiplication in a matrix product, and per entry gathered from memory.
+PRODUCT = 1e-10
+GATHER = 1e-8
+#: The Python overhead of one step, such as one irrep or one orbit.
+STEP = 1e-3
+#: Below this the "serre" route is taken anyway, since its basis is the one that textbooks print.
+UNNOTICED = 0.03
+
+
+def cheapest_route(rep: Representation) -> str:
+    """Return the name of the route with the least estimated cost."""
+    n, group = rep.dimension, rep.group
+    lengths = np.bincount(orbits([p for p, _ in rep._signed])[1]) if rep._signed else np.ones(n)
+    table = table_for_labels(group) if lengths.max() <= _limits.LISTED_ORDER else None
+    costs = {"commutant": _commutant(rep), "serre": np.inf}
+    if table is not None:
+        local = table._multiplicities(rep._local_characters)
+        counts = np.array([len(indices) for indices, _ in rep._orbit_types]) @ local
+        costs["serre"] = _serre(rep, table, local) - UNNOTICED
+        suborbits = min(
+            n, float(counts @ counts.astype(float)) / len(lengths) * len(set(lengths.tolist()))
+        )
+        degrees = table.degrees[counts > 0]
+    else:
+        # A stabiliser has at least this many orbits, and for a large group seldom many more.
+        known = group._known_chain
+        suborbits = max(len(lengths), n * lengths.max() / min(known.order, 10**300) if known else 1)
+        degrees = np.array([lengths.max() / 2])
+    if rep._signed and suborbits <= _limits.DENSE_ORDER and len(lengths) * n <= _limits.ENTRIES:
+        costs["orbital"] = (
+            STEP * (10 + 2 * len(lengths) + 0.5 * len(degrees))
+            + GATHER * n * (50 * len(lengths) + 5 * suborbits + 2 * min(n, _limits.DENSE_ORDER))
+            + NUMERIC * suborbits**3
+        )
+    if table is None and min(costs.values()) > STEP * 1000 and _has_table(rep):
+        table = character_table(group)
+        costs["serre"] = _serre(rep, table, table._multiplicities(rep._local_characters))
+    return min(costs, key=lambda route: costs[route])
+
+
+def _has_table(rep: Representation) -> bool:
+    """Tell whether a table that was too dear for labels alone is within the limits."""
+    group = rep.group
+    return (
+        bool(group._chain_within(_limits.LISTED_ORDER)) and len(group._classes) <= _limits.CLASSES
+    )
+
+
+def _serre(rep: Representation, table: CharacterTable, local: np.ndarray) -> float:
+    order, orders = float(rep.group.order), rep.group._classes.orders
+    degrees = table.degrees[local.any(axis=0)].astype(float)
+    extracted = degrees[(degrees > 1) & ~np.isin(order / degrees, orders)]
+    seconds = STEP * (len(degrees) + 5 * len(extracted))
+    seconds += (GATHER * order * (10 + extracted) + 300 * PRODUCT * extracted**3).sum()
+    steps = min(sum(rep.group._chain.shape), 160)
+    for (_, action), counts in zip(rep._orbit_types, local, strict=True):
+        c, d, m = action.dimension, table.degrees[counts > 0].astype(float), counts[counts > 0]
+        seeds = c if c <= 64 else m / d + 3
+        listed = GATHER * order * d**2 * (1 + (1 if rep._signed else c / 100) * seeds)
+        along_chain = steps * (
+            STEP / 30 + GATHER * c * d**2 * seeds * (1 if rep._signed else 1 + c / 100)
+        )
+        seconds += (STEP + np.minimum(listed, along_chain) + 4 * PRODUCT * c * d * m**2).sum()
+    return seconds
+
+
+def _commutant(rep: Representation) -> float:
+    n = float(rep.dimension)
+    if n > _limits.DENSE_ORDER:
+        return 1e300
+    if rep._signed is not None:
+        return 15 * STEP + 60 * GATHER * n**2 + NUMERIC * n**3
+    steps = min(sum(rep.group._chain.shape), 160)
+    per_step = PRODUCT * n**3 if isinstance(rep._matrices[0], np.ndarray) else 3 * GATHER * n**2
+    return 15 * STEP + 4 * steps * per_step + NUMERIC * n**3
