@@ -42,7 +42,7 @@ def beside_spgrep():
             print(f"{name:44} {ours:9.3f} s  | spgrep skipped: pip install spgrep")
             continue
         from spgrep.rep.enumerate import enumerate_unitary_irreps_from_regular_representation
-        from spgrep.rep.representation import project_to_irrep
+        from spgrep.rep.irreps import project_to_irrep
 
         matrices = [(g if g.ndim == 2 else problems.moving(g)).toarray() for g in generators]
         elements, regular = _all_elements(matrices)

@@ -164,7 +164,7 @@ class PointGroup:
         k = round(angle * order / (2 * np.pi))
         k, n = k // math.gcd(k, order), order // math.gcd(k, order)
         if not self.proper[j] and k % 2 == 0:
-            k += n
+            k = k + n if self.classes.sizes[j] == 1 else n - k
         return f"{'C' if self.proper[j] else 'S'}{n}" + (f"^{k}" if k > 1 else "")
 
     def _corner(self, j: int) -> Array:

@@ -14,16 +14,18 @@ CLUSTER = 1e-11
 ATTEMPTS = 12
 
 
-def lowest_modes(stiffness: Matrix, mass: Matrix | None, count: int) -> tuple[Array, Array]:
+def lowest_modes(
+    stiffness: Matrix, mass: Matrix | None, count: int, massless: float
+) -> tuple[Array, Array]:
     """Return the lowest values of `K x = λ M x`, with M-orthonormal vectors.
 
     Lanczos's method runs on the inverse, shifted to below the spectrum. It can overlook copies
     of a multiple eigenvalue, so Sylvester's law of inertia checks the count.
     """
     n = stiffness.shape[0]
-    if mass is None:
-        mass = sparse.eye_array(n, format="csr")
-    elif _factored(mass := sparse.csr_array(mass))[1] != 0:
+    one = sparse.eye_array(n, format="csr")
+    mass = one if mass is None else sparse.csr_array(mass)
+    if mass is not one and _factored(mass - massless * one)[1] != 0:
         raise InputError(NOT_DEFINITE)
     scale = (largest_entry(stiffness) or 1.0) / largest_entry(mass)
     shift, factors = _shift_below(stiffness, mass, scale)

@@ -8,7 +8,7 @@ import numpy as np
 
 from symred._blocks import block_types
 from symred._inputs import generator, named_matrices, one_of, tolerance
-from symred._linalg import Array, Matrix, Rng, spectral_norm
+from symred._linalg import Array, Matrix, Rng, largest_entry, spectral_norm
 from symred._progress import working
 from symred.decomposition._basis import Basis, Placement, placed
 from symred.decomposition._component import Component, Layout
@@ -47,7 +47,9 @@ def block_diagonalize(
 
 def normalised(matrix: Matrix) -> Matrix:
     """Scale a matrix to spectral norm 1, unless it is zero."""
-    return matrix / (spectral_norm(matrix) or 1.0)
+    matrix = matrix / (largest_entry(matrix) or 1.0)
+    matrix /= spectral_norm(matrix) or 1.0
+    return matrix
 
 
 def numeric_route(matrices: list[Matrix], is_complex: bool, tol: float, rng: Rng) -> Decomposition:

@@ -81,7 +81,7 @@ def find_pieces(
         for members in joiner.join(candidates, Cell(size, width, 2))
     ]
     dropped = max(structure.dropped for structure in structures) + joiner.dropped
-    return Pieces(pieces, dropped, min(structure.kept for structure in structures))
+    return Pieces(pieces, dropped, min(joiner.kept, *(s.kept for s in structures)))
 
 
 class _Joiner:
@@ -89,7 +89,7 @@ class _Joiner:
 
     def __init__(self, sources: list[_Source], rng: Rng) -> None:
         self.sources, self.rng, self.tol = sources, rng, sources[0].tol
-        self.dropped = 0.0
+        self.dropped, self.kept = 0.0, np.inf
 
     def join(
         self, candidates: list[tuple[int, Array]], twice: Cell
@@ -115,7 +115,15 @@ class _Joiner:
                 else:
                     leaders[k] = [candidates[k]]
             classes += leaders.values()
+        self._note_margin(blocks[order], np.array([candidates[k][0] for k in order]))
         return classes
+
+    def _note_margin(self, blocks: Array, sources: Array) -> None:
+        """Record how near neighbouring blocks of different sources came to being joined."""
+        spectra = np.linalg.svd(blocks + 2 * np.eye(blocks.shape[2]), compute_uv=False)
+        gaps = np.abs(np.diff(spectra, axis=0)).max(axis=(1, 2))
+        apart = (np.diff(sources) != 0) & (gaps > max(self.tol, 2 * self.dropped))
+        self.kept = min(self.kept, float(gaps[apart].min(initial=np.inf)))
 
     def _compressed(self, source: int, columns: Array) -> list[Array]:
         first = columns[:, 0]

@@ -10,11 +10,14 @@ from scipy import linalg
 
 from symred import _limits
 from symred._display import Displayed, Table, counted
-from symred._linalg import Array, Matrix, adjoint, dense, read_only
+from symred._linalg import Array, Matrix, adjoint, dense, largest_entry, read_only
 from symred._progress import mapped
 from symred.decomposition._basis import Basis
 from symred.decomposition._lowest_modes import NOT_DEFINITE, lowest_modes
 from symred.errors import InputError
+
+#: The blocks of M are known to about this share of the largest one.
+MASSLESS = 1e-14
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,13 +75,15 @@ class _Pencil:
     stiffness: Matrix
     mass: Matrix | None
     count: int
+    #: Mass eigenvalues up to this are the rounding errors of zeros.
+    massless: float
 
     def solve(self) -> tuple[Array, Array]:
         k, m = (b if b is None else (b + adjoint(b)) / 2 for b in (self.stiffness, self.mass))
         assert k is not None
         n = k.shape[0]
         if not isinstance(k, np.ndarray) and n > 200 + 10 * self.count:
-            return lowest_modes(k, m, self.count)
+            return lowest_modes(k, m, self.count, self.massless)
         _limits.require(
             n,
             _limits.DENSE_ORDER,
@@ -87,6 +92,8 @@ class _Pencil:
         )
         subset = (0, self.count - 1) if self.count < n else None
         try:
+            if m is not None:
+                np.linalg.cholesky(dense(m) - self.massless * np.eye(n))
             return linalg.eigh(dense(k), m if m is None else dense(m), subset_by_index=subset)
         except np.linalg.LinAlgError:
             raise InputError(NOT_DEFINITE) from None
@@ -102,9 +109,13 @@ def spectrum(
     """Return the lowest `count` eigenvalues of the pencil with these blocks."""
     layout = basis.layout
     repeats = [component.repeats for component in layout.components]
+    massless = MASSLESS * max(map(largest_entry, mass or []), default=0.0)
     pencils = [
         _Pencil(
-            layout.raw(k, block), layout.raw(k, mass[k]) if mass else None, -(-count // repeats[k])
+            layout.raw(k, block),
+            layout.raw(k, mass[k]) if mass else None,
+            -(-count // repeats[k]),
+            massless,
         )
         for k, block in enumerate(stiffness)
     ]

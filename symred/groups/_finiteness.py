@@ -94,7 +94,7 @@ def _fault(matrix: Array, slack: float, error: float) -> str | None:
     moduli = np.abs(values)
     worst = moduli[np.argmax(np.abs(moduli - 1))]
     if abs(worst - 1) > slack:
-        return f"has an eigenvalue of modulus {worst:.9g}, which is not 1"
+        return f"has an eigenvalue of modulus {worst:.6g}, which misses 1 by {abs(worst - 1):.1e}"
     order = 1
     for angle in np.unique(np.abs(np.angle(values))).tolist():
         if (period := _period(angle, slack, error)) is None:

@@ -21,7 +21,7 @@ from symred.errors import InputError, LimitError
 from symred.groups._action import Action
 from symred.groups._chain import Chain
 from symred.groups._classes import Classes, ListedClasses
-from symred.groups._matrix_group import are_unitary, matrix_group
+from symred.groups._matrix_group import are_unitary, matrix_group, rescaled
 from symred.groups._parse import Parsed, parse
 from symred.groups._rounding import reach
 from symred.groups._schreier_sims import regular_chain, stabiliser_chain
@@ -94,7 +94,7 @@ class Group(Displayed):
         if found.error:
             self._matrices = compact(list(map(condensed.expand, found.matrices)))
         self._orbit, self._permutations = found.orbit, found.orbit.permutations
-        self._error = max(self._error, found.error)
+        self._error, self._scales = max(self._error, found.error), found.scales
         if found.regular:
             self._known_chain = regular_chain(self._permutations, len(found.orbit))
 
@@ -243,7 +243,9 @@ class Group(Displayed):
         """Return the base images of the element that a matrix is, if it is one."""
         base, n = self._chain.base, self.degree
         if self._orbit is not None:
-            return self._orbit.nearest_images(self._condensed.restrict(matrix), base)
+            return self._orbit.nearest_images(
+                rescaled(self._condensed.restrict(matrix), self._scales), base
+            )
         columns = dense(matrix[:, base % n]).real * np.where(base < n, 1, -1)
         rows = np.abs(columns).argmax(axis=0)
         negative = columns[rows, np.arange(len(base))] < 0

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import linalg
 
 from symred import _limits
 from symred._linalg import (
@@ -29,6 +30,8 @@ SMALL_GROUP = 3000
 SHORT_ORBIT = 20_000
 #: Matrices count as unitary within this; it leaves room for a few hundred products.
 UNITARY = 1e-12
+#: With larger entries than this, rounding errors in products can keep an orbit from closing.
+SKEW = 1e3
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class MatrixGroup:
     regular: bool
     #: The error of an entry before polishing.
     error: float = 0.0
+    #: The units of the orbit's coordinates, if they are not the user's.
+    scales: Array | None = None
 
 
 def are_unitary(matrices: Sequence[Matrix]) -> bool:
@@ -50,24 +55,52 @@ def are_unitary(matrices: Sequence[Matrix]) -> bool:
 
 def matrix_group(matrices: list[Matrix], error: float) -> MatrixGroup:
     """Identify the finite group that matrices generate, whose entries are good to `error`."""
-    inverses = _inverses(matrices)
     try:
-        refuse_infinite(matrices, 0.0)
         # Decimals such as 0.5 may be exact or rounded; only a closed orbit tells.
-        found = _exact(matrices, inverses, SMALL_GROUP if error else _limits.MATRIX_ORBIT)
-        if found.orbit.mismatch <= (UNITARY if error else EXACT_RADIUS / 30):
-            return found
-        raise NotFiniteError(
-            f"the group is infinite: products of the generators come within "
-            f"{found.orbit.mismatch:.0e} of each other, but do not meet. {advice(0.0)}"
-        )
+        return _taken_as_exact(matrices, surely=not error)
     except (NotFiniteError, LimitError):
         if not error:
             raise
+    inverses = _inverses(matrices)
     refuse_infinite(matrices, error)
     polished = _polished(matrices, inverses, error)
     refuse_infinite(polished, error, polished=True)
     return replace(_exact(polished, _inverses(polished), _limits.MATRIX_ORBIT), error=error)
+
+
+def _taken_as_exact(matrices: list[Matrix], surely: bool) -> MatrixGroup:
+    scales = _balancing(matrices)
+    balanced = [rescaled(matrix, scales) for matrix in matrices]
+    inverses, size = _inverses(balanced), max(1.0, *map(largest_entry, balanced))
+    refuse_infinite(balanced, 0.0)
+    try:
+        found = _exact(balanced, inverses, _limits.MATRIX_ORBIT if surely else SMALL_GROUP)
+        if found.orbit.mismatch > (EXACT_RADIUS / 30 if surely else UNITARY) * size:
+            raise NotFiniteError(
+                f"the group is infinite: products of the generators come within "
+                f"{found.orbit.mismatch:.0e} of each other, but do not meet. {advice(0.0)}"
+            )
+    except (NotFiniteError, LimitError) as error:
+        if size > SKEW:
+            raise LimitError(
+                f"the matrix group is infinite, or its basis too ill-conditioned to tell: entries "
+                f"reach {size:.0e}, past the limit of {SKEW:.0e}. Use a basis nearer to orthogonal"
+            ) from error
+        raise
+    return replace(found, matrices=matrices, scales=scales)
+
+
+def _balancing(matrices: list[Matrix]) -> Array | None:
+    """Return powers of two that undo a choice of very different units, where there is one."""
+    if max(map(largest_entry, matrices)) < 10 or matrices[0].shape[0] > EXAMINED_ORDER:
+        return None
+    total = sum(np.abs(dense(matrix)) for matrix in matrices)
+    return linalg.matrix_balance(total, permute=False, separate=True)[1][0]
+
+
+def rescaled(matrix: Matrix, scales: Array | None) -> Matrix:
+    """Return the matrix in the basis `diag(scales)`."""
+    return matrix if scales is None else dense(matrix) * scales / scales[:, None]
 
 
 def _inverses(matrices: list[Matrix]) -> list[Matrix]:
@@ -130,10 +163,8 @@ def _special_vectors(matrices: list[Matrix]) -> Iterator[Array]:
 
 def _is_faithful(matrices: list[Matrix], orbit: VectorOrbit) -> bool:
     """Tell whether the orbit and the vectors fixed by the group together span the space."""
-    from scipy.linalg import null_space
-
     n = matrices[0].shape[0]
-    fixed = null_space(np.vstack([dense(m) - np.eye(n) for m in matrices]), rcond=1e-9)
+    fixed = linalg.null_space(np.vstack([dense(m) - np.eye(n) for m in matrices]), rcond=1e-9)
     return int(np.linalg.matrix_rank(np.hstack([orbit.frames[:, :, 0], fixed]), rtol=1e-8)) == n
 
 

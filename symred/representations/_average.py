@@ -1,10 +1,12 @@
 """Means over a group that do not visit every element."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from symred._linalg import Array, Matrix, adjoint, frobenius
+from symred import _limits
+from symred._blocks import scatter
+from symred._linalg import Array, Matrix, adjoint, compact, dense, frobenius
 from symred.errors import NumericalError
 from symred.groups._action import Action
 from symred.groups._tree import SchreierTree
@@ -33,6 +35,24 @@ def average(left: Action, right: Action | None, x: Matrix) -> Matrix:
     for tree in left.chain.trees[::-1]:
         x = _transversal_sum(tree, move, x) / len(tree)
     return x
+
+
+def invariant_root(orbit_types: Sequence[tuple[Array, Action]], n: int) -> list[Matrix]:
+    """Return the positive root of the mean of `T(g) T(g)*`, and its inverse."""
+    roots: tuple[list[tuple[Array, Matrix]], ...] = ([], [])
+    for indices, action in orbit_types:
+        _limits.require(
+            action.dimension,
+            _limits.DENSE_ORDER,
+            "orthogonalising needs a dense block of order {}",
+            "give orthogonal matrices",
+        )
+        values, vectors = np.linalg.eigh(dense(average(action, action, action.identity)))
+        values = np.maximum(values, 1e-16 * values[-1])
+        for placed, power in zip(roots, (0.5, -0.5), strict=True):
+            root = vectors * values**power @ adjoint(vectors)
+            placed.append((indices, root * (np.abs(root) > 1e-15 * np.abs(root).max())))
+    return compact([scatter(n, placed) for placed in roots])
 
 
 def _sandwich(left: Matrix, right: Matrix | None, x: Matrix) -> Matrix:

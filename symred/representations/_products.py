@@ -25,7 +25,7 @@ def kronecker(left: Matrix, right: Matrix) -> Matrix:
 
 def power_dimension(n: int, k: int, alternating: bool) -> int:
     """Return the dimension of the k-th exterior or symmetric power of an n-dimensional space."""
-    _limits.require(k, 10_000, "the degree k is {}", _WAY_OUT)
+    _limits.require(k, 500, "the degree k is {}", _WAY_OUT)
     dimension = math.comb(n if alternating else n + k - 1, k)
     _limits.require(dimension * max(k, 1), _limits.DEGREE, "the power needs {} indices", _WAY_OUT)
     return dimension
@@ -34,57 +34,31 @@ def power_dimension(n: int, k: int, alternating: bool) -> int:
 def powers(matrices: list[Matrix], k: int, alternating: bool) -> list[Matrix]:
     """Return the matrices' action on orthonormal wedges or monomials, in lexicographic order.
 
-    Each basis vector is a multiple of one of lower degree times a last factor, so its image is
-    the product of those two images.
+    Multiplication by one more factor is √degree times a partial isometry. So each power is a
+    compression of the one before times the matrix, and rounding errors only add up.
     """
     if not matrices:
         return []
-    n = matrices[0].shape[0]
-    factors = [sparse.csc_array(matrix) for matrix in matrices]
-    results = [sparse.csc_array(np.ones((1, 1))) for _ in matrices]
-    basis = np.zeros((1, 0), dtype=np.intp)
-    for _ in range(k):
+    n, basis = matrices[0].shape[0], np.zeros((1, 0), dtype=np.intp)
+    results = [sparse.csr_array(np.ones((1, 1))) for _ in matrices]
+    for degree in range(1, k + 1):
         _limits.require(
             basis.size * n, _limits.ENTRIES // 4, "the power needs {} indices", _WAY_OUT
         )
-        multiply, basis, parents, scales = _multiplication(basis, n, alternating)
-        results = [
-            sparse.csc_array(
-                multiply @ _column_products(result[:, parents], factor[:, basis[:, -1]]) / scales
-            )
-            for result, factor in zip(results, factors, strict=True)
-        ]
+        multiply, basis = _multiplication(basis, n, alternating)
+        pairs = zip(results, matrices, strict=True)
+        results = [multiply @ kronecker(*pair) @ multiply.T / degree for pair in pairs]
     return [sparse.csr_array(result) for result in results]
 
 
-def _multiplication(basis: Array, n: int, alternating: bool) -> tuple[Matrix, Array, Array, Array]:
-    """Return the map from (basis vector, factor) to the next degree, and that degree's basis.
-
-    Each new basis vector comes with the old one that it extends, and that product's length.
-    """
+def _multiplication(basis: Array, n: int, alternating: bool) -> tuple[Matrix, Array]:
+    """Return the map from (basis vector, factor) to the next degree, and that degree's basis."""
     parent, factor = np.divmod(np.arange(len(basis) * n), n)
     old = basis[parent]
-    repeated, passed = ((test(old, factor[:, None])).sum(axis=1) for test in (np.equal, np.greater))
+    repeated, passed = (test(old, factor[:, None]).sum(axis=1) for test in (np.equal, np.greater))
     weights = (-1.0) ** passed * (repeated == 0) if alternating else np.sqrt(repeated + 1.0)
     kept = np.flatnonzero(weights)
     products = np.sort(np.column_stack([old, factor])[kept], axis=1)
     grown, rows = np.unique(products, axis=0, return_inverse=True)
-    multiply = sparse.csr_array(
-        (weights[kept], (rows.ravel(), kept)), shape=(len(grown), len(parent))
-    )
-    in_order = kept[passed[kept] == 0]
-    return multiply, grown, parent[in_order], weights[in_order]
-
-
-def _column_products(left: sparse.csc_array, right: sparse.csc_array) -> sparse.csc_array:
-    """Return the Kronecker products of matching columns."""
-    widths = np.diff(right.indptr).astype(np.intp)
-    counts = np.diff(left.indptr) * widths
-    _limits.require(int(counts.sum()), _limits.ENTRIES // 8, "the power needs {} terms", _WAY_OUT)
-    starts = np.concatenate([[0], np.cumsum(counts)])
-    column = np.repeat(np.arange(len(counts)), counts)
-    i, j = np.divmod(np.arange(starts[-1]) - starts[column], widths[column])
-    i, j = i + left.indptr[column], j + right.indptr[column]
-    rows = left.indices[i] * np.intp(right.shape[0]) + right.indices[j]
-    shape = (left.shape[0] * right.shape[0], len(counts))
-    return sparse.csc_array((left.data[i] * right.data[j], rows, starts), shape=shape)
+    shape = (len(grown), len(parent))
+    return sparse.csr_array((weights[kept], (rows.ravel(), kept)), shape=shape), grown

@@ -8,14 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from symred import _limits
 from symred._blocks import block_types, scatter
 from symred._display import Displayed, Table, counted
 from symred._inputs import numeric_array, tolerance, whole_number
 from symred._linalg import (
     Array,
     Matrix,
-    adjoint,
     compact,
     dense,
     more_unitary,
@@ -24,14 +22,14 @@ from symred._linalg import (
 )
 from symred._progress import working
 from symred.characters import character_table
-from symred.errors import InputError
+from symred.errors import InputError, NumericalError
 from symred.groups._action import Action
 from symred.groups._group import Group, as_group
 from symred.groups._matrix_group import are_unitary
 from symred.groups._parse import parse
 from symred.groups._signed import signed_permutations
 from symred.representations import _products
-from symred.representations._average import average
+from symred.representations._average import average, invariant_root
 from symred.representations._images import true_images
 from symred.representations._orbit_means import orbit_means
 
@@ -170,23 +168,18 @@ class Representation(Displayed):
         if self._is_unitary:
             one = scatter(n, [(np.arange(n)[:, None], np.eye(1))])
             return self, one, one
-        roots: tuple[list[tuple[Array, Matrix]], ...] = ([], [])
-        for indices, action in self._orbit_types:
-            _limits.require(
-                action.dimension,
-                _limits.DENSE_ORDER,
-                "orthogonalising needs a dense block of order {}",
-                "give orthogonal matrices",
-            )
-            values, vectors = np.linalg.eigh(dense(average(action, action, action.identity)))
-            for placed, power in zip(roots, (0.5, -0.5), strict=True):
-                root = vectors * values**power @ adjoint(vectors)
-                placed.append((indices, root * (np.abs(root) > 1e-15 * np.abs(root).max())))
-        forward, backward = compact([scatter(n, placed) for placed in roots])
+        forward, backward = invariant_root(self._orbit_types, n)
         nearly = [backward @ matrix @ forward for matrix in self._matrices]
-        # One Newton step removes the error that an ill-conditioned basis leaves.
-        unitary = self._derived(list(map(more_unitary, nearly)), n)
-        return unitary, forward, backward
+        if not are_unitary(nearly):
+            # The mean squares the basis's condition number; a second pass starts from a good one.
+            again, undo = invariant_root(self._derived(nearly, n)._orbit_types, n)
+            forward, backward = forward @ again, undo @ backward
+            nearly = [undo @ matrix @ again for matrix in nearly]
+        if not (defect := max(map(unitarity_defect, nearly))) <= 1e-8:
+            raise NumericalError(
+                f"the basis is too ill-conditioned: orthogonalising leaves an error of {defect:.1e}"
+            )
+        return self._derived(list(map(more_unitary, nearly)), n), forward, backward
 
     def _require_unitary(self, name: str) -> None:
         if not self._is_unitary:

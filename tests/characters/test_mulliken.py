@@ -37,6 +37,12 @@ TABLES = {
         "A2u E1u",
         "A2g E1g",
     ),
+    "D5h": (
+        [turn_z(5), ACROSS, FLAT],
+        "A1' A2' E1' E2' A1'' A2'' E1'' E2''",
+        "E1' A2''",
+        "A2' E1''",
+    ),
     "T": ([DIAGONAL, ACROSS], "A E T", "T", "T"),
     "Th": ([DIAGONAL, FLAT], "Ag Eg Tg Au Eu Tu", "Tu", "Tg"),
     "Td": ([DIAGONAL, turn_z(4) @ FLAT], "A1 A2 E T1 T2", "T2", "T1"),
@@ -76,6 +82,7 @@ def test_the_axes_x_y_and_z_have_their_usual_labels(name, labels):
     ("name", "classes"),
     [
         ("Td", "E 8C3 3C2 6S4 6σd"),
+        ("D5h", "E 2C5 2C5^2 5C2 σh 2S5 2S5^3 5σv"),
         ("C4v", "E 2C4 C2 2σv 2σd"),
         ("D6h", "E 2C6 2C3 C2 3C2' 3C2'' i 2S3 2S6 σh 3σd 3σv"),
         ("Ih", "E 12C5 20C3 12C5^2 15C2 i 12S10^3 20S6 12S10 15σ"),

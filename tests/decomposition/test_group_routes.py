@@ -140,6 +140,12 @@ def test_a_matrix_that_is_not_invariant_is_refused_at_any_scale(scale):
     close(decomposition.blocks(matrix, tol=2e-6)[0] / scale, 1 + 1e-6 / 3)
 
 
+@pytest.mark.parametrize("n", range(3, 9))
+def test_a_singular_mass_is_refused_whatever_the_sign_of_its_rounding_errors(n):
+    with pytest.raises(InputError, match="positive definite"):
+        decompose([np.roll(np.arange(n), 1)]).eigh(np.eye(n), np.ones((n, n)))
+
+
 def test_bad_arguments_are_named():
     decomposition = decompose(SMALL_GROUPS["Q8"][0])
     one = np.eye(8)

@@ -171,7 +171,19 @@ def test_the_division_types_of_maehara_and_murota():
             assert_block_form(found, matrices)
 
 
+def test_the_margin_counts_blocks_of_different_parts_that_nearly_coincide():
+    a, b = np.array([[1, 2], [2, 3]]), np.array([[0, 1], [1, 5]])
+    for matrices in (
+        [linalg.block_diag(a, a), linalg.block_diag(b, b + 1e-8 * a)],
+        [np.diag([1, 1 + 1e-8, 2])],
+    ):
+        apart, joined = block_diagonalize(matrices), block_diagonalize(matrices, tol=1e-7)
+        assert len(joined.components) == len(apart.components) - 1
+        assert 1e-9 < apart.smallest_kept < 1e-8
+
+
 def test_degenerate_families():
+    assert sizes(block_diagonalize([5e307 * (1 + 2 * np.eye(3))])) == [[1, 1], [1, 2]]
     assert sizes(block_diagonalize([np.zeros((3, 3)), 5 * np.eye(3)])) == [[1, 3]]
     assert sizes(block_diagonalize([[[7]]])) == [[1, 1]]
     assert sizes(block_diagonalize(np.ones((4, 4)))) == [[1, 1], [1, 3]]

@@ -56,6 +56,28 @@ def test_rounding_is_recognised_in_its_usual_guises():
     assert Group([turn(2 * np.pi / 100).round(4), MIRROR]).order == 200
 
 
+@pytest.mark.parametrize(
+    "generators",
+    [
+        [[[100, -9901], [1, -99]], [[100, -9999], [1, -100]]],
+        [[[0, -1e-5], [1e5, 1]], [[0, 1e-5], [1e5, 0]]],
+        [[[0, -1e-7], [1e7, 1]], [[0, 1e-7], [1e7, 0]]],
+    ],
+)
+def test_a_skew_basis_or_unequal_units_do_not_hide_the_hexagons_group(generators):
+    group = Group(generators)
+    assert group.order == 12
+    assert [group.conjugacy_classes[group.class_index(g)].order for g in generators] == [6, 2]
+    assert [c.repeats for c in decompose(Representation(group).orthogonalized()[0]).components] == [
+        2
+    ]
+
+
+def test_four_decimals_identify_every_polygon_up_to_120_sides():
+    for n in range(3, 121):
+        assert Group([turn(2 * np.pi / n).round(4), MIRROR]).order == 2 * n
+
+
 def test_noise_needs_tol():
     rng = np.random.default_rng(0)
     noisy = [m + 1e-6 * rng.normal(size=(3, 3)) for m in GROUPS["Ih"][0]]
@@ -86,7 +108,7 @@ def test_long_cycles_and_large_reflection_groups():
         ([turn(1).round(4)], "turns by 1.0"),
         ([turn(2 * np.pi / 7 + 1e-8)], "turns by"),
         ([[[0.6, -0.8], [0.8, 0.6]]], "turns by 0.927"),
-        ([sympy.Matrix([[-500, -866], [866, -500]]) / 1000], "modulus 0.99997"),
+        ([sympy.Matrix([[-500, -866], [866, -500]]) / 1000], "modulus 0.999978"),
         ([[[1, 1], [0, 1]]], "shear"),
         ([2 * np.eye(2)], "modulus 2"),
         ([MIRROR, turn(1) @ MIRROR], r"generators\[0\] @ generators\[1\]"),

@@ -91,6 +91,14 @@ def test_sparse_matrices_stay_sparse_through_every_construction():
     close(basis @ unitary.matrix(element), element @ basis)
 
 
+def test_a_high_symmetric_power_stays_a_true_orthogonal_representation():
+    power = Representation(S3, PLANE).symmetric_power(150)
+    matrix = power.matrix("(1,2,3)")
+    close(matrix.T @ matrix, np.eye(151), 1e-12)
+    close(np.linalg.matrix_power(matrix, 3), np.eye(151), 1e-12)
+    assert [c.size for c in decompose(power).components] == [26, 25, 50]
+
+
 def test_rounded_images_are_polished():
     images = hidden(PLANE, np.random.default_rng(0))
     rep = Representation(S3, [m.round(4) for m in images])
