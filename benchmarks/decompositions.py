@@ -1,8 +1,10 @@
 """Decompositions, beside spgrep and beside one dense eigenvalue problem."""
 
 import math
+import os
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from importlib.util import find_spec
@@ -20,15 +22,15 @@ WIDTH = {"real": 1, "complex": 2, "quaternion": 4}
 
 def _all_elements(matrices):
     """Return the dense array [element, row, column] that spgrep needs, and the regular action."""
-    probe = np.random.default_rng(0).normal(size=len(matrices[0]))
+    probe, other = np.random.default_rng(0).normal(size=(2, len(matrices[0])))
     elements, images = [np.eye(len(probe))], [probe]
     for element in elements:
         for product in (matrix @ element for matrix in matrices):
             if np.abs(np.array(images) - product @ probe).max(axis=1).min() > 1e-6:
                 elements.append(product)
                 images.append(product @ probe)
-    marks = probe @ np.transpose(images)
-    products = np.array([probe @ element for element in elements]) @ np.transpose(images)
+    marks = other @ np.transpose(images)
+    products = np.array([other @ element for element in elements]) @ np.transpose(images)
     table = np.abs(products[:, :, None] - marks).argmin(axis=2)
     return np.array(elements), np.eye(len(table))[table].transpose(0, 2, 1)
 
@@ -151,11 +153,19 @@ def numeric():
 
 
 def import_time():
-    """in a new interpreter, the least of ten"""
+    """in a new interpreter with cached bytecode, the least of ten"""
+    statements = {
+        "import symred": "import symred",
+        "import symred and load every layer": "from symred import *",
+        "baseline": "import numpy, scipy.linalg, scipy.sparse",
+    }
+    with tempfile.TemporaryDirectory() as cache:
+        settings = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
 
-    def once(modules):
-        code = f"import time; t = time.process_time(); import {modules}; print(time.process_time() - t)"
-        return float(subprocess.check_output([sys.executable, "-c", code]))
+        def once(statement):
+            code = f"from time import process_time as t; s = t(); {statement}; print(t() - s)"
+            return float(subprocess.check_output([sys.executable, "-c", code], env=settings))
 
-    times = [(once("symred"), once("numpy, scipy.linalg, scipy.sparse")) for _ in range(10)]
-    report("import symred", *np.min(times, axis=0), "numpy and scipy", within=1.3)
+        *ours, baseline = np.min([list(map(once, statements.values())) for _ in range(10)], axis=0)
+    for name, elapsed in zip(statements, ours, strict=False):
+        report(name, elapsed, baseline, "numpy and scipy", within=1.3)

@@ -12,7 +12,7 @@ def cases():
         yield f"S{n} regular", problems.regular(n), None
     for n in (30, 300):
         yield f"D{n} on its vertices", catalog.dihedral(n).generators, None
-    for n in (6, 8, 9, 10):
+    for n in (6, 7, 8):
         yield (
             f"S{n} on ordered triples",
             catalog.on_tuples(catalog.symmetric(n), 3).generators,

@@ -1,15 +1,8 @@
 """Reduce matrices by symmetry: character tables, Serre's projectors and block-diagonal forms."""
 
-from symred import catalog
-from symred.characters import CharacterTable, character_table
-from symred.decomposition import (
-    Comparison,
-    Component,
-    Decomposition,
-    block_diagonalize,
-    compare,
-    decompose,
-)
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from symred.errors import (
     InputError,
     LimitError,
@@ -18,8 +11,20 @@ from symred.errors import (
     NumericalError,
     SymredError,
 )
-from symred.groups import Group
-from symred.representations import Representation, irreps, projector
+
+if TYPE_CHECKING:
+    from symred import catalog
+    from symred.characters import CharacterTable, character_table
+    from symred.decomposition import (
+        Comparison,
+        Component,
+        Decomposition,
+        block_diagonalize,
+        compare,
+        decompose,
+    )
+    from symred.groups import Group
+    from symred.representations import Representation, irreps, projector
 
 __version__ = "0.1.0"
 
@@ -44,3 +49,20 @@ __all__ = [
     "irreps",
     "projector",
 ]
+
+_LAYERS = ("groups", "catalog", "characters", "representations", "decomposition")
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Import the layers on first use, and only as many as the name needs."""
+        if name in _LAYERS:
+            return import_module(f"symred.{name}")
+        for layer in _LAYERS if name in __all__ else ():
+            if name in (module := import_module(f"symred.{layer}")).__all__:
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+        raise AttributeError(f"module 'symred' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

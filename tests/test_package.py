@@ -48,6 +48,11 @@ def test_sympy_and_tqdm_are_not_imported_until_needed():
     assert run("-c", code) == "False False\n"
 
 
+def test_every_public_name_resolves():
+    assert all(getattr(symred, name).__name__.endswith(name) for name in symred.__all__)
+    assert not hasattr(symred, "no_such_name")
+
+
 def test_the_demo_ends_with_the_split_of_t2():
     first, second = run("-m", "examples.cubic_truss").split("Case 2")
     assert "the group explains all the structure" in first

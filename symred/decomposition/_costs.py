@@ -10,6 +10,8 @@ from symred._linalg import orbits
 from symred.characters import CharacterTable, character_table
 from symred.decomposition._labels import table_for_labels
 from symred.representations import Representation
+from symred.representations._average import HALVING_STEPS
+from symred.representations._copies import projection_costs
 
 #: Seconds per cube of the order, for the numeric route on two general matrices.
 NUMERIC = 3e-9
@@ -26,7 +28,7 @@ def cheapest_route(rep: Representation) -> str:
     """Return the name of the route with the least estimated cost."""
     n, group = rep.dimension, rep.group
     lengths = np.bincount(orbits([p for p, _ in rep._signed])[1]) if rep._signed else np.ones(n)
-    table = table_for_labels(group) if lengths.max() <= _limits.LISTED_ORDER else None
+    table = table_for_labels(group)
     costs = {"commutant": _commutant(rep), "serre": np.inf}
     if table is not None:
         local = table._multiplicities(rep._local_characters)
@@ -67,15 +69,10 @@ def _serre(rep: Representation, table: CharacterTable, local: np.ndarray) -> flo
     extracted = degrees[(degrees > 1) & ~np.isin(order / degrees, orders)]
     seconds = STEP * (len(degrees) + 5 * len(extracted))
     seconds += (GATHER * order * (10 + extracted) + 300 * PRODUCT * extracted**3).sum()
-    steps = min(sum(rep.group._chain.shape), 160)
     for (_, action), counts in zip(rep._orbit_types, local, strict=True):
-        c, d, m = action.dimension, table.degrees[counts > 0].astype(float), counts[counts > 0]
-        seeds = c if c <= 64 else m / d + 3
-        listed = GATHER * order * d**2 * (1 + (1 if rep._signed else c / 100) * seeds)
-        along_chain = steps * (
-            STEP / 30 + GATHER * c * d**2 * seeds * (1 if rep._signed else 1 + c / 100)
-        )
-        seconds += (STEP + np.minimum(listed, along_chain) + 4 * PRODUCT * c * d * m**2).sum()
+        for d, m in zip(table.degrees[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True):
+            projection = GATHER * min(projection_costs(action, d, m))
+            seconds += STEP + projection + 4 * PRODUCT * action.dimension * d * m**2
     return seconds
 
 
@@ -85,6 +82,6 @@ def _commutant(rep: Representation) -> float:
         return 1e300
     if rep._signed is not None:
         return 15 * STEP + 60 * GATHER * n**2 + NUMERIC * n**3
-    steps = min(sum(rep.group._chain.shape), 160)
+    steps = min(sum(rep.group._chain.shape), HALVING_STEPS)
     per_step = PRODUCT * n**3 if isinstance(rep._matrices[0], np.ndarray) else 3 * GATHER * n**2
     return 15 * STEP + 4 * steps * per_step + NUMERIC * n**3

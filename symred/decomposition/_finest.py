@@ -43,7 +43,10 @@ def hermitian_parts(matrix: Matrix, is_complex: bool) -> list[tuple[Matrix, int]
     Together they generate the matrix and its adjoint. Over the complex numbers, i times the skew
     part is Hermitian too.
     """
-    skew = (matrix - adjoint(matrix)) / 2
+    skew = matrix - adjoint(matrix)
+    if frobenius(skew) == 0:
+        return [(matrix, 1), (skew, 1 if is_complex else -1)]
+    skew /= 2
     return [(matrix - skew, 1), (1j * skew, 1) if is_complex else (skew, -1)]
 
 

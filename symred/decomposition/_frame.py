@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +22,8 @@ from symred.representations._kinds import UNITS
 
 #: The most steps of conjugate gradients in one step of Gauss and Newton.
 POLISH_STEPS = 200
+#: Columns in one panel of a triangular product: enough for BLAS to reach its full speed.
+PANEL = 256
 #: Rounding errors in the gradient lie below the first figure. Divided by less than the second,
 #: they would become large rotations.
 LEAST_GRADIENT = 1e-14
@@ -119,8 +121,9 @@ class Frame:
                 np.einsum("iaib->iab", block.reshape(size, a, size, b))[...] = turn
             return self._changed(change, cells)
         rows, columns, values = [], [], []
+        grid = cache(lambda shape: tuple(np.indices(shape).reshape(3, -1)))
         for row, column, size, turn in pieces:
-            i, a, b = np.indices((size, *turn.shape)).reshape(3, -1)
+            i, a, b = grid((size, *turn.shape))
             rows.append(row + i * turn.shape[0] + a)
             columns.append(column + i * turn.shape[1] + b)
             values.append(turn[a, b])
@@ -130,7 +133,7 @@ class Frame:
     def _changed(self, change: Matrix, cells: list[Cell]) -> Frame:
         back = adjoint(change)
         if isinstance(change, np.ndarray):
-            matrices = back @ self.matrices @ change
+            matrices = _congruent(self.matrices, self.signs, change)
         else:
             matrices = np.empty_like(self.matrices)
             for matrix, sign, out in zip(self.matrices, self.signs, matrices, strict=True):
@@ -198,3 +201,16 @@ class Frame:
             .reshape(n, cell.repeats, -1)
             for start, cell in zip(self.starts, self.cells, strict=False)
         ]
+
+
+def _congruent(matrices: Array, signs: Array, change: Array) -> Array:
+    """Return `change* A change` for Hermitian or skew A. In a large one, half gives the rest."""
+    n, images, back = len(change), matrices @ change, adjoint(change)
+    if n < 2 * PANEL:
+        return back @ images
+    for image, sign in zip(images, signs, strict=True):
+        for start in range(0, n, PANEL):
+            here = slice(start, start + PANEL)
+            image[: here.stop, here] = panel = back[: here.stop] @ image[:, here]
+            image[here, :start] = sign * adjoint(panel[:start])
+    return images

@@ -57,8 +57,10 @@ class Round:
             squares = (
                 (residual * residual.conj()).real if np.iscomplexobj(residual) else residual**2
             )
-            for axis in (1, 0) if merged else ():
-                squares = np.add.reduceat(squares, self.offsets[:-1], axis=axis)
+            if merged:
+                # The sums are symmetric, and reduceat is fast along rows only.
+                halfway = np.add.reduceat(squares, self.offsets[:-1], axis=1)
+                squares = np.add.reduceat(halfway.T.copy(), self.offsets[:-1], axis=1)
             np.maximum(best, squares, out=best)
         if merged:
             best /= np.minimum.outer(self.dimensions, self.dimensions)
@@ -135,12 +137,15 @@ class Round:
             graph = np.maximum.reduceat(graph, self.first[:-1], axis=axis)
         dimensions = self.dimensions[self.first[:-1]]
         waiting = np.zeros(len(cells), dtype=bool)
-        waiting[free] = True
+        waiting[free], quiet = True, graph.max(axis=1) < self.floor / 2
         for root in free.tolist():
             if not waiting[root]:
                 continue
             waiting[root] = False
             turns = {root: np.eye(dimensions[root])}
+            if quiet[root]:
+                self.groups.append(Regrouping(cells[root].width, list(turns.items())))
+                continue
             fitting = waiting & (dimensions == dimensions[root])
             best, parent = graph[root] * fitting, np.full(len(cells), root)
             while best[k := int(np.argmax(best))] >= self.floor * (1 - 1e-9):

@@ -116,7 +116,9 @@ def _orthonormal_translates(source: Suborbits, vectors: Array, count: int, rng: 
         if rank >= count or sample >= total:
             break
         sample *= 2
-    chosen = source.translates(nodes[pivots[:count] - 1], vectors).transpose(1, 0, 2)
+    kept = pivots[:count] - 1
+    several = vectors.shape[1] > 1
+    chosen = source.translates(nodes[kept], vectors).transpose(1, 0, 2) if several else first[kept, None]
     solved = linalg.solve_triangular(
         factor[:count, :count], chosen.reshape(count, -1), lower=True, check_finite=False
     )

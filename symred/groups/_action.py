@@ -10,10 +10,13 @@ from scipy import sparse
 from symred._blocks import inverse
 from symred._linalg import SMALL_ORDER, Array, Matrix, adjoint, compact, identity, more_unitary
 from symred.groups._chain import Chain
+from symred.groups._signed import doubled, signed_permutations
 from symred.groups._words import Word
 
 #: A product of more generators than this has drifted from unitarity, and is brought back.
 LONG_WORD = 200
+#: An orbit with this many entries is found faster in dense form, even if it is sparse.
+SMALL_ORBIT = 500_000
 
 
 class Action:
@@ -45,7 +48,8 @@ class Action:
                 continue
             word = self.chain.alphabet.words[top]
             if top ^ 1 in known and (self.unitary or not word):
-                known[top] = (adjoint if self.unitary else inverse)(known[top ^ 1])
+                undone = (adjoint if self.unitary else inverse)(known[top ^ 1])
+                known[top] = undone if isinstance(undone, np.ndarray) else undone.tocsr()
             elif lacking := [x for x in word if x not in known]:
                 pending += [top, *lacking]
             else:
@@ -72,7 +76,14 @@ class Action:
         """Return the character's values on elements."""
         if self.is_small:
             return np.einsum("gii->g", self.matrices(elements))
-        return np.array([self.matrix(element).trace() for element in elements.T])
+        words = list(map(self.chain.word, elements.T))
+        if self.generators and (signed := signed_permutations(self.generators)):
+            n, points = self.dimension, np.arange(self.dimension)
+            letters = self.chain.alphabet.carried_to([doubled(*pair) for pair in signed])
+            images = (reduce(lambda x, s: letters[s].take(x), word[::-1], points) for word in words)
+            return np.array([np.sum(x == points) - np.sum(x == points + n) for x in images], float)
+        products = (reduce(matmul, map(self.letter, w)) if w else self.identity for w in words)
+        return np.array([product.trace() for product in products])
 
     def apply(self, elements: Array, vectors: Array) -> Array:
         """Return the array whose column j is `T(elements[:, j]) @ vectors[:, j]`."""
@@ -103,8 +114,10 @@ class Action:
         """Return `T(g) e[row]` as a matrix [(place in `rows`, row), rank of g], sparse if T is."""
         n, count = self.dimension, len(rows)
         images = sparse.csc_array((np.ones(count), rows, np.arange(count + 1)), shape=(n, count))
-        if isinstance(self.identity, np.ndarray):
-            return self.orbit(images.toarray()).transpose(2, 0, 1).reshape(count * n, -1)
+        is_dense = isinstance(self.identity, np.ndarray)
+        if is_dense or n * count * self.chain.order <= SMALL_ORBIT:
+            full = self.orbit(images.toarray()).transpose(2, 0, 1).reshape(count * n, -1)
+            return full if is_dense else sparse.csr_array(full)
         for tree in self.chain.trees[::-1]:
             width, layer, first = images.shape[1], images, 0
             layers = [layer]

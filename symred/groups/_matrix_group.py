@@ -1,6 +1,7 @@
 """From generating matrices, exact or rounded, to a faithful permutation action."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -72,6 +73,12 @@ def _taken_as_exact(matrices: list[Matrix], surely: bool) -> MatrixGroup:
     scales = _balancing(matrices)
     balanced = [rescaled(matrix, scales) for matrix in matrices]
     inverses, size = _inverses(balanced), max(1.0, *map(largest_entry, balanced))
+    # Most groups close at once, sooner than their eigenvalues could be examined.
+    with suppress(NotFiniteError):
+        most = _affordable(balanced, 20, SMALL_GROUP)
+        orbit = vector_orbit(balanced, inverses, _generic_frame(balanced, 1), EXACT_RADIUS * size, most)
+        if orbit and orbit.mismatch <= UNITARY:
+            return MatrixGroup(matrices, orbit, regular=True, scales=scales)
     refuse_infinite(balanced, 0.0)
     try:
         found = _exact(balanced, inverses, _limits.MATRIX_ORBIT if surely else SMALL_GROUP)
@@ -178,7 +185,7 @@ def _polished(matrices: list[Matrix], inverses: list[Matrix], error: float) -> l
     frame = _generic_frame(matrices, width)
     most = _affordable(matrices, width, _limits.ROUNDED_ORDER)
     scale = error**0.5 * max(1.0, *map(largest_entry, matrices))
-    for factor in (1.5, 0.5, 5.0, 15.0):
+    for factor in (2.0, 3.5, 1.0, 0.4, 10.0):
         orbit = vector_orbit(
             matrices, inverses, frame, factor * scale, most, depth=longest_cycle(error)
         )

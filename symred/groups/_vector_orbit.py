@@ -55,14 +55,13 @@ def vector_orbit(
     """
     letters = [m for pair in zip(matrices, inverses, strict=True) for m in pair]
     n, _, width = seeds.shape
-    projection = gaussian(np.random.default_rng(1), (n * width, SKETCH), np.iscomplexobj(seeds))
-    projection /= SKETCH**0.5
+    projection = _projection(n * width, np.iscomplexobj(seeds))
     # A product of dense matrices costs as much as n steps of the search.
     patience = max(DEEPEST, n if isinstance(letters[0], np.ndarray) else 0)
-    deepest = patience if depth == np.inf else depth
+    deepest = patience if depth == np.inf else 4 * depth
     while True:
         search = _Search(letters, seeds, projection, radius, keep_all)
-        while search.frontier.shape[1] and search.count <= most and len(search.moves) <= deepest:
+        while search.frontier.shape[1] and search.count <= most and search.effort() <= deepest:
             search.step()
         if not search.frontier.shape[1]:
             break
@@ -81,6 +80,13 @@ def vector_orbit(
         projection,
         search.mismatch,
     )
+
+
+def _projection(length: int, is_complex: bool) -> Array:
+    """Return a random map whose real part keeps distances, exactly if there is room."""
+    real = gaussian(np.random.default_rng(1), (length * (1 + is_complex), SKETCH))
+    real = np.linalg.qr(real.T)[0].T if len(real) <= SKETCH else real / SKETCH**0.5
+    return real[:length] + 1j * real[length:] if is_complex else real
 
 
 def _act(matrix: Matrix, frames: Array) -> Array:
@@ -153,6 +159,11 @@ class _Search:
         self.count += len(fresh)
         if self.keep_all:
             self.frames.append(self.frontier)
+
+    def effort(self) -> int:
+        """Return the depth, counted more heavily while the search only creeps along a cycle."""
+        depth = len(self.moves)
+        return depth * 4 if self.count <= 8 * depth else depth
 
     def deepest_word(self) -> list[int]:
         """Return the letters that lead to a point of the last layer, the first to act first."""
