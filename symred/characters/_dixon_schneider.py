@@ -9,7 +9,7 @@ so their eigenspaces are perfectly conditioned and LAPACK finds them at once.
 import numpy as np
 from scipy import sparse
 
-from symred._linalg import SPARSE_FILL, Array, adjoint, runs
+from symred._linalg import SPARSE_FILL, Array, adjoint, dense, runs
 from symred.errors import NumericalError
 from symred.groups._classes import ListedClasses
 
@@ -57,7 +57,8 @@ def _tidy(values: Array) -> Array:
 def _common_eigenvectors(classes: ListedClasses) -> Array:
     """Return unit columns proportional to `χ √|C|`, one for each character."""
     roots, rng = np.sqrt(classes.sizes), np.random.default_rng(0)
-    done, pending = [], [np.eye(len(classes))]
+    whole = np.eye(len(classes))
+    done, pending = [], [whole]
     by_cost = np.lexsort((-classes.orders, classes.sizes))
     splits = [np.arange(len(classes)) > 0]
     for j in by_cost.tolist():
@@ -73,8 +74,11 @@ def _common_eigenvectors(classes: ListedClasses) -> Array:
         for space, flags in spaces:
             parts = [space]
             if flags[j]:
-                values, vectors = np.linalg.eigh(adjoint(space) @ (matrix @ space))
-                rotated = space @ vectors
+                if space is whole:
+                    values, rotated = np.linalg.eigh(dense(matrix))
+                else:
+                    values, vectors = np.linalg.eigh(adjoint(space) @ (matrix @ space))
+                    rotated = space @ vectors
                 parts = [rotated[:, run] for run in runs(values, GAP)]
             for part in parts:
                 if part.shape[1] == 1:

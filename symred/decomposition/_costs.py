@@ -27,18 +27,19 @@ UNNOTICED = 0.03
 def cheapest_route(rep: Representation) -> str:
     """Return the name of the route with the least estimated cost."""
     n, group = rep.dimension, rep.group
-    lengths = np.bincount(orbits([p for p, _ in rep._signed])[1]) if rep._signed else np.ones(n)
     table = table_for_labels(group)
     costs = {"commutant": _commutant(rep), "serre": np.inf}
     if table is not None:
+        lengths = np.concatenate([np.full(*indices.shape) for indices, _ in rep._orbit_types])
         local = table._multiplicities(rep._local_characters)
         counts = np.array([len(indices) for indices, _ in rep._orbit_types]) @ local
         costs["serre"] = _serre(rep, table, local) - UNNOTICED
         suborbits = min(
-            n, float(counts @ counts.astype(float)) / len(lengths) * len(set(lengths.tolist()))
+            n, float(counts @ counts.astype(float)) / len(lengths) * len(np.unique(lengths))
         )
         degrees = table.degrees[counts > 0]
     else:
+        lengths = np.bincount(orbits([p for p, _ in rep._signed])[1]) if rep._signed else np.ones(n)
         # A stabiliser has at least this many orbits, and for a large group seldom many more.
         known = group._known_chain
         suborbits = max(len(lengths), n * lengths.max() / min(known.order, 10**300) if known else 1)
@@ -70,7 +71,9 @@ def _serre(rep: Representation, table: CharacterTable, local: np.ndarray) -> flo
     seconds = STEP * (len(degrees) + 5 * len(extracted))
     seconds += (GATHER * order * (10 + extracted) + 300 * PRODUCT * extracted**3).sum()
     for (_, action), counts in zip(rep._orbit_types, local, strict=True):
-        for d, m in zip(table.degrees[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True):
+        for d, m in zip(
+            table.degrees[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True
+        ):
             projection = GATHER * min(projection_costs(action, d, m))
             seconds += STEP + projection + 4 * PRODUCT * action.dimension * d * m**2
     return seconds

@@ -104,12 +104,12 @@ def _orthonormal_translates(source: Suborbits, vectors: Array, count: int, rng: 
     Cholesky factor serves them all.
     """
     total = len(source.tree)
-    sample = count + count // 2 + 8
+    sample = count + count // 2 + 4
     while True:
         nodes = rng.choice(total, min(sample, total), replace=False)
         first = source.translates(nodes, vectors[:, :1])[0]
         gram = first @ adjoint(first)
-        cholesky = linalg.get_lapack_funcs("pstrf", (gram,))
+        cholesky, solve = linalg.get_lapack_funcs(("pstrf", "trtrs"), (gram,))
         # All translates together span the irrep, however little the last one adds.
         least = INDEPENDENT if sample < total else 1e-8
         factor, pivots, rank, _ = cholesky(gram, lower=True, tol=least)
@@ -118,8 +118,8 @@ def _orthonormal_translates(source: Suborbits, vectors: Array, count: int, rng: 
         sample *= 2
     kept = pivots[:count] - 1
     several = vectors.shape[1] > 1
-    chosen = source.translates(nodes[kept], vectors).transpose(1, 0, 2) if several else first[kept, None]
-    solved = linalg.solve_triangular(
-        factor[:count, :count], chosen.reshape(count, -1), lower=True, check_finite=False
+    chosen = (
+        source.translates(nodes[kept], vectors).transpose(1, 0, 2) if several else first[kept, None]
     )
+    solved = solve(factor[:count, :count], chosen.reshape(count, -1), lower=True)[0]
     return solved.reshape(chosen.shape)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -70,10 +71,8 @@ class Chain:
 
     def permutation(self, element: Array) -> Array:
         """Return one element's images of all points."""
-        images = np.arange(self.degree, dtype=np.int32)
-        for letter in reversed(self.word(element)):
-            images = self.alphabet.permutations[letter].take(images)
-        return images
+        letters = [self.alphabet.permutations[letter] for letter in self.word(element)]
+        return reduce(np.take, letters) if letters else np.arange(self.degree, dtype=np.int32)
 
     def locate(self, images: Array) -> Array | None:
         """Return the coordinates of a permutation, or None if it is not in the group."""

@@ -15,7 +15,7 @@ from symred import _limits
 from symred._blocks import Condensed
 from symred._display import Displayed, Table, counted
 from symred._inputs import tolerance, whole_number
-from symred._linalg import Array, Matrix, compact, dense, largest_entry, orbits, read_only
+from symred._linalg import Array, Matrix, compact, dense, largest_entry, read_only
 from symred._progress import working
 from symred.errors import InputError, LimitError
 from symred.groups._action import Action
@@ -152,17 +152,10 @@ class Group(Displayed):
     def _chain_within(self, most: float) -> Chain | None:
         """Return the chain if the order is at most `most`, without finishing it otherwise."""
         if self._known_chain is None and most > self._order_exceeds:
-            # No orbit is longer than the order.
-            if most < self._points and self._permutations and most < self._longest_orbit():
-                self._order_exceeds = most
-                return None
             with working("Building the stabiliser chain"):
                 self._known_chain = stabiliser_chain(self._permutations, self._points, most)
             self._order_exceeds = 0 if self._known_chain else most
         return self._known_chain if self._known_chain and self._known_chain.order <= most else None
-
-    def _longest_orbit(self) -> int:
-        return int(np.bincount(orbits(self._permutations)[1]).max())
 
     @property
     def _chain(self) -> Chain:
@@ -177,10 +170,9 @@ class Group(Displayed):
 
     @cached_property
     def _classes(self) -> Classes:
-        candidates = possible_orbits(self._permutations)
-        chain = self._chain_within(
-            max(_limits.LISTED_ORDER, math.factorial(max(candidates, default=0)))
-        )
+        chain = self._chain_within(_limits.LISTED_ORDER)
+        candidates = possible_orbits(self._permutations, chain.order if chain else None)
+        chain = chain or self._chain_within(math.factorial(max(candidates, default=0)))
         with working("Finding conjugacy classes"):
             if chain and (by_cycle_type := symmetric_classes(chain, candidates)):
                 return by_cycle_type

@@ -76,7 +76,9 @@ def _taken_as_exact(matrices: list[Matrix], surely: bool) -> MatrixGroup:
     # Most groups close at once, sooner than their eigenvalues could be examined.
     with suppress(NotFiniteError):
         most = _affordable(balanced, 20, SMALL_GROUP)
-        orbit = vector_orbit(balanced, inverses, _generic_frame(balanced, 1), EXACT_RADIUS * size, most)
+        orbit = vector_orbit(
+            balanced, inverses, _generic_frame(balanced, 1), EXACT_RADIUS * size, most
+        )
         if orbit and orbit.mismatch <= UNITARY:
             return MatrixGroup(matrices, orbit, regular=True, scales=scales)
     refuse_infinite(balanced, 0.0)

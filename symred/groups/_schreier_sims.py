@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -156,13 +157,26 @@ class _Builder:
         stay = np.arange(degree)
         return [x for x in found if not np.array_equal(self.alphabet.permutations[x], stay)]
 
-    def confirm(self) -> bool:
-        """Sift random elements on all points. A failure adds a witness that would have shown it."""
-        chain = self.chain()
-        stream = random_permutations(
-            [self.alphabet.permutations[letter] for letter in chain.generators], self.rng
+    def tests(self, chain: Chain) -> Iterator[Array]:
+        """Yield elements that a complete chain must hold: all that prove it, or random ones."""
+        letters, levels = (
+            self.alphabet.permutations,
+            list(zip(self.trees, self.generators, strict=False)),
         )
-        for _, images in zip(range(CONFIRMATIONS), stream, strict=False):
+        if sum(len(tree) * len(own) for tree, own in levels) > 2 * CONFIRMATIONS:
+            stream = random_permutations([letters[s] for s in chain.generators], self.rng)
+            yield from itertools.islice(stream, CONFIRMATIONS)
+            return
+        for tree, own in levels:
+            for node, s in itertools.product(range(len(tree)), own):
+                word = (s, *tree.word(node))
+                if word != tree.word(tree.position[letters[s][tree.points[node]]]):
+                    yield reduce(np.take, (letters[x] for x in word))
+
+    def confirm(self) -> bool:
+        """Sift elements on all points. A failure adds a witness that would have shown it."""
+        chain = self.chain()
+        for images in self.tests(chain):
             element = np.maximum(chain.coordinates(images[chain.base][:, None])[:, 0], 0)
             wrong = np.flatnonzero(chain.permutation(element) != images)
             if len(wrong):

@@ -51,15 +51,14 @@ def giant_order(permutations: Sequence[Array]) -> int | None:
     return None
 
 
-def possible_orbits(permutations: Sequence[Array]) -> dict[int, Array]:
+def possible_orbits(permutations: Sequence[Array], order: int | None) -> dict[int, Array]:
     """Return one orbit of each size on which the group might act as a symmetric group."""
-    orbit = orbits(permutations)[1] if permutations else np.arange(1)
-    sizes, firsts = np.unique(np.bincount(orbit), return_index=True)
-    return {
-        size: np.flatnonzero(orbit == first)
-        for size, first in zip(sizes.tolist(), firsts, strict=True)
-        if LEAST_DEGREE <= size <= _limits.SYMMETRIC_DEGREE
-    }
+    degrees = range(LEAST_DEGREE, _limits.SYMMETRIC_DEGREE + 1)
+    if not (wanted := [n for n in degrees if order in (None, math.factorial(n))]):
+        return {}
+    orbit = orbits(permutations)[1]
+    sizes = np.bincount(orbit)
+    return {n: np.flatnonzero(orbit == np.argmax(sizes == n)) for n in wanted if n in sizes}
 
 
 def symmetric_classes(chain: Chain, candidates: dict[int, Array]) -> "SymmetricClasses | None":

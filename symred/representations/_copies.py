@@ -55,7 +55,9 @@ class Copies:
         """
         n, d = self.action.dimension, irrep.dimension
         for projected in self._candidates(irrep, count):
-            triangle, pivots = linalg.qr(projected[:, 0], mode="r", pivoting=True, check_finite=False)
+            triangle, pivots = linalg.qr(
+                projected[:, 0], mode="r", pivoting=True, check_finite=False
+            )
             lengths = np.abs(np.diagonal(triangle))
             # The projection of a typical unit vector has length √(count / n) / d.
             if lengths[count - 1] > INDEPENDENT * max(lengths[0], (count / n) ** 0.5 / d):
