@@ -56,7 +56,7 @@ def placed(n: int, placements: Sequence[Placement], sparse_input: bool) -> Matri
     for p, (j, i) in zip(placements, kept, strict=True):
         spots = starts[p.columns][:, j] + (np.arange(len(j)) - np.searchsorted(j, j))
         rows[spots], values[spots] = p.rows[:, i], p.values[i, j]
-    return sparse.csc_array((values, rows, starts.astype(np.int32)), shape=(n, n)).tocsr()
+    return sparse.csc_array((values, rows, starts.astype(np.int32)), shape=(n, n))
 
 
 class Basis:

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 #: An exact matrix is an element if it is this near to one; long words lose some digits.
 MEMBERSHIP = 1e-8
+#: Past this order, signed permutations are searched for equal orbits before the chain is built.
+MESH_ORDER = 10_000
 
 
 class Group(Displayed):
@@ -71,6 +73,8 @@ class Group(Displayed):
         self._cache: dict[str, Any] = {}
         self._matrices: list[Matrix] | None = None
         self._orbit: VectorOrbit | None = None
+        #: One diagonal block of each type, if the faithful action is taken from those alone.
+        self._condensed: Condensed | None = None
         #: The error of an entry, if the generators came rounded. Elements may be as far off.
         self._error = 0.0
         #: A faithful action, on `_points` points. All group theory is done on it.
@@ -86,6 +90,9 @@ class Group(Displayed):
         self._matrices = matrices = compact(parsed.items)
         self._error = tol or 0.0
         if pairs := signed_permutations(matrices):
+            if self.degree > MESH_ORDER:
+                self._condensed = Condensed(matrices)
+                pairs = signed_permutations(self._condensed.matrices) or pairs
             signed = any(signs.min() < 0 for _, signs in pairs)
             self._permutations = [doubled(*pair) if signed else pair[0] for pair in pairs]
             return
@@ -240,11 +247,10 @@ class Group(Displayed):
 
     def _base_images(self, matrix: Matrix) -> Array:
         """Return the base images of the element that a matrix is, if it is one."""
-        base, n = self._chain.base, self.degree
+        matrix = self._condensed.restrict(matrix) if self._condensed else matrix
+        base, n = self._chain.base, matrix.shape[0]
         if self._orbit is not None:
-            return self._orbit.nearest_images(
-                rescaled(self._condensed.restrict(matrix), self._scales), base
-            )
+            return self._orbit.nearest_images(rescaled(matrix, self._scales), base)
         columns = dense(matrix[:, base % n]).real * np.where(base < n, 1, -1)
         rows = np.abs(columns).argmax(axis=0)
         negative = columns[rows, np.arange(len(base))] < 0

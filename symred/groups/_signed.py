@@ -24,15 +24,15 @@ def signed_permutation(matrix: Matrix) -> tuple[Array, Array] | None:
     n = matrix.shape[0]
     if np.iscomplexobj(matrix) or np.count_nonzero(entries(matrix)) != n:
         return None
-    columns = sparse.csc_array(matrix, copy=True)
-    columns.eliminate_zeros()
-    if (
-        (np.diff(columns.indptr) != 1).any()
-        or np.bincount(columns.indices).max() > 1
-        or np.abs(np.abs(columns.data) - 1).max() > UNIT_ROUNDING
-    ):
+    rows = sparse.csr_array(matrix)
+    if rows.nnz > n:
+        rows = rows.copy()
+        rows.eliminate_zeros()
+    if (np.diff(rows.indptr) != 1).any() or np.abs(np.abs(rows.data) - 1).max() > UNIT_ROUNDING:
         return None
-    return columns.indices, np.sign(columns.data)
+    images = np.full(n, -1, dtype=np.int32)
+    images[rows.indices] = np.arange(n, dtype=np.int32)
+    return (images, np.sign(rows.data).take(images)) if images.min() >= 0 else None
 
 
 def signed_permutations(matrices: Sequence[Matrix]) -> list[tuple[Array, Array]] | None:
@@ -47,5 +47,5 @@ def signed_permutations(matrices: Sequence[Matrix]) -> list[tuple[Array, Array]]
 
 def doubled(images: Array, signs: Array) -> Array:
     """Return the action on the vectors `e[i]` (point i) and `-e[i]` (point n + i)."""
-    flipped = len(images) * (signs < 0)
+    flipped = np.int32(len(images)) * (signs < 0)
     return np.concatenate([images + flipped, images + len(images) - flipped])

@@ -65,7 +65,7 @@ class Representation(Displayed):
 
     def _fill(self, group: Group, matrices: Sequence[Matrix], dimension: int, sparse: bool) -> None:
         self._group, self._dimension = group, dimension
-        self._matrices = compact(matrices)
+        self._matrices, self._is_natural = compact(matrices), matrices is group._matrices
         #: Whether the user's matrices were sparse, so that results should be.
         self._sparse = sparse
 
@@ -221,9 +221,10 @@ class Representation(Displayed):
         chain = self._group._chain
         if not self._matrices:
             return [(np.arange(self._dimension)[:, None], Action(chain, [], 1))]
+        known, own = self._group._condensed, self._is_natural and not self._group._error
         return [
             (t.indices, Action(chain, t.matrices, t.indices.shape[1], self._is_unitary))
-            for t in block_types(self._matrices)
+            for t in (known.types if known and own else block_types(self._matrices))
         ]
 
     @cached_property
