@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import decompositions, routes, tables
+from benchmarks import decompositions, routes, schur, solver, tables
 
 SECTIONS = {
     "tables": tables.run,
@@ -13,6 +13,9 @@ SECTIONS = {
     "numeric": decompositions.numeric,
     "import": decompositions.import_time,
     "routes": routes.run,
+    "schur": schur.run,
+    "csdp": solver.beside_csdp,
+    "instances": solver.values,
 }
 
 parser = argparse.ArgumentParser(description="Time symred beside its peers and baselines.")

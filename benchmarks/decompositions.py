@@ -60,7 +60,7 @@ def beside_spgrep():
 
 def actions():
     """GAP's actions of degree 700 or more, with the basis, checked"""
-    for record in reference("actions.jsonl") or []:
+    for record in reference("groups/actions.jsonl") or []:
         if (n := record["degree"]) < 700:
             continue
         generators = record["generators"]
@@ -156,7 +156,7 @@ def import_time():
     """in a new interpreter with cached bytecode, the least of ten"""
     statements = {
         "import symred": "import symred",
-        "import symred and load every layer": "from symred import *",
+        "import symred and load every group layer": "from symred import catalog, decompose",
         "baseline": "import numpy, scipy.linalg, scipy.sparse",
     }
     with tempfile.TemporaryDirectory() as cache:

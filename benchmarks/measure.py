@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "groups"
+SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
-def seconds(work):
-    """Return the least CPU time of up to five runs, stopping once they have taken five seconds."""
+def seconds(work, runs=5):
+    """Return the least CPU time of some runs, stopping once they have taken five seconds."""
     times = []
-    while len(times) < 5 and sum(times) < 5:
+    while len(times) < runs and sum(times) < 5:
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
@@ -45,9 +45,9 @@ def in_new_process(function, *arguments):
 
 
 def reference(name):
-    """Return GAP's data from ../shared/groups, or None with a note."""
+    """Return data from ../shared, or None with a note."""
     if not (path := SHARED / name).exists():
-        print(f"skipped: ../shared/groups/{name} is absent")
+        print(f"skipped: ../shared/{name} is absent")
         return None
     text = path.read_text()
     return list(map(json.loads, text.splitlines())) if name.endswith("l") else json.loads(text)

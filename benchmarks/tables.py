@@ -27,7 +27,7 @@ def gap_seconds(generators):
 
 def run():
     """from bare generators, beside GAP's Irr"""
-    if (groups := reference("timed_groups.json")) is None:
+    if (groups := reference("groups/timed_groups.json")) is None:
         return
     del groups["M24"]
     ours = {name: seconds(lambda g=g: symred.character_table(g)) for name, g in groups.items()}

@@ -13,7 +13,7 @@ from symred.errors import (
 )
 
 if TYPE_CHECKING:
-    from symred import catalog
+    from symred import catalog, sdp
     from symred.characters import CharacterTable, character_table
     from symred.decomposition import (
         Comparison,
@@ -48,9 +48,10 @@ __all__ = [
     "decompose",
     "irreps",
     "projector",
+    "sdp",
 ]
 
-_LAYERS = ("groups", "catalog", "characters", "representations", "decomposition")
+_LAYERS = ("groups", "catalog", "characters", "representations", "decomposition", "sdp")
 
 if not TYPE_CHECKING:
 

@@ -20,6 +20,12 @@ CLASSES = 10_000
 DENSE_ORDER = 10_000
 #: Entries of any one array: 3.2 GB of real numbers.
 ENTRIES = 400_000_000
+#: Order of a psd block in a problem. Only a reduction can bring such a block within reach.
+BLOCK_ORDER = 500_000
+#: Entries of all blocks in the interior-point method, which holds about twenty such arrays.
+ITERATE_ENTRIES = 100_000_000
+#: Bytes of a problem file, or of what it expands to: some forty million nonzeros.
+FILE_BYTES = 2**30
 
 
 def require(amount: int, limit: int, what: str, way_out: str) -> None:

@@ -9,7 +9,10 @@ import pytest
 import symred
 from tests.support import ROOT, bordered, close
 
-LAYERS = ["errors", "_", "groups", "catalog", "characters", "representations", "decomposition"]
+LAYERS = [
+    *("errors", "_", "groups", "catalog", "characters", "representations", "decomposition"),
+    *("sdp", "models", "plot"),
+]
 
 
 def layer(name):
@@ -20,7 +23,7 @@ def test_a_package_imports_only_from_the_layers_above_it():
     checked = 0
     for path in (ROOT / "symred").rglob("*.py"):
         own = path.relative_to(ROOT / "symred").parts[0]
-        if own == "__init__.py":
+        if own in ("__init__.py", "__main__.py", "cli.py"):
             continue
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             names = [a.name for a in node.names] if isinstance(node, ast.Import) else []

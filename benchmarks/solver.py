@@ -1,0 +1,91 @@
+"""The interior-point method on public instances, and beside CSDP."""
+
+import re
+import resource
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmarks.measure import SHARED, in_new_process, megabytes, reference, report, seconds
+from symred import sdp
+
+TIMED = ["theta2", "mcp250-1", "arch0", "maxG11", "thetaG11", "hamming_7_5_6", "hamming_9_8"]
+
+
+def instances():
+    """Return the records of the SDPA and SeDuMi files by name, each with its path."""
+    index = reference("sdp/index.json") or []
+    return {
+        r["name"]: r | {"path": SHARED / "sdp" / r["file"]}
+        for r in index
+        if "qaplib" not in r["format"]
+    }
+
+
+def check(record, solution):
+    if record["value"] is None:
+        assert solution.status == record["status"], (record["name"], solution)
+    else:
+        error = abs(solution.objective - record["value"]) / max(1, abs(record["value"]))
+        assert error <= record["rtol"], (record["name"], solution)
+
+
+def has_csdp():
+    if not (found := shutil.which("csdp")):
+        print("CSDP skipped: install coinor-csdp, and libopenblas0-serial for a fair race")
+    return bool(found)
+
+
+def csdp_seconds(problem, value):
+    """Return the least CPU time of CSDP's process, having checked its optimum."""
+    with tempfile.TemporaryDirectory() as folder:
+        sdp.write(problem, path := Path(folder, "problem.dat-s"))
+        times = []
+        while len(times) < 5 and sum(times) < 5:
+            before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+            done = subprocess.run(["csdp", path], capture_output=True, text=True, cwd=folder)
+            times.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+    found = float(re.search(r"Dual objective value: (\S+)", done.stdout)[1])
+    assert abs(found * (1 if problem.form == "lmi" else -1) - value) <= 1e-5 * max(1, abs(value))
+    return min(times)
+
+
+def read_and_solve(record, method):
+    return seconds(lambda: check(record, sdp.solve(sdp.read(record["path"]), method=method)))
+
+
+def _timed(record):
+    sdp.solve(sdp.Problem.standard([[1]], [[[1]]], [1]), method="none")
+    before = megabytes("VmRSS")
+    return read_and_solve(record, "none"), megabytes("VmHWM") - before
+
+
+def beside_csdp():
+    """from the file to the solution, without reduction"""
+    if not (records := instances()) or not has_csdp():
+        return
+    pairs = []
+    for name in TIMED:
+        problem = sdp.read(records[name]["path"])
+        ours, memory = in_new_process(_timed, records[name])
+        pairs.append((ours, csdp_seconds(problem, records[name]["value"])))
+        report(name, *pairs[-1], "CSDP")
+        squares = problem.m**2 + sum(c.size**2 for c in problem.cones if c.kind == "psd")
+        report("", memory, 8e-6 * squares, "m² + n² doubles", unit="MB")
+    report("geometric mean", *map(geometric_mean, zip(*pairs, strict=True)), "CSDP", within=1.25)
+
+
+def values(method="none", skipped=("hamming_8_3_4",)):
+    """every instance reaches its known value or status, without reduction"""
+    for name, record in instances().items():
+        if name not in skipped:
+            start = time.process_time()
+            check(record, solution := sdp.solve(sdp.read(record["path"]), method=method))
+            print(
+                f"{name:20} {solution.status:18} {solution.objective:16.8f}  error "
+                f"{max(solution.errors):.0e} {time.process_time() - start:8.2f} s",
+                flush=True,
+            )

@@ -1,0 +1,129 @@
+"""The command line: `symred solve`, `symred info` and the rest."""
+
+import argparse
+import io
+import json
+import math
+import os
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from typing import Any
+
+import symred
+from symred.errors import NumericalError, SymredError
+
+__all__ = ["main"]
+
+_BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+_EXIT_CODES = {
+    "optimal": 0,
+    "failed": 1,
+    "inaccurate": 3,
+    "primal_infeasible": 4,
+    "dual_infeasible": 5,
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit code."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        code = options.run(options)
+        sys.stdout.flush()
+        return code
+    except BrokenPipeError:
+        # Python would complain once more when it flushes the stream on leaving.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except OSError as error:
+        return _complain(f"{error.filename}: {error.strerror}" if error.filename else error)
+    except (NumericalError, MemoryError) as error:
+        return _complain(str(error) or "out of memory", _EXIT_CODES["failed"])
+    except SymredError as error:
+        return _complain(error)
+
+
+def _complain(message: object, code: int = _BAD_INPUT) -> int:
+    print(f"symred: {message}", file=sys.stderr)
+    return code
+
+
+def _parser() -> argparse.ArgumentParser:
+    codes = sorted([*_EXIT_CODES.items(), ("bad file or option", _BAD_INPUT)], key=lambda p: p[1])
+    epilog = "Exit codes: " + ", ".join(f"{code} {meaning}" for meaning, code in codes) + "."
+    parser = argparse.ArgumentParser(
+        prog="symred", description="Reduce and solve semidefinite programs.", epilog=epilog
+    )
+    parser.add_argument("--version", action="version", version=f"symred {symred.__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(run: Any) -> argparse.ArgumentParser:
+        own = commands.add_parser(
+            run.__name__.strip("_"), help=run.__doc__, description=run.__doc__, epilog=epilog
+        )
+        own.add_argument("file", metavar="FILE", help="SDPA sparse or SeDuMi .mat, gzipped or not")
+        own.add_argument("--json", action="store_true", help="print one JSON object")
+        own.set_defaults(run=run)
+        return own
+
+    solve = command(_solve)
+    solve.add_argument("--method", default="none", help="the reduction to use")
+    solve.add_argument("--tol", type=float, help="bound on the DIMACS errors (default: 1e-7)")
+    solve.add_argument("--max-iterations", type=int, default=300, metavar="N")
+    solve.add_argument("--time-limit", type=float, metavar="SECONDS")
+    solve.add_argument("--direction", default="auto", choices=("auto", "hkm", "nt"))
+    solve.add_argument("-v", "--verbose", action="store_true", help="log each iteration")
+    command(_info)
+    return parser
+
+
+def _show(options: argparse.Namespace, result: object, fields: dict[str, Any]) -> None:
+    print(json.dumps(fields, allow_nan=False) if options.json else result)
+
+
+def _number(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _sizes(problem: Any) -> dict[str, Any]:
+    return {
+        "form": problem.form,
+        "m": problem.m,
+        "dimension": problem.dimension,
+        "nonzeros": int(problem._data.nnz),
+        "cones": [{"kind": cone.kind, "size": cone.size} for cone in problem.cones],
+    }
+
+
+def _solve(options: argparse.Namespace) -> int:
+    """solve a problem"""
+    start = time.perf_counter()
+    names = ("method", "tol", "max_iterations", "time_limit", "direction", "verbose")
+    with redirect_stdout(sys.stderr if options.json else sys.stdout):
+        solution = symred.sdp.solve(
+            symred.sdp.read(options.file), **{name: getattr(options, name) for name in names}
+        )
+    fields = {
+        "status": solution.status,
+        "objective": _number(solution.objective),
+        "errors": list(map(_number, solution.errors)),
+        "iterations": solution.iterations,
+        "message": solution.message,
+        "seconds": time.perf_counter() - start,
+        "y": list(map(_number, solution.y.tolist())),
+    }
+    _show(options, solution, fields)
+    return _EXIT_CODES[solution.status]
+
+
+def _info(options: argparse.Namespace) -> int:
+    """show a problem's form and sizes"""
+    problem = symred.sdp.read(options.file)
+    _show(options, problem, _sizes(problem))
+    return 0

@@ -1,0 +1,236 @@
+"""A product of cones, and the coordinates of its points.
+
+A point is one vector. A psd block stands in it as its upper triangle by columns, with the entries
+off the diagonal times √2, so that the dot product of two points is the trace inner product.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from symred import _limits
+from symred._linalg import Array
+
+FREE, NONNEGATIVE, SECOND_ORDER, ROTATED, PSD = KINDS = (
+    "free",
+    "nonnegative",
+    "second_order",
+    "rotated",
+    "psd",
+)
+ROOT2 = 2**0.5
+
+
+@dataclass(frozen=True)
+class Cone:
+    """One block of variables: a symmetric matrix of order `size`, or a vector of that length.
+
+    `kind` is "free", "nonnegative", "second_order" (`x[0] ≥ ‖x[1:]‖`), "rotated"
+    (`2 x[0] x[1] ≥ ‖x[2:]‖²` with `x[0], x[1] ≥ 0`) or "psd".
+    """
+
+    kind: str
+    size: int
+
+
+@dataclass(frozen=True)
+class Batch:
+    """All the cones of one kind and size. `spots[k]` are the coordinates of `blocks[k]`.
+
+    Free and nonnegative variables come as cones of size 1.
+    """
+
+    kind: str
+    size: int
+    blocks: Array
+    spots: Array
+
+
+class Space:
+    """Where each block, and each entry of it, stands in a point."""
+
+    def __init__(self, cones: Iterable[Cone]) -> None:
+        self.cones = tuple(cones)
+        self.kinds = np.array([cone.kind for cone in self.cones], dtype=str)
+        self.sizes = np.array([cone.size for cone in self.cones], dtype=np.int64)
+        self.is_psd = self.kinds == PSD
+        self.lengths = np.where(self.is_psd, triangular(self.sizes), self.sizes)
+        self.starts = np.concatenate([[0], np.cumsum(self.lengths)])
+        #: Each block's first row in the block-diagonal matrix, where a vector is a diagonal.
+        self.row_starts = np.concatenate([[0], np.cumsum(self.sizes)])
+        self.dimension, self.order = int(self.starts[-1]), int(self.row_starts[-1])
+
+    def index(self, block: Array | int, i: Array, j: Array) -> Array:
+        """Return the coordinates of entries. In a vector, i and j are equal."""
+        low, high = np.minimum(i, j), np.maximum(i, j).astype(np.int64)
+        return self.starts[block] + low + np.where(self.is_psd[block], triangular(high), 0)
+
+    def entry(self, index: Array) -> tuple[Array, Array, Array]:
+        """Undo `index`, with i ≤ j."""
+        block = np.searchsorted(self.starts, index, side="right") - 1
+        local, is_psd = index - self.starts[block], self.is_psd[block]
+        j = np.where(is_psd, ((np.sqrt(8.0 * local + 1) - 1) / 2).astype(np.int64), local)
+        return block, np.where(is_psd, local - triangular(j), j), j
+
+    def weights(self, index: Array) -> Array:
+        """Return the factor, 1 or √2, between entries and their coordinates."""
+        _, i, j = self.entry(index)
+        return np.where(i == j, 1.0, ROOT2)
+
+    def spots(self, *kinds: str) -> Array:
+        """Return the coordinates of all the blocks of some kinds."""
+        chosen = np.isin(self.kinds, kinds)
+        return ranges(self.starts[:-1][chosen], self.lengths[chosen])
+
+    def require_points(self) -> None:
+        """Refuse a space whose points cannot be held as dense vectors."""
+        _limits.require(
+            self.dimension,
+            _limits.ENTRIES // 2,
+            "a point of this problem has {} coordinates",
+            'reduce it first, as method="group" or "chordal" can without forming one',
+        )
+
+    @cached_property
+    def batches(self) -> list[Batch]:
+        self.require_points()
+        batches = []
+        for kind in KINDS:
+            chosen = np.flatnonzero(self.kinds == kind)
+            if kind in (FREE, NONNEGATIVE) and len(chosen):
+                blocks = np.repeat(chosen, self.sizes[chosen])
+                batches.append(Batch(kind, 1, blocks, self.spots(kind)[:, None]))
+                continue
+            for size in np.unique(self.sizes[chosen]).tolist():
+                blocks = chosen[self.sizes[chosen] == size]
+                spots = self.starts[blocks][:, None] + np.arange(self.lengths[blocks[0]])
+                batches.append(Batch(kind, size, blocks, spots))
+        return batches
+
+    def blocks(self, point: Array) -> list[Array]:
+        """Return a point as one matrix or vector for each block."""
+        parts = np.split(point.copy(), self.starts[1:-1]) if self.cones else []
+        for batch in (b for b in self.batches if b.kind == PSD):
+            matrices = unpacked(point[batch.spots], batch.size)
+            for block, matrix in zip(batch.blocks.tolist(), matrices, strict=True):
+                parts[block] = matrix
+        return parts
+
+    def violation(self, point: Array, *, dual: bool) -> float:
+        """Return how far the least eigenvalue is below zero. The dual of a free cone is {0}."""
+        return max((float(v) for v in self._violations(point, dual)), default=0.0)
+
+    def _violations(self, point: Array, dual: bool) -> Iterator[float]:
+        yield 0.0
+        for batch in self.batches:
+            values = point[batch.spots]
+            if batch.kind == FREE:
+                yield np.abs(values).max() if dual else 0.0
+            elif batch.kind == PSD:
+                matrices = unpacked(values, batch.size)
+                try:
+                    np.linalg.cholesky(matrices)
+                except np.linalg.LinAlgError:
+                    yield -np.linalg.eigvalsh(matrices).min()
+            else:
+                values = turned(values) if batch.kind == ROTATED else values
+                yield (np.linalg.norm(values[:, 1:], axis=1) - values[:, 0]).max()
+
+    def ranks(self) -> list[int]:
+        """Return the rank of each simple cone, in order."""
+        scalar = self.kinds == NONNEGATIVE
+        ranks = np.where(self.is_psd, self.sizes, np.where(scalar, 1, np.minimum(self.sizes, 2)))
+        return np.repeat(ranks, np.where(scalar, self.sizes, self.kinds != FREE)).tolist()
+
+    def summary(self) -> str:
+        """Return a phrase such as "psd 7, 2 (×3); nonnegative 5"."""
+        phrases = []
+        for kind in KINDS[::-1]:
+            if sizes := self.sizes[self.kinds == kind].tolist():
+                shown = [sum(sizes)] if kind in (FREE, NONNEGATIVE) else sizes
+                phrases.append(f"{kind.replace('_', '-')} {tally(shown)}")
+        return "; ".join(phrases) or "none"
+
+
+def tally(sizes: Sequence[int], most: int = 8) -> str:
+    """Write sizes from the largest down, with repeats counted."""
+    counts = sorted(Counter(sizes).items(), reverse=True)
+    terms = [f"{size}" if count == 1 else f"{size} (×{count})" for size, count in counts]
+    return ", ".join(terms if len(terms) <= most else [*terms[: most - 2], "…", terms[-1]])
+
+
+def triangular(n: Array) -> Array:
+    """Return the number of entries in a triangle of order n."""
+    return n * (n + 1) // 2
+
+
+def ranges(starts: Array, lengths: Array) -> Array:
+    """Return the concatenation of `arange(start, start + length)`."""
+    return np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+
+
+@lru_cache(maxsize=4)
+def _triangle(n: int) -> tuple[Array, Array, Array]:
+    """Return each coordinate's place in a flat matrix, its weight, and each entry's coordinate."""
+    j, i = np.tril_indices(n)
+    coordinates = np.empty((n, n), dtype=np.intp)
+    coordinates[i, j] = coordinates[j, i] = np.arange(len(i))
+    return j * n + i, np.where(i == j, 1.0, ROOT2), coordinates
+
+
+def coordinates_of(n: int) -> Array:
+    """Return the coordinate of each entry of a matrix of order n."""
+    return _triangle(n)[2]
+
+
+def packed(matrices: Array) -> Array:
+    """Return the coordinates of symmetric matrices, along the last axis."""
+    places, weights, _ = _triangle(n := matrices.shape[-1])
+    return matrices.reshape(*matrices.shape[:-2], n * n).take(places, axis=-1) * weights
+
+
+def unpacked(coordinates: Array, n: int) -> Array:
+    """Undo `packed`."""
+    _, weights, index = _triangle(n)
+    return (coordinates / weights).take(index, axis=-1)
+
+
+def turned(vectors: Array) -> Array:
+    """Reflect rotated second-order cones onto plain ones, or back, along the last axis."""
+    result = vectors.copy()
+    result[..., 0] = (vectors[..., 0] + vectors[..., 1]) / ROOT2
+    result[..., 1] = (vectors[..., 0] - vectors[..., 1]) / ROOT2
+    return result
+
+
+def turned_entries(
+    space: Space, rows: Array, index: Array, values: Array
+) -> tuple[Array, Array, Array]:
+    """Apply `turned` to the nonzeros of sparse points. Duplicates in the result add up."""
+    block, i, _ = space.entry(index)
+    mixed = (space.kinds == ROTATED)[block] & (i < 2)
+    first, share = (index - i)[mixed], values[mixed] / ROOT2
+    return (
+        np.concatenate([rows[~mixed], rows[mixed], rows[mixed]]),
+        np.concatenate([index[~mixed], first, first + 1]),
+        np.concatenate([values[~mixed], share, share * (1 - 2 * i[mixed])]),
+    )
+
+
+def assembled(
+    rows: Array, columns: Array, values: Array, shape: tuple[int, int]
+) -> sparse.csr_array:
+    """Return a canonical sparse matrix, with duplicates added up and no stored zeros."""
+    matrix = sparse.csr_array((values, (rows, columns)), shape=shape, dtype=float)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def nonzeros(matrix: sparse.csr_array) -> tuple[Array, Array, Array]:
+    """Return the rows, columns and values of a sparse matrix's entries."""
+    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    return rows, matrix.indices.astype(np.int64), matrix.data

@@ -1,0 +1,143 @@
+"""The rows of a sparse matrix: their norms, and which of them the others imply."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+
+from symred._linalg import Array, connected, dense, first_members
+from symred.sdp._cones import nonzeros
+
+#: A unit row this near to the span of others is implied by them.
+DEPENDENT = 1e-10
+#: The Gram matrix squares distances, so it can only name suspects: those with smaller pivots.
+SUSPECT = 1e-11
+#: The most entries of a Gram matrix, or of rows held densely, spent on one linked set of rows.
+AFFORDABLE = 40_000_000
+
+
+def row_norms(matrix: sparse.csr_array) -> Array:
+    """Return each row's Euclidean norm without overflow, and 1 for a row of zeros."""
+    rows, _, values = nonzeros(matrix)
+    largest = np.zeros(matrix.shape[0])
+    np.maximum.at(largest, rows, np.abs(values))
+    largest[largest == 0] = 1.0
+    squares = np.bincount(rows, (values / largest[rows]) ** 2, matrix.shape[0])
+    return largest * np.sqrt(np.maximum(squares, 1.0))
+
+
+def scaled_rows(matrix: sparse.csr_array, factors: Array) -> sparse.csr_array:
+    """Return `diag(factors) @ matrix`, at a cost that does not depend on the columns' number."""
+    values = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def used_columns(matrix: sparse.csr_array) -> tuple[sparse.csr_array, Array]:
+    """Return the matrix without its columns of zeros, and the columns kept."""
+    if matrix.shape[1] <= 8 * matrix.nnz:
+        is_used = np.bincount(matrix.indices, minlength=matrix.shape[1]) > 0
+        used, indices = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[matrix.indices]
+    else:
+        used, indices = np.unique(matrix.indices, return_inverse=True)
+    shape = (matrix.shape[0], len(used))
+    return sparse.csr_array((matrix.data, indices, matrix.indptr), shape=shape), used
+
+
+@dataclass(frozen=True)
+class RowBasis:
+    """The rows `kept` span the rest: `relations @ matrix` is zero, with one row for each other."""
+
+    kept: Array
+    relations: sparse.csr_array
+
+    def conflict(self, right: Array) -> Array | None:
+        """Return y with `y @ matrix = 0` and `y @ right > 0`, if `matrix @ x = right` fails."""
+        misses = self.relations @ right
+        sizes = abs(self.relations) @ np.abs(right)
+        excess = np.abs(misses) - 1e-9 * sizes - 1e-12 * np.abs(right).max(initial=0.0)
+        if excess.max(initial=0.0) <= 0:
+            return None
+        worst = int(excess.argmax())
+        return self.relations[[worst]].toarray()[0] / misses[worst]
+
+
+def row_basis(matrix: sparse.csr_array) -> RowBasis:
+    """Find independent rows that span all. A linked set too large to examine is kept whole."""
+    m, norms = matrix.shape[0], row_norms(matrix)
+    unit, _ = used_columns(scaled_rows(matrix, 1 / norms))
+    empty = np.flatnonzero(np.diff(unit.indptr) == 0)
+    # Each entry is (dropped row, row in its relation, coefficient).
+    terms = [(empty, empty, np.ones(len(empty)))]
+    entangled = _entangled(unit)
+    copies, originals, signs = _copies(unit, entangled)
+    terms += [(copies, copies, np.ones(len(copies))), (copies, originals, -signs)]
+    if len(copies):
+        entangled = np.setdiff1d(entangled, copies)
+        entangled = entangled[_entangled(unit[entangled])]
+    rows, columns, _ = nonzeros(unit[entangled])
+    _, cluster = connected(len(entangled) + unit.shape[1], rows, len(entangled) + columns)
+    cluster = cluster[: len(entangled)]
+    order = np.argsort(cluster, kind="stable")
+    for linked in np.split(entangled[order], np.flatnonzero(np.diff(cluster[order])) + 1):
+        if len(linked) > 1:
+            implied, among, coefficients = _relations(used_columns(unit[linked])[0])
+            terms.append((linked[implied], linked[among], coefficients))
+    dropped, among, coefficients = map(np.concatenate, zip(*terms, strict=True))
+    gone, place = np.unique(dropped, return_inverse=True)
+    weights = coefficients * norms[dropped] / norms[among]
+    relations = sparse.csr_array((weights, (place, among)), shape=(len(gone), m))
+    return RowBasis(np.setdiff1d(np.arange(m), gone), relations)
+
+
+def _entangled(unit: sparse.csr_array) -> Array:
+    """Return the rows left after peeling off, again and again, those with a column of their own."""
+    rows, columns, values = nonzeros(unit)
+    while len(rows):
+        alone = (np.bincount(columns)[columns] == 1) & (np.abs(values) > 1e-4)
+        stays = np.bincount(rows[alone], minlength=unit.shape[0])[rows] == 0
+        rows, columns, values = rows[stays], columns[stays], values[stays]
+        if stays.mean() > 0.99:
+            break
+    return np.unique(rows)
+
+
+def _copies(unit: sparse.csr_array, among: Array) -> tuple[Array, Array, Array]:
+    """Return the rows that equal an earlier one up to sign, those earlier ones, and the signs."""
+    marks = unit[among] @ np.random.default_rng(0).normal(size=unit.shape[1])
+    order = np.argsort(np.abs(marks))
+    label = np.empty(len(among), dtype=np.intp)
+    label[order] = np.cumsum(np.diff(np.abs(marks[order]), prepend=-1.0) > DEPENDENT) - 1
+    first = first_members(label, len(among))[label]
+    later = np.flatnonzero(first != np.arange(len(among)))
+    signs = np.sign(marks[later] * marks[first[later]])
+    copies, originals = among[later], among[first[later]]
+    difference = unit[copies] - scaled_rows(unit[originals], signs)
+    equal = np.sqrt(difference.power(2).sum(axis=1)) <= DEPENDENT
+    return copies[equal], originals[equal], signs[equal]
+
+
+def _relations(unit: sparse.csr_array) -> tuple[Array, Array, Array]:
+    """Return the nonzeros of relations among linked unit rows, by pivoted elimination."""
+    m, n = unit.shape
+    nothing = np.zeros(0, dtype=np.intp)
+    if m * n <= AFFORDABLE and (m * n * min(m, n) <= 1e8 or n <= m / 4):
+        triangle, pivots = linalg.qr(unit.toarray().T, mode="r", pivoting=True)
+        rank = int(np.sum(np.abs(np.diagonal(triangle)) > DEPENDENT))
+        weights = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:]).T
+        basis, implied = pivots[:rank], pivots[rank:]
+    elif m * m <= AFFORDABLE:
+        rows = unit.toarray() if unit.nnz > 0.05 * m * n else unit
+        factor, pivots, rank, _ = linalg.lapack.dpstrf(dense(rows @ rows.T), tol=SUSPECT)
+        basis, implied = pivots[:rank] - 1, pivots[rank:] - 1
+        weights = linalg.solve_triangular(factor[:rank, :rank], factor[:rank, rank:]).T
+        probes = unit @ np.random.default_rng(0).normal(size=(n, 4))
+        holds = np.abs(probes[implied] - weights @ probes[basis]).max(axis=1) <= 10 * DEPENDENT
+        implied, weights = implied[holds], weights[holds]
+    else:
+        return nothing, nothing, np.zeros(0)
+    k, among = np.nonzero(np.abs(weights) > 1e-14)
+    return (
+        np.concatenate([implied, implied[k]]),
+        np.concatenate([implied, basis[among]]),
+        np.concatenate([np.ones(len(implied)), -weights[k, among]]),
+    )

@@ -1,0 +1,151 @@
+"""The public `Solution`, and the checks on the user's own problem that decide its status."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from symred._display import Displayed, Table, counted
+from symred._linalg import Array, largest_entry, read_only
+from symred.sdp._problem import Problem
+from symred.sdp._rows import row_norms
+
+#: The default bound on the DIMACS errors of an "optimal" solution.
+DEFAULT_ACCURACY = 1e-7
+#: Up to these errors a solution is "inaccurate", and past them the solve has "failed".
+USABLE = 1e-3
+#: What a triple (x, y, z) of the standard pair claims to be. A ray in y shows that no x is
+#: feasible, and a ray in x that no y is.
+POINT, Y_RAY, X_RAY = "point", "ray in y", "ray in x"
+
+_MEASURES = (
+    "equations in X",
+    "cone of X",
+    "equations in Z",
+    "cone of Z",
+    "duality gap",
+    "complementarity",
+)
+
+
+@dataclass(frozen=True)
+class Triple:
+    """The coordinates of X, y and Z in the standard pair."""
+
+    x: Array
+    y: Array
+    z: Array
+    claim: str = POINT
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution(Displayed):
+    """What `solve` found, measured on the problem that the user stated.
+
+    Attributes
+    ----------
+    status
+        "optimal" if all `errors` are within the tolerance, "inaccurate" if within 1e-3,
+        "primal_infeasible" or "dual_infeasible" with a checked certificate, or else "failed".
+        For an LMI, the inequality is the primal.
+    objective
+        The value of the stated objective: +∞ if the primal is infeasible, -∞ if the dual is.
+    X, y, Z
+        X and Z are lists with one array for each block. For an LMI, y is its vector x, Z the
+        slack and X the multiplier. A certificate is either X with ⟨A[i], X⟩ = 0 and ⟨C, X⟩ = -1,
+        or y and Z with Σ y[i] A[i] + Z = 0 and b'y = 1; the other side is then zero.
+    errors
+        The six DIMACS measures: X's equations and cone, Z's equations and cone, the duality gap
+        and ⟨X, Z⟩. For a certificate they measure its own equations and cone.
+    iterations, message
+        The solver's steps, and why it stopped.
+    """
+
+    status: str
+    objective: float
+    errors: tuple[float, ...]
+    iterations: int
+    message: str
+    _problem: Problem = field(repr=False)
+    _triple: Triple = field(repr=False)
+    _tol: float = field(repr=False)
+
+    @cached_property
+    def X(self) -> list[Array]:
+        return self._problem._space.blocks(self._triple.x)
+
+    @property
+    def y(self) -> Array:
+        return read_only(self._triple.y)
+
+    @cached_property
+    def Z(self) -> list[Array]:
+        return self._problem._space.blocks(self._triple.z)
+
+    def _headline(self) -> str:
+        value = f", objective {self.objective:.8g}" if np.isfinite(self.objective) else ""
+        return f"Solution: {self.status}{value}"
+
+    def _describe(self) -> Sequence[str | Table]:
+        rows = [(name, f"{e:.1e}") for name, e in zip(_MEASURES, self.errors, strict=True)]
+        steps = f"{counted(self.iterations, 'iteration')}. {self.message}"
+        return [self._headline(), Table([("measure", "error"), *rows], "<>"), steps]
+
+
+def checked(
+    problem: Problem, triple: Triple, tol: float, iterations: int, message: str
+) -> Solution:
+    """Measure a triple on a problem, and give it the status that it earns."""
+    with np.errstate(all="ignore"):
+        triple = _normalised(problem, triple)
+        errors = _errors(problem, triple)
+        value = float(-problem._b @ triple.y if problem._is_lmi else problem._c @ triple.x)
+    value += -problem._offset if problem._is_lmi else problem._offset
+    worst = np.max(errors)
+    if triple.claim == POINT:
+        status = "optimal" if worst <= tol else "inaccurate" if worst <= USABLE else "failed"
+    elif worst <= min(tol, DEFAULT_ACCURACY):
+        is_primal = (triple.claim == Y_RAY) != problem._is_lmi
+        status, value = ("primal_infeasible", np.inf) if is_primal else ("dual_infeasible", -np.inf)
+    else:
+        status, value = "failed", np.nan
+    return Solution(status, float(value), errors, iterations, message, problem, triple, tol)
+
+
+def _normalised(problem: Problem, triple: Triple) -> Triple:
+    """Scale a ray to objective 1. One with the wrong sign becomes NaN, and so fails."""
+    x, y, z = triple.x, triple.y, triple.z
+    if triple.claim == POINT:
+        return triple
+    gain = float(problem._b @ y if triple.claim == Y_RAY else -problem._c @ x)
+    gain = gain if gain > 0 else np.nan
+    if triple.claim == Y_RAY:
+        return Triple(np.zeros_like(x), y / gain, z / gain, Y_RAY)
+    return Triple(x / gain, np.zeros_like(y), np.zeros_like(z), X_RAY)
+
+
+def _errors(problem: Problem, triple: Triple) -> tuple[float, ...]:
+    A, b, c, space = problem._A, problem._b, problem._c, problem._space
+    x, y, z = triple.x, triple.y, triple.z
+    if not all(np.isfinite(part).all() for part in (x, y, z)):
+        return (np.inf,) * 6
+    if triple.claim == POINT:
+        primal, dual = 1 + largest_entry(b), 1 + largest_entry(problem._data[:1])
+        values = c @ x + problem._offset, b @ y + problem._offset
+        size = 1 + abs(values[0]) + abs(values[1])
+        residuals = A @ x - b, A.T @ y + z - c
+        gaps = abs(values[0] - values[1]) / size, abs(x @ z) / size
+    else:
+        # A ray's errors are in units of the sizes that the data suggest for a solution.
+        norms = row_norms(A)
+        primal, dual = 1 / (np.linalg.norm(c) or 1.0), 1 / (largest_entry(b / norms) or 1.0)
+        residuals, gaps = (A @ x / norms, A.T @ y + z), (0.0, 0.0)
+    errors = (
+        np.linalg.norm(residuals[0]) / primal,
+        space.violation(x, dual=False) / primal,
+        np.linalg.norm(residuals[1]) / dual,
+        space.violation(z, dual=True) / dual,
+        *gaps,
+    )
+    return tuple(map(float, errors))

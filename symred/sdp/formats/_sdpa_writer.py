@@ -1,0 +1,83 @@
+"""Write SDPA's sparse format, in the part of it that CSDP and SDPA both accept."""
+
+import numpy as np
+from scipy import sparse
+
+from symred._linalg import Array
+from symred.sdp._cones import (
+    FREE,
+    NONNEGATIVE,
+    PSD,
+    ROTATED,
+    SECOND_ORDER,
+    Cone,
+    Space,
+    assembled,
+    nonzeros,
+    ranges,
+    turned_entries,
+)
+from symred.sdp._problem import Problem
+from symred.sdp.formats._sdpa_reader import LEFT_OUT
+
+
+def format_sdpa(problem: Problem) -> bytes:
+    """Return a file's bytes. Each number is written with the fewest digits that give it back."""
+    space, data = _in_sdpa_cones(problem._space, problem._data)
+    # The standard form's dual is max b'y with C - Σ y[i] A[i] psd, which is an LMI in x = -y.
+    sign = -1.0 if problem._is_lmi else 1.0
+    c = sign * problem._b + 0.0
+    is_empty = np.diff(data.indptr)[1:] == 0
+    left_out = is_empty & (c == 0) & ~is_empty.all()
+    matrix, index, values = nonzeros(data)
+    values = np.where(matrix == 0, -values, sign * values)
+    # A stated zero tells a reader that the file was not cut off before this matrix.
+    stated = np.flatnonzero(np.r_[data.nnz == 0, is_empty & ~left_out])
+    matrix, index = np.r_[matrix, stated], np.r_[index, 0 * stated]
+    values = np.r_[values, 0.0 * stated]
+    block, i, j = space.entry(index)
+    matrix -= np.r_[0, np.cumsum(left_out)][matrix]
+
+    lines = [f"{LEFT_OUT} {_joined(np.flatnonzero(left_out) + 1)}"] if left_out.any() else []
+    lines += [
+        str(np.sum(~left_out)),
+        str(len(space.cones)),
+        _joined(np.where(space.is_psd, space.sizes, -space.sizes)),
+        _joined(c[~left_out]),
+    ]
+    columns = (column.tolist() for column in (matrix, block + 1, i + 1, j + 1, values))
+    lines += map("{} {} {} {} {!r}".format, *columns)
+    return "\n".join([*lines, ""]).encode("ascii")
+
+
+def _joined(values: Array) -> str:
+    return " ".join(map(repr, values.tolist()))
+
+
+def _in_sdpa_cones(space: Space, data: sparse.csr_array) -> tuple[Space, sparse.csr_array]:
+    """Write a free variable as a difference of nonnegative ones, and a second-order cone as the
+    arrow matrix [[t, u'], [u, t I]], which is psd just when t ≥ ‖u‖."""
+    if not space.cones:
+        return Space([Cone(NONNEGATIVE, 1)]), sparse.csr_array((data.shape[0], 1))
+    changed = {FREE: NONNEGATIVE, SECOND_ORDER: PSD, ROTATED: PSD}
+    target = Space(
+        Cone(changed.get(cone.kind, cone.kind), cone.size * (1 + (cone.kind == FREE)))
+        for cone in space.cones
+    )
+    rows, index, values = turned_entries(space, *nonzeros(data))
+    block, i, j = space.entry(index)
+    free = np.flatnonzero((space.kinds == FREE)[block])
+    is_arrow = np.isin(space.kinds, (SECOND_ORDER, ROTATED))[block]
+    heads = np.flatnonzero(is_arrow & (j == 0))
+    lengths = space.sizes[block[heads]] - 1
+    # Each new entry copies an old one onto the diagonal.
+    source = np.r_[free, np.repeat(heads, lengths)]
+    places = np.r_[j[free] + space.sizes[block[free]], ranges(np.ones_like(lengths), lengths)]
+    signs = np.where(np.arange(len(source)) < len(free), -1.0, 1.0)
+    index = target.index(
+        np.r_[block, block[source]], np.r_[np.where(is_arrow, 0, i), places], np.r_[j, places]
+    )
+    shape = (data.shape[0], target.dimension)
+    return target, assembled(
+        np.r_[rows, rows[source]], index, np.r_[values, signs * values[source]], shape
+    )

@@ -1,0 +1,50 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from symred import sdp
+from symred.cli import main
+from tests.sdp.support import theta_of_cycle
+from tests.support import ROOT
+
+
+@pytest.fixture
+def cycle(tmp_path):
+    sdp.write(theta_of_cycle(5), path := tmp_path / "cycle.mat")
+    return str(path)
+
+
+def test_solve_prints_text_or_json_with_the_log_apart(cycle, capsys):
+    assert main(["solve", cycle]) == 0
+    assert "optimal, objective -2.23606" in capsys.readouterr().out
+    assert main(["solve", cycle, "--json", "--verbose"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["objective"] == pytest.approx(-np.sqrt(5))
+    assert "primal objective" in err
+
+
+def test_info_shows_the_sizes(cycle, capsys):
+    assert main(["info", cycle, "--json"]) == 0
+    fields = json.loads(capsys.readouterr().out)
+    assert (fields["m"], fields["cones"]) == (6, [{"kind": "psd", "size": 5}])
+
+
+def test_exit_codes_follow_the_status(cycle, tmp_path, capsys):
+    assert main(["solve", cycle, "--max-iterations", "0"]) == 1
+    assert main(["solve", cycle, "--tol", "5"]) == 2
+    sdp.write(sdp.Problem.standard([1], [[1]], [-1]), path := tmp_path / "none.mat")
+    capsys.readouterr()
+    assert main(["solve", str(path), "--json"]) == 4
+    assert json.loads(capsys.readouterr().out)["objective"] is None
+
+
+@pytest.mark.parametrize("name", ["absent.dat-s", ".", "broken.dat-s"])
+def test_a_bad_file_gives_one_line_and_no_traceback(tmp_path, name):
+    (tmp_path / "broken.dat-s").write_text("1\n1\n2\n1.0\n1 1 3 3 1.0\n")
+    command = [sys.executable, "-m", "symred", "solve", tmp_path / name]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert done.stderr.startswith(f"symred: {tmp_path / name}: ")
