@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from symred.errors import (
     InputError,
     LimitError,
+    MissingExtraError,
     NotFiniteError,
     NotInvariantError,
     NumericalError,
@@ -13,7 +14,7 @@ from symred.errors import (
 )
 
 if TYPE_CHECKING:
-    from symred import catalog, sdp
+    from symred import catalog, models, sdp
     from symred.characters import CharacterTable, character_table
     from symred.decomposition import (
         Comparison,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         block_diagonalize,
         compare,
         decompose,
+        find_symmetry,
     )
     from symred.groups import Group
     from symred.representations import Representation, irreps, projector
@@ -36,6 +38,7 @@ __all__ = [
     "Group",
     "InputError",
     "LimitError",
+    "MissingExtraError",
     "NotFiniteError",
     "NotInvariantError",
     "NumericalError",
@@ -46,12 +49,14 @@ __all__ = [
     "character_table",
     "compare",
     "decompose",
+    "find_symmetry",
     "irreps",
+    "models",
     "projector",
     "sdp",
 ]
 
-_LAYERS = ("groups", "catalog", "characters", "representations", "decomposition", "sdp")
+_LAYERS = ("groups", "catalog", "characters", "representations", "decomposition", "sdp", "models")
 
 if not TYPE_CHECKING:
 

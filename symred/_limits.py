@@ -26,6 +26,8 @@ BLOCK_ORDER = 500_000
 ITERATE_ENTRIES = 100_000_000
 #: Bytes of a problem file, or of what it expands to: some forty million nonzeros.
 FILE_BYTES = 2**30
+#: Vertices of the graph in a search for symmetry: about four for each nonzero.
+GRAPH_VERTICES = 20_000_000
 
 
 def require(amount: int, limit: int, what: str, way_out: str) -> None:

@@ -3,6 +3,7 @@
 __all__ = [
     "InputError",
     "LimitError",
+    "MissingExtraError",
     "NotFiniteError",
     "NotInvariantError",
     "NumericalError",
@@ -32,3 +33,7 @@ class LimitError(SymredError):
 
 class NumericalError(SymredError):
     """A result failed its own check, also after retries."""
+
+
+class MissingExtraError(SymredError, ImportError):
+    """An optional dependency is not installed."""

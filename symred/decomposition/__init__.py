@@ -4,6 +4,7 @@ from symred.decomposition._basis_check import BasisBlock, BasisCheck
 from symred.decomposition._compare import compare
 from symred.decomposition._component import Component
 from symred.decomposition._decomposition import Decomposition
+from symred.decomposition._detection import find_symmetry
 from symred.decomposition._numeric import block_diagonalize
 from symred.decomposition._report import Comparison, Finding
 from symred.decomposition._routes import decompose
@@ -20,4 +21,5 @@ __all__ = [
     "block_diagonalize",
     "compare",
     "decompose",
+    "find_symmetry",
 ]

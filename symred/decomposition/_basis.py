@@ -70,6 +70,11 @@ class Basis:
         with working("Building the basis"):
             return self._build()
 
+    def first_copies(self) -> Matrix:
+        """Return the columns of each component's first copy."""
+        pairs = zip(self.layout.columns, self.layout.orders, strict=True)
+        return self.matrix[:, np.concatenate([here.start + np.arange(b) for here, b in pairs])]
+
     def fold(self, matrix: Matrix) -> tuple[list[Matrix], float]:
         """Return the blocks nearest to a matrix, and the spectral norm of what they leave out."""
         basis = self.matrix

@@ -1,7 +1,7 @@
 """What the numeric route finds inside a group's blocks, and why."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +12,7 @@ from scipy import sparse
 
 from symred._inputs import DEFAULT_TOL, SMALLEST_TOL
 from symred._linalg import (
+    DENSE_RESULTS,
     Matrix,
     Rng,
     adjoint,
@@ -23,8 +24,10 @@ from symred._linalg import (
 )
 from symred._progress import progress, working
 from symred.decomposition._decomposition import Decomposition
+from symred.decomposition._detection import can_detect, find_symmetry
 from symred.decomposition._numeric import normalised
 from symred.decomposition._pieces import Piece, Pieces, find_pieces
+from symred.errors import LimitError
 from symred.representations import Representation
 
 #: The most steps spent on making a redrawn matrix invariant without filling its zeros.
@@ -109,7 +112,41 @@ class Analysis:
             if not self.surprises(self.pieces(family, among, executor).pieces, among, family):
                 return "missing term"
         observed, redrawn = (self.pieces(f, among, executor) for f in (present, self._redrawn))
-        return "zero pattern" if _signature(observed) == _signature(redrawn) else "relation"
+        if _signature(observed) == _signature(redrawn):
+            return "zero pattern"
+        generic = self._generic_for_larger_group
+        if generic and _signature(observed) == _signature(self.pieces(generic, among, executor)):
+            return "symmetry"
+        return "relation"
+
+    @cached_property
+    def _generic_for_larger_group(self) -> list[Reduced]:
+        """Random matrices that the group and the detected symmetry both fix, if there is any."""
+        matrices = [r.matrix for r in self.present.values()]
+        try:
+            if (
+                not can_detect()
+                or len((found := find_symmetry(matrices, tol=self.tol)).generators) < 2
+            ):
+                return []
+            rng, larger = np.random.default_rng(self.seed), Representation(found)
+            signs = set(map(self._sign, matrices))
+            drawn = (self._generic(larger, sign, rng) for sign in sorted(signs) for _ in range(3))
+            return [reduced(self.group, matrix) for matrix in drawn]
+        except LimitError:
+            return []
+
+    def _generic(self, larger: Representation, sign: int, rng: Rng) -> Matrix:
+        n, is_complex = self.rep.dimension, self.group._layout.is_complex
+        if n <= DENSE_RESULTS:
+            start = gaussian(rng, (n, n), is_complex)
+        else:
+            spots = np.tile(np.arange(n), 4), np.r_[np.arange(n), rng.integers(n, size=3 * n)]
+            start = sparse.csr_array((gaussian(rng, 4 * n, is_complex), spots), shape=(n, n))
+        start = larger.reynolds(start + sign * adjoint(start))
+        return _fixed_part(
+            start, lambda x: larger.reynolds(self.rep.reynolds(x)), SMALLEST_TOL / 10
+        )
 
     @cached_property
     def _redrawn(self) -> list[Reduced]:
@@ -134,14 +171,9 @@ class Analysis:
         if sign := self._sign(original.matrix):
             start = (start + sign * adjoint(start)) * mask * mask.T
 
-        def leftover(x: Matrix) -> Matrix:
-            return x - self.rep.reynolds(x) * mask
-
         # The residual is the square of the distance from invariance, where that is small.
-        goal = frobenius(start) * max(
-            SMALLEST_TOL / 10, self.tol**2 if self.tol > DEFAULT_TOL else 0
-        )
-        return start - conjugate_gradients(leftover, leftover(start), goal, REDRAW_STEPS)
+        goal = max(SMALLEST_TOL / 10, self.tol**2 if self.tol > DEFAULT_TOL else 0)
+        return _fixed_part(start, lambda x: self.rep.reynolds(x) * mask, goal)
 
     @working("Removing matrices in turn")
     def holders(self) -> dict[str, list[Any]]:
@@ -158,6 +190,17 @@ class Analysis:
 
     def _parts(self, family: Sequence[Reduced], k: int) -> int:
         return sum(piece.copies()[0] for piece in self.pieces(family, [k]).pieces)
+
+
+def _fixed_part(start: Matrix, average: Callable[[Matrix], Matrix], goal: float) -> Matrix:
+    """Project onto the matrices that a product of two orthogonal projections leaves alone."""
+
+    def leftover(x: Matrix) -> Matrix:
+        return x - average(x)
+
+    return start - conjugate_gradients(
+        leftover, leftover(start), goal * frobenius(start), REDRAW_STEPS
+    )
 
 
 def _signature(found: Pieces) -> Counter[Any]:

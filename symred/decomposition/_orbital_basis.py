@@ -47,6 +47,9 @@ class OrbitalBasis(Basis):
         super().__init__(layout, self._translated)
         self.copies, self.rep, self.seed = copies, rep, seed
 
+    def first_copies(self) -> Matrix:
+        return np.hstack([copy.source.indicators @ copy.columns for copy in self.copies])
+
     def fold(self, matrix: Matrix) -> tuple[list[Matrix], float]:
         spans = {copy.source.root: copy.source.indicators for copy in self.copies}
         quotients = {root: span.T @ (matrix @ span) for root, span in spans.items()}

@@ -14,6 +14,7 @@ from symred.decomposition._findings import Analysis
 _MEANINGS = {
     "missing term": "adding the absent matrices undoes it",
     "zero pattern": "random invariant matrices with the same zeros show it too",
+    "symmetry": "a larger group of signed permutations fixes the matrices, and predicts it",
     "relation": "it rests on the values of the entries, as when two blocks commute",
 }
 
@@ -29,7 +30,8 @@ class Finding(Displayed):
     pieces
         The numeric components that take their place.
     cause
-        "missing term", "zero pattern" or "relation": the first that fully explains it.
+        "missing term", "zero pattern", "symmetry" or "relation": the first that fully explains it.
+        "symmetry" is tried only if the `detect` extra is installed.
     """
 
     labels: tuple[str, ...]

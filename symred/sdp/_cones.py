@@ -230,6 +230,13 @@ def assembled(
     return matrix
 
 
+def gathered(parts: Iterable[tuple[Array, ...]], shape: tuple[int, int]) -> sparse.csr_array:
+    """Like `assembled`, for any number of triples (rows, columns, values)."""
+    nothing = (np.zeros(0, dtype=np.intp),) * 3
+    rows, columns, values = map(np.concatenate, zip(nothing, *parts, strict=True))
+    return assembled(rows, columns, values, shape)
+
+
 def nonzeros(matrix: sparse.csr_array) -> tuple[Array, Array, Array]:
     """Return the rows, columns and values of a sparse matrix's entries."""
     rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
+from symred._clusters import clusters, compacted
 from symred._linalg import Array, connected, dense, first_members
 from symred.sdp._cones import nonzeros
 
@@ -34,11 +35,7 @@ def scaled_rows(matrix: sparse.csr_array, factors: Array) -> sparse.csr_array:
 
 def used_columns(matrix: sparse.csr_array) -> tuple[sparse.csr_array, Array]:
     """Return the matrix without its columns of zeros, and the columns kept."""
-    if matrix.shape[1] <= 8 * matrix.nnz:
-        is_used = np.bincount(matrix.indices, minlength=matrix.shape[1]) > 0
-        used, indices = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[matrix.indices]
-    else:
-        used, indices = np.unique(matrix.indices, return_inverse=True)
+    used, indices = compacted(matrix.indices)
     shape = (matrix.shape[0], len(used))
     return sparse.csr_array((matrix.data, indices, matrix.indptr), shape=shape), used
 
@@ -49,19 +46,20 @@ class RowBasis:
 
     kept: Array
     relations: sparse.csr_array
+    tol: float
 
     def conflict(self, right: Array) -> Array | None:
         """Return y with `y @ matrix = 0` and `y @ right > 0`, if `matrix @ x = right` fails."""
         misses = self.relations @ right
         sizes = abs(self.relations) @ np.abs(right)
-        excess = np.abs(misses) - 1e-9 * sizes - 1e-12 * np.abs(right).max(initial=0.0)
+        excess = np.abs(misses) - self.tol * (10 * sizes + np.abs(right).max(initial=0.0) / 100)
         if excess.max(initial=0.0) <= 0:
             return None
         worst = int(excess.argmax())
         return self.relations[[worst]].toarray()[0] / misses[worst]
 
 
-def row_basis(matrix: sparse.csr_array) -> RowBasis:
+def row_basis(matrix: sparse.csr_array, tol: float = DEPENDENT) -> RowBasis:
     """Find independent rows that span all. A linked set too large to examine is kept whole."""
     m, norms = matrix.shape[0], row_norms(matrix)
     unit, _ = used_columns(scaled_rows(matrix, 1 / norms))
@@ -69,7 +67,7 @@ def row_basis(matrix: sparse.csr_array) -> RowBasis:
     # Each entry is (dropped row, row in its relation, coefficient).
     terms = [(empty, empty, np.ones(len(empty)))]
     entangled = _entangled(unit)
-    copies, originals, signs = _copies(unit, entangled)
+    copies, originals, signs = _copies(unit, entangled, tol)
     terms += [(copies, copies, np.ones(len(copies))), (copies, originals, -signs)]
     if len(copies):
         entangled = np.setdiff1d(entangled, copies)
@@ -80,13 +78,23 @@ def row_basis(matrix: sparse.csr_array) -> RowBasis:
     order = np.argsort(cluster, kind="stable")
     for linked in np.split(entangled[order], np.flatnonzero(np.diff(cluster[order])) + 1):
         if len(linked) > 1:
-            implied, among, coefficients = _relations(used_columns(unit[linked])[0])
+            implied, among, coefficients = _relations(used_columns(unit[linked])[0], tol)
             terms.append((linked[implied], linked[among], coefficients))
     dropped, among, coefficients = map(np.concatenate, zip(*terms, strict=True))
-    gone, place = np.unique(dropped, return_inverse=True)
+    gone, place = compacted(dropped)
     weights = coefficients * norms[dropped] / norms[among]
     relations = sparse.csr_array((weights, (place, among)), shape=(len(gone), m))
-    return RowBasis(np.setdiff1d(np.arange(m), gone), relations)
+    return RowBasis(np.setdiff1d(np.arange(m), gone), relations, tol)
+
+
+def distinct_rows(matrix: sparse.csr_array, right: Array) -> Array:
+    """Return the equations that are not 0 = 0, nor a multiple of an earlier one."""
+    norms = row_norms(matrix)
+    unit, right = used_columns(scaled_rows(matrix, 1 / norms))[0], right / norms
+    among = np.flatnonzero((np.diff(unit.indptr) > 0) | (right != 0))
+    copies, originals, signs = _copies(unit, among, DEPENDENT)
+    is_equal = np.abs(right[copies] - signs * right[originals]) <= DEPENDENT * np.abs(right[copies])
+    return np.setdiff1d(among, copies[is_equal])
 
 
 def _entangled(unit: sparse.csr_array) -> Array:
@@ -101,28 +109,26 @@ def _entangled(unit: sparse.csr_array) -> Array:
     return np.unique(rows)
 
 
-def _copies(unit: sparse.csr_array, among: Array) -> tuple[Array, Array, Array]:
+def _copies(unit: sparse.csr_array, among: Array, tol: float) -> tuple[Array, Array, Array]:
     """Return the rows that equal an earlier one up to sign, those earlier ones, and the signs."""
     marks = unit[among] @ np.random.default_rng(0).normal(size=unit.shape[1])
-    order = np.argsort(np.abs(marks))
-    label = np.empty(len(among), dtype=np.intp)
-    label[order] = np.cumsum(np.diff(np.abs(marks[order]), prepend=-1.0) > DEPENDENT) - 1
+    label = clusters(np.abs(marks), tol)
     first = first_members(label, len(among))[label]
     later = np.flatnonzero(first != np.arange(len(among)))
     signs = np.sign(marks[later] * marks[first[later]])
     copies, originals = among[later], among[first[later]]
     difference = unit[copies] - scaled_rows(unit[originals], signs)
-    equal = np.sqrt(difference.power(2).sum(axis=1)) <= DEPENDENT
+    equal = np.sqrt(difference.power(2).sum(axis=1)) <= tol
     return copies[equal], originals[equal], signs[equal]
 
 
-def _relations(unit: sparse.csr_array) -> tuple[Array, Array, Array]:
+def _relations(unit: sparse.csr_array, tol: float) -> tuple[Array, Array, Array]:
     """Return the nonzeros of relations among linked unit rows, by pivoted elimination."""
     m, n = unit.shape
     nothing = np.zeros(0, dtype=np.intp)
     if m * n <= AFFORDABLE and (m * n * min(m, n) <= 1e8 or n <= m / 4):
         triangle, pivots = linalg.qr(unit.toarray().T, mode="r", pivoting=True)
-        rank = int(np.sum(np.abs(np.diagonal(triangle)) > DEPENDENT))
+        rank = int(np.sum(np.abs(np.diagonal(triangle)) > tol))
         weights = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:]).T
         basis, implied = pivots[:rank], pivots[rank:]
     elif m * m <= AFFORDABLE:
@@ -131,7 +137,7 @@ def _relations(unit: sparse.csr_array) -> tuple[Array, Array, Array]:
         basis, implied = pivots[:rank] - 1, pivots[rank:] - 1
         weights = linalg.solve_triangular(factor[:rank, :rank], factor[:rank, rank:]).T
         probes = unit @ np.random.default_rng(0).normal(size=(n, 4))
-        holds = np.abs(probes[implied] - weights @ probes[basis]).max(axis=1) <= 10 * DEPENDENT
+        holds = np.abs(probes[implied] - weights @ probes[basis]).max(axis=1) <= 10 * tol
         implied, weights = implied[holds], weights[holds]
     else:
         return nothing, nothing, np.zeros(0)

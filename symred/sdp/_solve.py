@@ -1,22 +1,100 @@
-"""The public `solve`."""
+"""The public `solve`: reduce, solve, lift and check."""
 
-from symred._inputs import one_of
+from dataclasses import replace
+from typing import Any
+
+from symred._inputs import SMALLEST_TOL, generator
+from symred.errors import LimitError
 from symred.sdp._problem import Problem, as_problem
 from symred.sdp._solution import Solution
+from symred.sdp.reductions._costs import solve_seconds
+from symred.sdp.reductions._reduce import reduction
+from symred.sdp.reductions._step import Reduction
 from symred.sdp.solver import Settings, interior_point
+
+#: With a usable answer in hand, "auto" tries a milder route only if it takes at most this long.
+FALLBACK_SECONDS = 30.0
+_UNSETTLED = ("inaccurate", "failed")
 
 
 def solve(
     problem: Problem,
     *,
-    method: str = "none",
+    method: str = "auto",
+    group: Any = None,
+    keep_cones: bool = False,
     tol: float | None = None,
     max_iterations: int = 300,
     time_limit: float | None = None,
     direction: str = "auto",
     verbose: bool = False,
+    seed: int = 0,
 ) -> Solution:
-    """Solve a problem, and check the answer on it."""
-    one_of(method, "method", ("none",))
+    """Reduce a problem, solve it, lift the answer, and check that on the problem as it was given.
+
+    Parameters
+    ----------
+    method, group, keep_cones, seed
+        As for `reduce`. If the answer fails its check, "auto" falls back to a milder route, and
+        the solution's `message` says so.
+    tol
+        The bound on the DIMACS errors of an "optimal" solution; by default 1e-7.
+    max_iterations
+        The most interior-point steps, over all restarts.
+    time_limit
+        Seconds after which no further step begins.
+    direction
+        "hkm", "nt", or "auto" for the first and then the second if it falls short.
+    verbose
+        Print the reduction, and a line for each step.
+    """
     settings = Settings.of(tol, max_iterations, time_limit, direction, verbose)
-    return interior_point(as_problem(problem), settings)
+    route = reduction(as_problem(problem), method, group, keep_cones, generator(seed), 0.0)
+    best = solved(route, settings)
+    first, spent = route, best.iterations
+    while method == "auto" and best.status in _UNSETTLED and route._steps:
+        route, settings_left = _milder(route), _after(settings, spent)
+        is_dear = best.status == "inaccurate" and solve_seconds(route.problem) > FALLBACK_SECONDS
+        if is_dear or settings.out_of_time or not settings_left.max_iterations:
+            break
+        note = (
+            f"The answer by {' and '.join(first.steps)} failed its check, so the solver fell back "
+            f"to {' and '.join(route.steps) or 'the unreduced problem'}."
+        )
+        settings.say(note)
+        try:
+            found = solved(route, settings_left)
+        except LimitError:
+            break
+        spent += found.iterations
+        if found.status not in _UNSETTLED or max(found.errors) < max(best.errors):
+            best = replace(found, message=f"{note} {found.message}")
+    return replace(best, iterations=spent)
+
+
+def solved(route: Reduction, settings: Settings) -> Solution:
+    """Solve along one route. If lifting magnifies the errors too much, aim lower once."""
+    if not route._steps:
+        return interior_point(route.problem, settings)
+    route._source._space.require_points()
+    settings.say(f"{route}\n")
+    inner = interior_point(route.problem, settings)
+    lifted = route.lift(inner)
+    if inner.status == "optimal" and lifted.status in _UNSETTLED:
+        tol = max(SMALLEST_TOL, max(inner.errors) * settings.tol / max(lifted.errors))
+        again = interior_point(route.problem, replace(_after(settings, inner.iterations), tol=tol))
+        lifted = min(
+            lifted, route.lift(replace(again, _tol=settings.tol)), key=lambda s: max(s.errors)
+        )
+        return replace(lifted, iterations=inner.iterations + again.iterations)
+    return lifted
+
+
+def _after(settings: Settings, iterations: int) -> Settings:
+    return replace(settings, max_iterations=max(0, settings.max_iterations - iterations))
+
+
+def _milder(route: Reduction) -> Reduction:
+    """Drop the last step, with any rescaling that only prepared it."""
+    steps = route._steps[:-1]
+    return replace(route, _steps=steps[:-1] if steps and steps[-1].name == "rescale" else steps)

@@ -116,13 +116,16 @@ class Path:
         """Make one run, and return its best point or its ray."""
         self.settings.say(f"{attempt.direction.upper()} direction\n{_HEADER}")
         at, lengths = self._start(attempt), np.zeros(2)
-        best, least, records, idle = at.point, np.inf, np.full(5, np.inf), 0
+        best, least, records = at.point, np.inf, np.full(5, np.inf)
+        # The steps since any measure last improved, and since the worst one did.
+        idle = stale = 0
         while True:
             seen, scaled = self._errors(at)
             self._log(at, seen, lengths)
             errors = np.maximum(seen, AIM * scaled)
             merit, rays = errors.max(), self._rays(at)
-            if merit < least:
+            stale = (stale + 1) * (not merit < least)
+            if not stale:
                 best, least = at.point, merit
             if least <= self.aim:
                 return self._solution(best, POINT, "The errors are within the tolerance.")
@@ -136,7 +139,9 @@ class Path:
             idle, records = (idle + 1) * (not improved.any()), np.where(improved, measures, records)
             if self.is_spent:
                 return self._solution(best, POINT, self.limit_reached)
-            if idle >= IDLE_STEPS[bool(least > USABLE)] or merit > least <= self.settings.tol:
+            if idle >= IDLE_STEPS[bool(least > USABLE)] or (
+                least <= self.settings.tol and stale > 1
+            ):
                 break
             try:
                 units = min(1.0, scaled[0] / seen[0]) if seen[0] else 1.0

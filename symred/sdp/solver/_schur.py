@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from symred import _limits
+from symred._clusters import compacted
 from symred._linalg import Array, Matrix, dense, entries
 from symred.sdp._cones import NONNEGATIVE, PSD, SECOND_ORDER, nonzeros
 from symred.sdp.solver._formulas import DENSE_FILL, PRODUCTS, BlockPlan
@@ -60,16 +61,11 @@ class Schur:
         linked = [t[:, np.flatnonzero(~a)] for t, a in zip(touches, self._apart, strict=True)]
         for part, data, apart in zip(self.parts, self._data, self._apart, strict=True):
             if part.kind == SECOND_ORDER:
-                inside = np.repeat(apart, part.size) & ~_crowded(data)
+                inside = np.repeat(apart, part.size) & ~crowded_columns(data)
                 linked.append(sparse.csc_array(abs(data[:, np.flatnonzero(inside)])))
         self.order = sparse_order(self.m, linked, prepared.F, columns)
         if self.order is None:
-            _limits.require(
-                self.m**2,
-                _limits.ENTRIES,
-                f"the Schur complement of {self.m:,} equations is dense, with {{}} entries",
-                'reduce the problem first, with method="auto"',
-            )
+            require_dense_complement(self.m)
             self._apart = [np.zeros_like(apart) for apart in self._apart]
         self._plans: list[tuple[int, int, BlockPlan]] = []
         self._stacks: list[tuple[int, Stack]] = []
@@ -97,7 +93,7 @@ class Schur:
                 self._plans.append((p, int(k), plan))
                 stacked[k] = False
 
-        keys, which = np.unique(block * self.m + owners, return_inverse=True)
+        keys, which = compacted(block * self.m + owners)
         slots = (np.arange(len(keys)) - np.searchsorted(keys, keys // self.m * self.m))[which]
         grades = np.where(stacked, np.ceil(4 * np.log2(np.maximum(members, 4))), -1)
         for grade in np.unique(grades[stacked]):
@@ -122,7 +118,7 @@ class Schur:
         flat = [(m[:, :, None] * self.m + m[:, None, :]).ravel() for m in members]
         self._targets = np.concatenate(flat) if flat else np.zeros(0, dtype=np.intp)
         if self.order is not None:
-            keys, self._targets = np.unique(self._targets, return_inverse=True)
+            keys, self._targets = compacted(self._targets)
             self._pattern = keys % self.m, np.searchsorted(keys, self.m * np.arange(self.m + 1))
 
     def complement(self, scalings: Sequence[Any]) -> Complement:
@@ -168,7 +164,7 @@ class Schur:
                 # H = ratio (I + 2 w w' - 2 e e'), so only two columns of a long cone are dense.
                 ratio, spread = scaling.ratio.ravel(), np.arange(0, n * count + 1, n)
                 w = sparse.csc_array((scaling.w.ravel(), np.arange(n * count), spread))
-                yield data, np.repeat(ratio, n), np.repeat(apart, n) & _crowded(data)
+                yield data, np.repeat(ratio, n), np.repeat(apart, n) & crowded_columns(data)
                 yield data @ w, 2 * ratio, apart
                 yield data[:, ::n], -2 * ratio, apart
             else:
@@ -176,6 +172,16 @@ class Schur:
                     root = np.kron(_root(scaling.T[k]), _root(scaling.U[k]))
                     block = data[:, k * n * n : (k + 1) * n * n]
                     yield block @ root, np.ones(n * n), np.ones(n * n, dtype=bool)
+
+
+def require_dense_complement(m: int) -> None:
+    """Refuse a dense matrix with a row and a column for each of m equations, if it cannot fit."""
+    _limits.require(
+        m * m,
+        _limits.ENTRIES,
+        f"the Schur complement of {m:,} equations is dense, with {{}} entries",
+        'reduce the problem first, with method="auto"',
+    )
 
 
 def _root(matrix: Array) -> Array:
@@ -215,7 +221,8 @@ def _crowd(m: int) -> float:
     return 4 * np.sqrt(m)
 
 
-def _crowded(data: sparse.csr_array) -> Array:
+def crowded_columns(data: sparse.csr_array) -> Array:
+    """Mark the columns that would fill `data @ data.T` by themselves."""
     return np.bincount(data.indices, minlength=data.shape[1]) > _crowd(data.shape[0])
 
 
@@ -229,5 +236,5 @@ def _dense_cones(
         marks.append((np.diff(touched.indptr) > _crowd(touched.shape[0])) & is_thin)
         columns += marks[-1].sum() * (part.size**2 if part.kind == PSD else min(part.size, 2))
         if part.kind == SECOND_ORDER:
-            columns += _crowded(own).sum()
+            columns += crowded_columns(own).sum()
     return (marks, columns) if columns <= MOST_DENSE else (list(map(np.zeros_like, marks)), 0)

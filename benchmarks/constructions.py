@@ -1,0 +1,77 @@
+"""Problems that are built from their descriptions, for the benchmarks and the tests."""
+
+from itertools import product
+
+import numpy as np
+from scipy import sparse
+
+from symred import sdp
+
+
+def hamming_graph(length, distances):
+    words = np.arange(2**length)
+    return np.isin(np.bitwise_count(words[:, None] ^ words), distances)
+
+
+def polarity_graph(q):
+    """Return ER(q): the points of the projective plane, adjacent when they are orthogonal."""
+    points = np.array([p for p in product(range(q), repeat=3) if next(filter(None, p), 0) == 1])
+    return (points @ points.T % q == 0) & ~np.eye(len(points), dtype=bool)
+
+
+def cp_rank(power):
+    """Return Fawzi and Parrilo's bound for a Kronecker power of Permenter and Parrilo's Z.
+
+    The variables are t and the entries of X, merged where `X[ij, kl] = X[il, kj]`.
+    """
+    W = Z = np.array([[4.0, 0, 1], [0, 4, 1], [1, 1, 3]])
+    for _ in range(power - 1):
+        W = np.kron(W, Z)
+    n, size = len(W), W.size
+    rows, columns = np.triu_indices(size)
+    (i, j), (k, last) = np.divmod(rows, n), np.divmod(columns, n)
+    partner = (i * n + last) * size + k * n + j
+    keys = np.where((i < k) & (j > last), partner, rows * size + columns)
+    variable = 1 + np.unique(keys, return_inverse=True)[1]
+
+    cones = [sdp.Cone("psd", size + 1), sdp.Cone("psd", size), sdp.Cone("nonnegative", size)]
+    space = type(sdp.Problem.standard([1], [], [])._space)(cones)
+    every, diagonal, ones = np.arange(size), rows == columns, np.ones(len(rows))
+    parts = [
+        (0 * every, space.index(0, 0 * every, 1 + every), W.ravel()),
+        (0 * rows, space.index(1, rows, columns), np.kron(W, W)[rows, columns]),
+        (0 * every, space.index(2, every, every), W.ravel() ** 2),
+        ([1], [0], [-1.0]),
+        (1 + variable, space.index(0, 1 + rows, 1 + columns), -ones),
+        (1 + variable, space.index(1, rows, columns), ones),
+        (1 + variable[diagonal], space.index(2, every, every), ones[diagonal]),
+    ]
+    owners, index, values = map(np.concatenate, zip(*parts, strict=True))
+    data = sparse.csr_array((values, (owners, index)), shape=(2 + variable.max(), space.dimension))
+    data.eliminate_zeros()
+    return sdp.Problem._of(space, data, -np.eye(1, 1 + variable.max())[0], is_lmi=True)
+
+
+def theta_prime_model(q):
+    import cvxpy as cp
+
+    adjacent = polarity_graph(q)
+    X = cp.Variable(adjacent.shape, symmetric=True)
+    constraints = [X >> 0, X >= 0, cp.trace(X) == 1, cp.sum(cp.multiply(adjacent, X)) == 0]
+    return cp.Problem(cp.Maximize(cp.sum(X)), constraints)
+
+
+def assignment_model(path):
+    """Return the doubly nonnegative bound for a QAPLIB file."""
+    import cvxpy as cp
+
+    n, *numbers = map(int, path.read_text().split())
+    (A, B), one, ones = np.reshape(numbers, (2, n, n)), np.eye(n), np.ones((n, n))
+    Y = cp.Variable((n * n, n * n), symmetric=True)
+    diagonal = cp.reshape(cp.diag(Y), (n, n), order="C")
+    constraints = [
+        *(Y >> 0, Y >= 0, cp.sum(diagonal, axis=0) == 1, cp.sum(diagonal, axis=1) == 1),
+        cp.sum(cp.multiply(np.kron(one, ones - one) + np.kron(ones - one, one), Y)) == 0,
+        cp.sum(Y) == n * n,
+    ]
+    return cp.Problem(cp.Minimize(cp.sum(cp.multiply(np.kron(A, B), Y))), constraints)

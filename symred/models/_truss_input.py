@@ -1,0 +1,79 @@
+"""Validate the arguments of `Truss`."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+
+from symred._linalg import Array, dense
+from symred.errors import InputError
+from symred.sdp._blockwise import real_array
+
+
+def coordinates(value: Any, name: str, dimensions: tuple[int, ...] = (2, 3)) -> Array:
+    """Return points as an array [point, axis]."""
+    points = dense(real_array(value, name)).copy()
+    if points.ndim != 2 or points.shape[1] not in dimensions or not len(points):
+        raise InputError(
+            f"{name} must have one row of {' or '.join(map(str, dimensions))} coordinates for each "
+            f"point, but has shape {points.shape}"
+        )
+    return points
+
+
+def _node_numbers(value: Any, name: str, count: int) -> Array:
+    given = dense(real_array(sorted(value) if isinstance(value, set | frozenset) else value, name))
+    if (wrong := given[(given % 1 != 0) | (given < 0) | (given >= count)]).size:
+        raise InputError(
+            f"{name} names node {wrong[0]:g}, but the nodes are numbered 0 to {count - 1}"
+        )
+    return given.astype(np.intp)
+
+
+def bar_ends(value: Any, nodes: Array) -> Array:
+    """Return bars as an array [bar, end]."""
+    bars = _node_numbers(value, "bars", len(nodes))
+    if bars.ndim != 2 or bars.shape[1] != 2 or not len(bars):
+        raise InputError(f"bars must be a list of pairs of nodes, but has shape {bars.shape}")
+    if (is_point := (nodes[bars[:, 0]] == nodes[bars[:, 1]]).all(axis=1)).any():
+        raise InputError(f"bars[{is_point.argmax()}] has length zero")
+    _, first, which = np.unique(np.sort(bars), axis=0, return_index=True, return_inverse=True)
+    if (repeats := np.flatnonzero(first[which.ravel()] != np.arange(len(bars)))).size:
+        raise InputError(f"bars[{repeats[0]}] repeats bars[{first[which.ravel()[repeats[0]]]}]")
+    return bars
+
+
+def held_directions(value: Any, nodes: Array) -> Array:
+    """Return whether each node is held along each axis."""
+    held = np.zeros(nodes.shape, dtype=bool)
+    numbered = _node_numbers(value, "fixed", max(len(nodes), 2))
+    if np.asarray(value).dtype != bool:
+        held[_node_numbers(value, "fixed", len(nodes)).ravel()] = True
+    elif numbered.shape in (nodes.shape, nodes.shape[:1]):
+        held[:] = numbered.reshape(len(nodes), -1)
+    else:
+        raise InputError(
+            f"fixed must list nodes, or be a mask of shape {nodes.shape[:1]} or {nodes.shape}"
+        )
+    if held.all():
+        raise InputError("every node is fixed, so nothing can move")
+    return held
+
+
+def amounts(value: Any, name: str, count: int, of: str, may_vanish: bool = True) -> Array:
+    """Return one nonnegative number for each item, from one for all or one for each."""
+    given = dense(real_array(value, name))
+    if given.shape not in ((), (count,)):
+        raise InputError(f"{name} must be one number, or one for each of the {count} {of}")
+    if given.min() < 0 or not (may_vanish or given.all()):
+        raise InputError(
+            f"{name} must be {'nonnegative' if may_vanish else 'positive'}, not {given.min():g}"
+        )
+    return np.broadcast_to(given, count).copy()
+
+
+def positive(value: Any, name: str) -> float:
+    """Return a finite positive number."""
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < np.inf:
+        raise InputError(f"{name} must be a positive number, not {value!r}")
+    return float(value)

@@ -1,0 +1,68 @@
+"""Estimate seconds on one core, to choose among reductions. Only their ratios matter."""
+
+import numpy as np
+
+from symred import _limits
+from symred.sdp._cones import FREE, NONNEGATIVE, nonzeros
+from symred.sdp._problem import Problem
+
+ITERATIONS = 18
+#: Seconds for a multiplication in a matrix product, and for an entry gathered from memory.
+PRODUCT = 4e-11
+GATHER = 1.5e-9
+#: Seconds for each pair of constraints that a block links, where the factorisation is sparse.
+SPARSE_ENTRY = 1.2e-7
+#: The Python overhead of one iteration, of one batch in it, and of one block in its batch.
+ITERATION, BATCH, BLOCK = 6e-4, 4e-4, 4e-6
+
+
+def block_seconds(n: np.ndarray) -> np.ndarray:
+    """Return one iteration's work on psd blocks of these orders, without the Schur complement."""
+    return BLOCK + 7 * PRODUCT * n**3.0 + np.where(n > 90, 7e-8, 2.5e-7) * n**2.0
+
+
+def solve_seconds(problem: Problem) -> float:
+    """Estimate the interior-point method's time. It is infinite past the solver's limits."""
+    space, m = problem._space, problem.m
+    orders = space.sizes[space.is_psd & (space.sizes > 1)]
+    if orders.max(initial=0) > _limits.DENSE_ORDER:
+        return np.inf
+    seconds = ITERATION + BATCH * len(np.unique(orders)) + block_seconds(orders).sum()
+
+    rows, index, _ = nonzeros(problem._A)
+    block, i, _ = space.entry(index)
+    cone = space.row_starts[block] + i * np.isin(space.kinds, (FREE, NONNEGATIVE))[block]
+    cones, members = np.unique(np.unique(cone * m + rows) // max(m, 1), return_counts=True)
+    owner = np.searchsorted(space.row_starts, cones, "right") - 1
+    n, counts = np.where(space.is_psd[owner], space.sizes[owner], 1.0), np.bincount(cone)[cones]
+    by_pairs = 4 * GATHER * counts**2.0
+    by_products = members * (PRODUCT * n**2 * (2 * np.minimum(n, counts / members) + 40))
+    by_products += members * np.minimum(GATHER * counts, PRODUCT * members * n**2)
+    seconds += np.minimum(by_pairs, by_products).sum() + 20 * GATHER * (len(rows) + space.order)
+
+    free = int(space.sizes[space.kinds == FREE].sum())
+    dense = PRODUCT * (m + 2 * free) ** 3 / 5 + 6 * GATHER * m**2
+    linked = members[(n > 6) | (members <= 4 * np.sqrt(m))].astype(float)
+    sparse = SPARSE_ENTRY * linked @ linked + 10 * PRODUCT * (linked**3).sum() + 2e-6 * m + 1e-3
+    return ITERATIONS * float(seconds + min(dense if m * m <= _limits.ENTRIES else np.inf, sparse))
+
+
+def labels_seconds(problem: Problem) -> float:
+    """Estimate the first rounds of a search for labels, after which a hopeless one ends."""
+    space = problem._space
+    if space.dimension > _limits.ENTRIES // 8:
+        return np.inf
+    cubes = (space.sizes[space.is_psd] ** 3.0).sum()
+    return 3e-3 + 2e-7 * (space.dimension + problem._data.nnz) + 2 * PRODUCT * cubes
+
+
+def splitting_seconds(problem: Problem) -> float:
+    """Estimate one run of the numeric route on all blocks."""
+    space = problem._space
+    orders = space.sizes[space.is_psd & (space.sizes > 1)]
+    vectors = np.sum(~np.isin(space.kinds, (FREE, NONNEGATIVE)) & ~space.is_psd)
+    return (
+        4e-3
+        + 3e-4 * vectors
+        + float(np.sum(3e-3 + 20 * PRODUCT * orders**3.0 + 5e-7 * orders**2.0))
+    )

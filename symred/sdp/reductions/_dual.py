@@ -1,0 +1,73 @@
+"""Swap the two sides of a problem, by taking the slack Z as the unknown in place of y.
+
+A modelling tool states "X is psd, with a few equations" as an LMI with one variable for each
+entry of X. The swap brings back the few equations.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from symred._linalg import Array, first_members
+from symred.sdp._cones import FREE, Cone, Space, assembled, nonzeros
+from symred.sdp._problem import Problem
+from symred.sdp._solution import POINT, X_RAY, Y_RAY, Triple
+from symred.sdp.reductions._step import Step, constant
+
+
+def _private_coordinates(problem: Problem) -> tuple[Array, Array, Array]:
+    """Return the y that have a coordinate of Z to themselves, with coordinates and entries."""
+    space, (rows, index, values) = problem._space, nonzeros(problem._A)
+    _, which, counts = np.unique(index, return_inverse=True, return_counts=True)
+    largest = np.zeros(problem.m)
+    np.maximum.at(largest, rows, np.abs(values))
+    is_safe = (np.abs(values) >= 1e-3 * largest[rows]) & (space.kinds != FREE)[
+        space.entry(index)[0]
+    ]
+    own = np.flatnonzero((counts[which] == 1) & is_safe)
+    first = first_members(rows[own], problem.m)
+    own = own[first[first < len(own)]]
+    return rows[own], index[own], values[own]
+
+
+def swapped_equations(problem: Problem) -> int:
+    """Return how many equations the swapped problem would have."""
+    return problem.dimension - len(_private_coordinates(problem)[0])
+
+
+class Swap(Step):
+    """The new X is the old Z in the cones, followed by the y that no coordinate of Z gives."""
+
+    name = "swap sides"
+
+    def __init__(self, source: Problem) -> None:
+        self.source, space = source, source._space
+        rows, pivots, values = _private_coordinates(source)
+        self._cone = np.setdiff1d(np.arange(space.dimension), space.spots(FREE))
+        self._others = np.setdiff1d(np.arange(space.dimension), pivots)
+        loose, n = np.setdiff1d(np.arange(source.m), rows), len(self._cone)
+        target = Space(
+            [c for c in source.cones if c.kind != FREE]
+            + [Cone(FREE, len(loose))] * (len(loose) > 0)
+        )
+        # y = start + slope @ (the new X)
+        self._start = np.bincount(rows, source._c[pivots] / values, source.m)
+        self._slope = assembled(
+            np.r_[rows, loose],
+            np.r_[np.searchsorted(self._cone, pivots), n + np.arange(len(loose))],
+            np.r_[-1 / values, np.ones(len(loose))],
+            (source.m, target.dimension),
+        )
+        slack = assembled(self._cone, np.arange(n), np.ones(n), (space.dimension, target.dimension))
+        equations = sparse.csr_array(slack + source._A.T @ self._slope)[self._others]
+        points = sparse.vstack([sparse.csr_array(-(source._b @ self._slope)[None]), equations])
+        b = (source._c - self._start @ source._A)[self._others]
+        self.problem = problem = source._like(target, points, b)
+        problem._is_lmi = not source._is_lmi
+        problem._offset = -source._offset - float(source._b @ self._start)
+
+    def lift(self, triple: Triple) -> Triple:
+        x, z = np.zeros((2, self.source.dimension))
+        x[self._others] = -triple.y
+        x[self._cone], z[self._cone] = triple.z[: len(self._cone)], triple.x[: len(self._cone)]
+        y = constant(triple) * self._start + self._slope @ triple.x
+        return Triple(x, y, z, {POINT: POINT, X_RAY: Y_RAY, Y_RAY: X_RAY}[triple.claim])

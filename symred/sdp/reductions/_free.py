@@ -1,0 +1,134 @@
+"""Eliminate free variables. Each one uses up an equation, which then gives its value."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+
+from symred._linalg import Array, Matrix, Rng, first_members, largest_entry
+from symred.sdp._cones import FREE, Space, assembled, nonzeros
+from symred.sdp._problem import Problem
+from symred.sdp._rows import row_norms, scaled_rows, used_columns
+from symred.sdp._solution import Triple
+from symred.sdp.reductions._congruence import require_entries
+from symred.sdp.reductions._step import NOISE, Step, constant
+
+#: A pivot has at least this share of its column's largest entry, in rows of norm 1.
+PIVOT = 0.1
+#: A difference below this share of its terms is zero.
+CANCELLED = 1e-12
+
+
+@dataclass(frozen=True)
+class _Round:
+    """Equations that were solved for some free variables, and the multiples of them taken off."""
+
+    rows: Array
+    columns: Array
+    undo: Matrix
+    equations: sparse.csr_array
+    multiples: sparse.csr_array
+
+
+class Elimination(Step):
+    """Gaussian elimination on the table [[c, 0], [A, b]], with many pivots at a time.
+
+    A free variable that is left with a cost and no equation stays, as it shows a ray.
+    """
+
+    name = "eliminate free"
+
+    def __init__(self, source: Problem, rng: Rng) -> None:
+        self.source, space = source, source._space
+        points, self._used = used_columns(source._points)
+        self._norms = np.r_[1.0, row_norms(source._A)]
+        table = sparse.hstack([points, np.r_[0, source._b][:, None]], format="csr")
+        table = scaled_rows(table, 1 / self._norms)
+        is_free = np.r_[(space.kinds == FREE)[space.entry(self._used)[0]], False]
+        self._rounds: list[_Round] = []
+        self._kept = np.ones(source.m + 1, dtype=bool)
+        while len((pivots := _pivots(table, is_free, rng))[0]):
+            rows, columns, undo = pivots
+            equations, self._kept[rows] = table[rows], False
+            table = scaled_rows(table, self._kept.astype(float))
+            multiples = sparse.csr_array(table[:, columns] @ undo)
+            table = _difference(table, multiples, equations, columns)
+            self._rounds.append(_Round(rows, columns, undo, equations, multiples))
+
+        table = table[np.flatnonzero(self._kept)]
+        owner, column, values = nonzeros(table[:, :-1])
+        index, b = self._used[column], table[:, -1:].toarray()[:, 0]
+        # What is left of b may be only the noise of its larger entries, which must not set a scale.
+        b[1:] *= np.abs(b[1:]) > NOISE * largest_entry(source._b / self._norms[1:])
+        stays = np.zeros(len(space.cones), dtype=bool)
+        stays[space.entry(index[is_free[column]])[0]] = True
+        self._blocks = np.flatnonzero((space.kinds != FREE) | stays)
+        target = Space(space.cones[k] for k in self._blocks)
+        block, i, j = space.entry(index)
+        index = target.index(np.searchsorted(self._blocks, block), i, j)
+        points = assembled(owner, index, values, (len(b), target.dimension))
+        self.problem = source._like(target, points, b[1:], offset=-b[0])
+
+    def lift(self, triple: Triple) -> Triple:
+        space, weight = self.source._space, constant(triple)
+        inside = np.repeat(np.isin(np.arange(len(space.cones)), self._blocks), space.lengths)
+        x, z = np.zeros((2, space.dimension))
+        x[inside], z[inside] = triple.x, triple.z
+        # With these signs, `table @ primal` is zero on the equations, and `dual @ table` is Z.
+        primal, dual = np.r_[x[self._used], -weight], np.zeros(self.source.m + 1)
+        dual[self._kept] = np.r_[weight, -triple.y]
+        for done in reversed(self._rounds):
+            primal[done.columns] = 0
+            primal[done.columns] = -(done.undo @ (done.equations @ primal))
+            dual[done.rows] = -(done.multiples.T @ dual)
+        x[self._used] = primal[:-1]
+        return Triple(x, -(dual / self._norms)[1:], z, triple.claim)
+
+
+def _pivots(table: sparse.csr_array, is_free: Array, rng: Rng) -> tuple[Array, Array, Matrix]:
+    """Choose rows and free columns that meet in a safely invertible matrix, with its inverse."""
+    rows, columns, values = nonzeros(table)
+    lengths, chosen = np.diff(table.indptr), (rows > 0) & is_free[columns]
+    rows, columns, values = rows[chosen], columns[chosen], values[chosen]
+    if not len(rows):
+        return rows, columns, values
+    (used_rows, i), (used, j) = (np.unique(part, return_inverse=True) for part in (rows, columns))
+    if len(used) > 20 and len(rows) > 0.3 * len(used_rows) * len(used):
+        block = assembled(i, j, values, (len(used_rows), len(used))).toarray()
+        triangle, across = linalg.qr(block / np.abs(block).max(axis=0), mode="r", pivoting=True)
+        across = across[: np.sum(np.abs(np.diagonal(triangle)) > 1e-3)]
+        down = linalg.qr(block[:, across].T, mode="r", pivoting=True)[1][: len(across)]
+        return used_rows[down], used[across], np.linalg.inv(block[np.ix_(down, across)])
+
+    # Each column proposes its shortest safe row. Of two proposals that clash, the cheaper stays.
+    largest = np.zeros(len(used))
+    np.maximum.at(largest, j, np.abs(values))
+    order = np.lexsort((lengths[rows], np.abs(values) < PIVOT * largest[j]))
+    best = order[first_members(j[order], len(used))]
+    priority = np.log2(lengths[rows[best]] * np.bincount(j)) // 2 + rng.random(len(used))
+    strongest = np.full(len(used_rows), np.inf)
+    np.minimum.at(strongest, i[best], priority)
+    rival = np.full(len(used), np.inf)
+    np.minimum.at(rival, j, strongest[i])
+    lowest = np.full(len(used_rows), np.inf)
+    np.minimum.at(lowest, i, priority[j])
+    best = best[(priority <= rival) & (priority <= lowest[i[best]])]
+    return rows[best], columns[best], sparse.diags_array(1 / values[best]).tocsr()
+
+
+def _difference(
+    table: sparse.csr_array, multiples: sparse.csr_array, equations: sparse.csr_array, done: Array
+) -> sparse.csr_array:
+    require_entries(
+        int(np.diff(equations.indptr)[multiples.indices].sum()) // max(1, len(done) // 50)
+    )
+    result = table - multiples @ equations
+    result = result * (abs(result) > CANCELLED * (abs(multiples) @ abs(equations)))
+    result.data[np.isin(result.indices, done)] = 0
+    result.eliminate_zeros()
+    return result
+
+
+def without_free(problem: Problem, rng: Rng) -> list[Step]:
+    """Return the elimination step, if the problem has free variables."""
+    return [Elimination(problem, rng)] if FREE in problem._space.kinds else []

@@ -1,0 +1,139 @@
+"""Admissible subspaces with a basis of 0/1 matrices (Permenter and Parrilo, Section 5).
+
+One label for each coordinate stands for the basis. Random members are squared and projected onto
+L, and each result refines the labels, until nothing changes.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from symred._clusters import compacted, refined
+from symred._linalg import Array, Rng, connected, largest_entry
+from symred.sdp._cones import (
+    FREE,
+    NONNEGATIVE,
+    PSD,
+    ROTATED,
+    Space,
+    packed,
+    turned,
+    unpacked,
+)
+from symred.sdp.reductions._affine import Affine
+
+#: Entries of a sample this near, relative to its largest, are equal.
+EQUAL = 3e-10
+
+
+def squared(space: Space, point: Array) -> Array:
+    """Return the square in the Jordan algebra of the cones."""
+    result = np.zeros(len(point))
+    for batch in space.batches:
+        values = point[batch.spots]
+        if batch.kind == PSD:
+            matrices = unpacked(values, batch.size)
+            result[batch.spots] = packed(matrices @ matrices.mT)
+        elif batch.kind in (FREE, NONNEGATIVE):
+            result[batch.spots] = values**2
+        else:
+            turn = turned if batch.kind == ROTATED else np.asarray
+            values = turn(values)
+            square = 2 * values[:, :1] * values
+            square[:, 0] = np.einsum("ki,ki->k", values, values)
+            result[batch.spots] = turn(square)
+    return result
+
+
+class Labels:
+    """The points whose entries are equal within each class, and zero outside `support`.
+
+    `kind` is "partition" (all entries are in the support), "coordinate" (each is a class) or
+    "zero-one".
+    """
+
+    def __init__(self, space: Space, kind: str) -> None:
+        self.space, self.kind, n = space, kind, space.dimension
+        self.classes = np.arange(n) if kind == "coordinate" else np.zeros(n, dtype=np.intp)
+        self.support = np.full(n, kind == "partition")
+        self._weights = np.ones(n)
+        for batch in (b for b in space.batches if b.kind == PSD):
+            self._weights[batch.spots] = packed(np.ones((batch.size, batch.size)))
+        self.dimension = int(self.support.any())
+
+    def admit(self, point: Array) -> bool:
+        """Grow to hold a point, and tell whether that took any change."""
+        values = point / self._weights
+        gap = EQUAL * largest_entry(values)
+        self.support = self.support | (np.abs(values) > gap)
+        before = self.dimension
+        if self.kind == "coordinate":
+            self.dimension = int(self.support.sum())
+        else:
+            # The entries outside the support form one class of their own.
+            self.classes = refined(self.classes, np.where(self.support, values, 1e12 * gap), gap)
+            self.dimension = int(self.classes.max(initial=-1)) + int(self.support.all())
+        return self.dimension != before
+
+    def sample(self, rng: Rng) -> Array:
+        """Return a random member, with no entry of the support near zero."""
+        count = int(self.classes.max(initial=0)) + 1
+        values = rng.uniform(-1, 1, count)
+        return (values + np.copysign(0.2, values))[self.classes] * self.support * self._weights
+
+    @cached_property
+    def basis(self) -> sparse.csr_array:
+        """The orthonormal basis as columns, once the labels are final."""
+        spots = np.flatnonzero(self.support)
+        classes, weights = self.classes[spots], self._weights[spots]
+        classes = compacted(classes)[1]
+        values = weights / np.sqrt(np.bincount(classes, weights**2))[classes]
+        starts = np.r_[0, np.cumsum(self.support)]
+        return sparse.csr_array(
+            (values, classes, starts), shape=(len(self.support), self.dimension)
+        )
+
+    def projected(self, point: Array) -> Array:
+        return self.basis @ (point @ self.basis)
+
+    def is_hopeless(self) -> bool:
+        """Tell whether few rows are alike and every block is connected, so little can split."""
+        space = self.space
+        if not space.is_psd.any():
+            return False
+        if self._diagonal_classes() < 0.9 * space.sizes[space.is_psd].sum():
+            return False
+        block, i, j = space.entry(np.flatnonzero(self.support))
+        count, _ = connected(space.order, space.row_starts[block] + i, space.row_starts[block] + j)
+        return count == space.order - (space.sizes[space.is_psd] - 1).sum()
+
+    def _diagonal_classes(self) -> int:
+        diagonals = (
+            batch.spots[:, np.cumsum(np.arange(1, batch.size + 1)) - 1].ravel()
+            for batch in self.space.batches
+            if batch.kind == PSD
+        )
+        return len(np.unique(self.classes[np.concatenate(list(diagonals))]))
+
+
+def closure(affine: Affine, kind: str, rng: Rng, give_up: bool = False) -> Labels | None:
+    """Return the smallest admissible subspace of a kind; with `give_up`, None once it is large."""
+    labels = Labels(affine.problem._space, kind)
+    for seed in affine.seeds:
+        labels.admit(seed)
+
+    def projection(point: Array) -> Array:
+        # Adding the point keeps a projection that is all noise from being taken for structure.
+        return point + affine.onto_null_space(point)
+
+    maps, quiet = (projection, lambda point: squared(labels.space, point)), 0
+    # Two values can meet by chance, so the labels must stand three times in a row.
+    for turn in range(4 * labels.space.dimension + 8):
+        quiet = 0 if labels.admit(maps[turn % 2](labels.sample(rng))) else quiet + 1
+        is_large = labels.dimension > 0.75 * labels.space.dimension
+        if give_up and not quiet and (is_large or (turn % 2 and labels.is_hopeless())):
+            return None
+        if quiet == 3 or labels.dimension == labels.space.dimension:
+            break
+    return labels

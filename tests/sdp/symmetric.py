@@ -1,0 +1,111 @@
+"""Problems with planted symmetry or a planted algebra, built by brute force."""
+
+import numpy as np
+from scipy import linalg
+
+from symred import Group, sdp
+from tests.sdp.support import dot
+from tests.support import all_elements, as_matrix, random_block, random_unitary
+
+
+def regular_matrices(generators):
+    """Return a small permutation group's natural and regular matrices, generator by generator."""
+    natural = [as_matrix(images) for images in Group(generators).generators]
+    elements = np.array(all_elements(natural))
+    regular = [np.einsum("aij,bij->ab", elements, g @ elements) == len(g) for g in natural]
+    return natural, [1.0 * matrix for matrix in regular]
+
+
+def invariant_problem(generators, rng, *, hide=False, mix=False, feasible=True):
+    """Return a random invariant problem with every kind of cone, and its group's matrices.
+
+    The group acts regularly on a psd block, permutes small psd blocks while it acts inside them,
+    and acts on nonnegative, free and second-order variables. `hide` turns the first block, and
+    `mix` combines the constraints, so that only their span is invariant.
+    """
+    natural, regular = regular_matrices(generators)
+    d, n = len(natural[0]), len(regular[0])
+    turn = random_unitary(rng, n) if hide else np.eye(n)
+    signs = [np.linalg.det(p).round() for p in natural]
+    matrices = [
+        linalg.block_diag(
+            turn.T @ r @ turn, np.kron(p, p), p, s * p, 1, s * p, np.kron(p, np.diag([1, 1, s]))
+        )
+        for p, r, s in zip(natural, regular, signs, strict=True)
+    ]
+    kinds = [*["psd"] * (1 + d), "nonnegative", "free", "second_order", *["rotated"] * d]
+    sizes = [n, *[d] * d, d, d, 1 + d, *[3] * d]
+    spans = list(map(slice, np.cumsum([0, *sizes]), np.cumsum(sizes)))
+    elements = all_elements(matrices)
+
+    def image(t, blocks):
+        square = linalg.block_diag(*(b if b.ndim == 2 else 0 * np.diag(b) for b in blocks))
+        line = np.concatenate([b if b.ndim == 1 else 0 * b[0] for b in blocks])
+        square, line = t @ square @ t.T, t @ line
+        return [square[s, s] if k == "psd" else line[s] for k, s in zip(kinds, spans, strict=True)]
+
+    def random():
+        halves = (
+            rng.normal(size=(s,) * (1 + (k == "psd"))) for k, s in zip(kinds, sizes, strict=True)
+        )
+        return [half + half.T for half in halves]
+
+    def inside(free):
+        blocks = [0.05 * b for b in random()]
+        for kind, block in zip(kinds, blocks, strict=True):
+            block += np.eye(len(block)) * 2 if kind == "psd" else 0
+            block[: {"nonnegative": d, "second_order": 1, "rotated": 2}.get(kind, 0)] += 2
+            block *= free or kind != "free"
+        return [
+            sum(own) / len(elements)
+            for own in zip(*(image(t, blocks) for t in elements), strict=True)
+        ]
+
+    X, Z, A = inside(True), inside(False), []
+    for _ in range(rng.integers(1, 4)):
+        seed = random()
+        A += [
+            [scale * b for b in image(t, seed)]
+            for t in elements
+            for scale in rng.choice([1, -3], 1)
+        ]
+    b = [dot(a, X) for a in A]
+    if not feasible:
+        A, b = [*A, Z], [*b, -1]
+    if mix:
+        weights = rng.normal(size=(len(A), len(A)))
+        A, b = (
+            [[np.tensordot(w, own, 1) for own in zip(*A, strict=True)] for w in weights],
+            weights @ b,
+        )
+    return sdp.Problem.standard(Z, A, b, cones=kinds), matrices
+
+
+def gammas(count):
+    """Return real symmetric matrices that anticommute and square to 1."""
+    flip, swap = np.diag([1.0, -1]), np.array([[0.0, 1], [1, 0]])
+    found = [flip, swap]
+    while len(found) < count:
+        found = [*(np.kron(g, flip) for g in found), np.kron(np.eye(len(found[0])), swap)]
+    return found
+
+
+def planted_algebra(rng, ideals):
+    """Return a problem whose data are generic in a hidden Jordan algebra with these ideals.
+
+    An ideal is (size, kind, copies), where the size of a "spin" factor is its dimension.
+    """
+
+    def member(size, kind, copies):
+        if kind == "spin":
+            basis = gammas(size - 1)
+            block = np.tensordot(rng.normal(size=size), [np.eye(len(basis[0])), *basis], 1)
+        else:
+            block = random_block(rng, size, kind)
+        return np.kron(np.eye(copies), block + block.T)
+
+    count = 4 + max(size for size, *_ in ideals)
+    matrices = [linalg.block_diag(*(member(*ideal) for ideal in ideals)) for _ in range(count + 1)]
+    turn = random_unitary(rng, n := len(matrices[0]))
+    C, *A = (turn @ matrix @ turn.T for matrix in matrices)
+    return sdp.Problem.standard(C + 40 * np.eye(n), A, [np.trace(a) for a in A])
