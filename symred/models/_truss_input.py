@@ -7,7 +7,7 @@ import numpy as np
 
 from symred._linalg import Array, dense
 from symred.errors import InputError
-from symred.sdp._blockwise import real_array
+from symred.sdp._blockwise import index_array, real_array
 
 
 def coordinates(value: Any, name: str, dimensions: tuple[int, ...] = (2, 3)) -> Array:
@@ -21,18 +21,9 @@ def coordinates(value: Any, name: str, dimensions: tuple[int, ...] = (2, 3)) -> 
     return points
 
 
-def _node_numbers(value: Any, name: str, count: int) -> Array:
-    given = dense(real_array(sorted(value) if isinstance(value, set | frozenset) else value, name))
-    if (wrong := given[(given % 1 != 0) | (given < 0) | (given >= count)]).size:
-        raise InputError(
-            f"{name} names node {wrong[0]:g}, but the nodes are numbered 0 to {count - 1}"
-        )
-    return given.astype(np.intp)
-
-
 def bar_ends(value: Any, nodes: Array) -> Array:
     """Return bars as an array [bar, end]."""
-    bars = _node_numbers(value, "bars", len(nodes))
+    bars = index_array(value, "bars", len(nodes), "node")
     if bars.ndim != 2 or bars.shape[1] != 2 or not len(bars):
         raise InputError(f"bars must be a list of pairs of nodes, but has shape {bars.shape}")
     if (is_point := (nodes[bars[:, 0]] == nodes[bars[:, 1]]).all(axis=1)).any():
@@ -46,9 +37,9 @@ def bar_ends(value: Any, nodes: Array) -> Array:
 def held_directions(value: Any, nodes: Array) -> Array:
     """Return whether each node is held along each axis."""
     held = np.zeros(nodes.shape, dtype=bool)
-    numbered = _node_numbers(value, "fixed", max(len(nodes), 2))
+    numbered = index_array(value, "fixed", max(len(nodes), 2), "node")
     if np.asarray(value).dtype != bool:
-        held[_node_numbers(value, "fixed", len(nodes)).ravel()] = True
+        held[index_array(value, "fixed", len(nodes), "node").ravel()] = True
     elif numbered.shape in (nodes.shape, nodes.shape[:1]):
         held[:] = numbered.reshape(len(nodes), -1)
     else:

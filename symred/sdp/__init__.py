@@ -7,7 +7,7 @@ from symred.sdp._problem import Problem
 from symred.sdp._solution import Solution
 from symred.sdp._solve import solve
 from symred.sdp.formats import read, write
-from symred.sdp.reductions import Reduction, find_symmetry, reduce
+from symred.sdp.reductions import Reduction, arrow, find_symmetry, reduce
 
 __all__ = [
     "Cone",
@@ -16,6 +16,7 @@ __all__ = [
     "Problem",
     "Reduction",
     "Solution",
+    "arrow",
     "compare",
     "cvxpy_solver",
     "find_symmetry",

@@ -38,6 +38,16 @@ def real_vector(value: Any, name: str, length: int, of: str) -> Array:
     return vector.ravel().copy()
 
 
+def index_array(value: Any, name: str, count: int, noun: str) -> Array:
+    """Convert to whole numbers from 0 to `count - 1`. A set is sorted."""
+    given = dense(real_array(sorted(value) if isinstance(value, set | frozenset) else value, name))
+    if (wrong := given[(given % 1 != 0) | (given < 0) | (given >= count)]).size:
+        raise InputError(
+            f"{name} names {noun} {wrong[0]:g}, but they are numbered 0 to {count - 1}"
+        )
+    return given.astype(np.intp)
+
+
 def members(values: Any, name: str) -> list[Any]:
     """Return the items of a list of constraints."""
     if isinstance(values, Mapping):

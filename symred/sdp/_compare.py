@@ -16,7 +16,17 @@ from symred.sdp.reductions._costs import solve_seconds
 from symred.sdp.reductions._reduce import METHODS, reduce
 from symred.sdp.solver import Settings
 
-_ORDER = ("none", "group", "algebra", "coordinate", "partition", "zero-one", "jordan")
+_ORDER = (
+    "none",
+    "group",
+    "algebra",
+    "coordinate",
+    "partition",
+    "zero-one",
+    "jordan",
+    "chordal",
+    "auto",
+)
 
 
 @dataclass(frozen=True)
@@ -79,7 +89,7 @@ def compare(
     """
     problem, results = as_problem(problem), {}
     Settings.of(None, 0, time_limit, "auto", False)
-    chosen = [*_ORDER, *(m for m in METHODS[::-1] if m not in _ORDER)]
+    chosen = list(_ORDER)
     if methods is not None:
         chosen = [one_of(m, "methods", METHODS) for m in members(methods, "methods")]
     for method in chosen:

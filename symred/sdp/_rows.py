@@ -122,10 +122,27 @@ def _copies(unit: sparse.csr_array, among: Array, tol: float) -> tuple[Array, Ar
     return copies[equal], originals[equal], signs[equal]
 
 
+def _is_plainly_independent(unit: sparse.csr_array) -> bool:
+    """Tell cheaply that many rows on a mesh are independent, by a sparse Gram matrix's pivots."""
+    from scipy.sparse.linalg import splu
+
+    m, n = unit.shape
+    if not 300 < m <= n or np.sum(np.bincount(unit.indices) ** 2) > min(200 * m, 0.2 * m * m):
+        return False
+    gram = sparse.csc_array(unit @ unit.T + 1e-14 * sparse.eye_array(m))
+    try:
+        factor = splu(gram, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    except RuntimeError:
+        return False
+    return bool(factor.U.diagonal().min() > 1e-7)
+
+
 def _relations(unit: sparse.csr_array, tol: float) -> tuple[Array, Array, Array]:
     """Return the nonzeros of relations among linked unit rows, by pivoted elimination."""
     m, n = unit.shape
     nothing = np.zeros(0, dtype=np.intp)
+    if _is_plainly_independent(unit):
+        return nothing, nothing, np.zeros(0)
     if m * n <= AFFORDABLE and (m * n * min(m, n) <= 1e8 or n <= m / 4):
         triangle, pivots = linalg.qr(unit.toarray().T, mode="r", pivoting=True)
         rank = int(np.sum(np.abs(np.diagonal(triangle)) > tol))

@@ -175,7 +175,7 @@ def test_a_dense_row_leaves_the_schur_complement_sparse(kind):
     constant = np.r_[np.tile([0, 0, -np.sqrt(2)], m - 1), bound * np.array(shapes.get(kind, [1]))]
     data = -sparse.vstack([constant[None], sparse.vstack([chain, row]).T], format="csr")
     problem = sdp.Problem._of(type(theta_of_cycle(3)._space)(cones), data, -np.ones(m), True)
-    assert Schur(Prepared(problem)).order is not None
+    assert Schur(Prepared(problem)).fronts is not None
     solution = solve(problem)
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(m / 2 * (bound + 1 / bound), 1e-6)
@@ -189,7 +189,7 @@ def test_a_sparse_linear_program_with_free_variables_agrees_with_highs():
     b, c = A @ rng.random(len(free)), A.T @ rng.normal(size=m) + rng.random(len(free)) * ~free
     rows = [[row[~free], row[free]] for row in A.toarray()]
     problem = sdp.Problem.standard([c[~free], c[free]], rows, b, cones=["nonnegative", "free"])
-    assert Schur(Prepared(problem)).order is not None
+    assert Schur(Prepared(problem)).fronts is not None
     expected = optimize.linprog(c, A_eq=A, b_eq=b, bounds=[(None if f else 0, None) for f in free])
     assert solve(problem).objective == pytest.approx(expected.fun, 1e-7)
 

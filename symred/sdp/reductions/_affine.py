@@ -8,6 +8,7 @@ from scipy import sparse
 from symred._linalg import Array, dense
 from symred.sdp._problem import Problem
 from symred.sdp._rows import row_basis, row_norms, scaled_rows, used_columns
+from symred.sdp.solver._fronts import sparse_fronts
 from symred.sdp.solver._newton import Solver, factored
 from symred.sdp.solver._schur import (
     MOST_DENSE,
@@ -15,7 +16,6 @@ from symred.sdp.solver._schur import (
     crowded_columns,
     require_dense_complement,
 )
-from symred.sdp.solver._sparse_order import sparse_order
 
 #: A projection is refined until its correction is below this share of the point, or stalls.
 PRECISE = 1e-14
@@ -45,8 +45,8 @@ class Affine:
         apart, nothing = crowded_columns(A), sparse.csr_array((m, 0))
         apart &= apart.sum() <= MOST_DENSE
         inside = A[:, np.flatnonzero(~apart)]
-        order = sparse_order(m, [abs(inside).tocsc()], nothing, int(apart.sum()))
-        if order is None:
+        fronts = sparse_fronts(m, [abs(inside).tocsc()], nothing, int(apart.sum()))
+        if fronts is None:
             require_dense_complement(m)
             rows = A.toarray() if A.nnz > 0.05 * np.prod(A.shape) else A
             return factored(
@@ -54,7 +54,7 @@ class Affine:
             )
         columns = A[:, np.flatnonzero(apart)].toarray()
         gram = Complement(sparse.csr_array(inside @ inside.T), columns, np.ones(columns.shape[1]))
-        return factored(gram, nothing, order)
+        return factored(gram, nothing, fronts)
 
     def _nearest(self, point: Array, right: Array | float) -> tuple[Array, Array]:
         """Return the nearest point with `A x = right`, and the weights of the rows taken off it."""

@@ -11,7 +11,13 @@ from symred.sdp._cones import FREE
 from symred.sdp._problem import Problem
 from symred.sdp.reductions._affine import Affine
 from symred.sdp.reductions._balance import balanced
-from symred.sdp.reductions._costs import labels_seconds, solve_seconds, splitting_seconds
+from symred.sdp.reductions._chordal import chordal_steps
+from symred.sdp.reductions._costs import (
+    cliques_seconds,
+    labels_seconds,
+    solve_seconds,
+    splitting_seconds,
+)
 from symred.sdp.reductions._dual import Swap, swapped_equations
 from symred.sdp.reductions._free import without_free
 from symred.sdp.reductions._jordan import subspace_step
@@ -40,6 +46,8 @@ class Planner:
         self._offer(lambda: without_free(self.problem, self.rng))
         if self._affords(labels_seconds(self.problem)):
             self._offer(self._subspace)
+        if not self.keep_cones and self._affords(cliques_seconds(self.problem)):
+            self._offer(lambda: chordal_steps(self.problem))
         return self.steps
 
     def _affords(self, seconds: float, share: float = GAMBLE) -> bool:

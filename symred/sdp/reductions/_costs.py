@@ -1,24 +1,37 @@
 """Estimate seconds on one core, to choose among reductions. Only their ratios matter."""
 
+from typing import Any
+
 import numpy as np
 
 from symred import _limits
 from symred.sdp._cones import FREE, NONNEGATIVE, nonzeros
 from symred.sdp._problem import Problem
+from symred.sdp.solver._prepared import LARGE_BLOCK
 
 ITERATIONS = 18
 #: Seconds for a multiplication in a matrix product, and for an entry gathered from memory.
 PRODUCT = 4e-11
 GATHER = 1.5e-9
 #: Seconds for each pair of constraints that a block links, where the factorisation is sparse.
-SPARSE_ENTRY = 1.2e-7
+SPARSE_ENTRY = 7e-8
 #: The Python overhead of one iteration, of one batch in it, and of one block in its batch.
 ITERATION, BATCH, BLOCK = 6e-4, 4e-4, 4e-6
 
 
-def block_seconds(n: np.ndarray) -> np.ndarray:
-    """Return one iteration's work on psd blocks of these orders, without the Schur complement."""
-    return BLOCK + 7 * PRODUCT * n**3.0 + np.where(n > 90, 7e-8, 2.5e-7) * n**2.0
+def block_seconds(n: float) -> float:
+    """Return one iteration's work on a psd block, without the Schur complement."""
+    return BLOCK + 7 * PRODUCT * n**3 + (7e-8 * n**2 + 1.4e-3 if n > LARGE_BLOCK else 2.5e-7 * n**2)
+
+
+def linking_seconds(members: Any) -> Any:
+    """Return one iteration's work on a sparse Schur complement, for a cone with these members."""
+    return SPARSE_ENTRY * members**2 + PRODUCT * members**3
+
+
+def clique_seconds(own: int, separator: int, members: float) -> float:
+    """Return one iteration's work on a clique of the chordal reduction."""
+    return block_seconds(own + separator) + linking_seconds(members)
 
 
 def solve_seconds(problem: Problem) -> float:
@@ -27,7 +40,7 @@ def solve_seconds(problem: Problem) -> float:
     orders = space.sizes[space.is_psd & (space.sizes > 1)]
     if orders.max(initial=0) > _limits.DENSE_ORDER:
         return np.inf
-    seconds = ITERATION + BATCH * len(np.unique(orders)) + block_seconds(orders).sum()
+    seconds = ITERATION + BATCH * len(np.unique(orders)) + sum(map(block_seconds, orders.tolist()))
 
     rows, index, _ = nonzeros(problem._A)
     block, i, _ = space.entry(index)
@@ -43,7 +56,7 @@ def solve_seconds(problem: Problem) -> float:
     free = int(space.sizes[space.kinds == FREE].sum())
     dense = PRODUCT * (m + 2 * free) ** 3 / 5 + 6 * GATHER * m**2
     linked = members[(n > 6) | (members <= 4 * np.sqrt(m))].astype(float)
-    sparse = SPARSE_ENTRY * linked @ linked + 10 * PRODUCT * (linked**3).sum() + 2e-6 * m + 1e-3
+    sparse = linking_seconds(linked).sum() + 2e-6 * m + 1e-3
     return ITERATIONS * float(seconds + min(dense if m * m <= _limits.ENTRIES else np.inf, sparse))
 
 
@@ -66,3 +79,10 @@ def splitting_seconds(problem: Problem) -> float:
         + 3e-4 * vectors
         + float(np.sum(3e-3 + 20 * PRODUCT * orders**3.0 + 5e-7 * orders**2.0))
     )
+
+
+def cliques_seconds(problem: Problem) -> float:
+    """Estimate the search for clique trees."""
+    space = problem._space
+    orders = space.sizes[space.is_psd & (space.sizes > 2)]
+    return 2e-7 * problem._data.nnz + float(np.sum(1.5e-3 + 3e-5 * orders))

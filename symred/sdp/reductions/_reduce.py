@@ -12,6 +12,7 @@ from symred.sdp.reductions._action import given_representation
 from symred.sdp.reductions._algebra import algebra_step
 from symred.sdp.reductions._auto import Planner
 from symred.sdp.reductions._balance import balanced
+from symred.sdp.reductions._chordal import chordal_steps
 from symred.sdp.reductions._detection import find_symmetry
 from symred.sdp.reductions._free import without_free
 from symred.sdp.reductions._group import GroupStep
@@ -19,7 +20,7 @@ from symred.sdp.reductions._jordan import subspace_steps
 from symred.sdp.reductions._step import Reduction, Step
 
 SUBSPACES = ("jordan", "zero-one", "partition", "coordinate")
-METHODS = ("auto", "none", "group", "algebra", *SUBSPACES)
+METHODS = ("auto", "none", "group", "algebra", *SUBSPACES, "chordal")
 #: Whoever asks for a reduction wants to see one, so "auto" spends this long on any search.
 CURIOSITY = 0.25
 
@@ -30,6 +31,7 @@ def reduce(
     method: str = "auto",
     group: Any = None,
     keep_cones: bool = False,
+    cliques: Any = None,
     seed: int = 0,
 ) -> Reduction:
     """Return a smaller problem with the same optimum, and the way back from its solutions.
@@ -39,12 +41,16 @@ def reduce(
     method
         "group" uses a symmetry, given or detected, and "algebra" the blocks of the data. "jordan"
         finds the smallest subspace that holds solutions; "zero-one", "partition" and "coordinate"
-        find larger ones more cheaply. "auto" composes the steps that pay.
+        find larger ones more cheaply. "chordal" splits sparse blocks into overlapping small ones.
+        "auto" composes the steps that pay.
     group
         A `Group`, a `Representation` or generators, acting on the rows of the block-diagonal
         matrix. It is used first, whatever the method.
     keep_cones
         For the four subspaces and "auto": drop equations, but keep the cones and the sparsity.
+    cliques
+        For "chordal": sets of rows to use as the cliques of the largest psd block, or a dict of
+        such lists by block.
     seed
         Chooses the random steps. The sizes found do not depend on it.
 
@@ -53,6 +59,10 @@ def reduce(
     NotInvariantError
         If the problem does not have the group's symmetry.
     """
+    if cliques is not None:
+        if method not in ("chordal", "auto") or group is not None or keep_cones:
+            raise InputError('cliques needs method="chordal", with no group and no keep_cones')
+        return Reduction(problem, tuple(chordal_steps(as_problem(problem), cliques)))
     return reduction(as_problem(problem), method, group, keep_cones, generator(seed), CURIOSITY)
 
 
@@ -83,6 +93,8 @@ def reduction(
         steps += without_free(last(), rng)
         steps += balanced(last())
         steps += subspace_steps(method, last(), keep_cones, rng)
+    elif method == "chordal":
+        steps += chordal_steps(last())
     elif method == "auto":
         steps += Planner(last(), keep_cones, free_seconds, rng).plan()
     return Reduction(problem, tuple(steps))

@@ -112,7 +112,7 @@ class Iterate:
     @cached_property
     def _solve(self) -> Solver:
         schur = self.system.schur
-        return factored(schur.complement(self.scalings), self.system.data.F, schur.order)
+        return factored(schur.complement(self.scalings), self.system.data.F, schur.fronts)
 
     def _equations(self, step: Point) -> Array:
         data = self.system.data

@@ -12,8 +12,8 @@ from symred._clusters import compacted
 from symred._linalg import Array, Matrix, dense, entries
 from symred.sdp._cones import NONNEGATIVE, PSD, SECOND_ORDER, nonzeros
 from symred.sdp.solver._formulas import DENSE_FILL, PRODUCTS, BlockPlan
+from symred.sdp.solver._fronts import sparse_fronts
 from symred.sdp.solver._prepared import LARGE_BLOCK, Part, Prepared
-from symred.sdp.solver._sparse_order import sparse_order
 
 #: The Python overhead of one block's own plan, in multiplications of a dense matrix product.
 PLAN_OVERHEAD = 4e6
@@ -51,7 +51,7 @@ class Complement:
 
 
 class Schur:
-    """The plan for a problem's Schur complement. `order` is set if it is to be sparse."""
+    """The plan for a problem's Schur complement. `fronts` is set if it is to be sparse."""
 
     def __init__(self, prepared: Prepared) -> None:
         self.m, self.parts = len(prepared.b), prepared.parts
@@ -63,8 +63,8 @@ class Schur:
             if part.kind == SECOND_ORDER:
                 inside = np.repeat(apart, part.size) & ~crowded_columns(data)
                 linked.append(sparse.csc_array(abs(data[:, np.flatnonzero(inside)])))
-        self.order = sparse_order(self.m, linked, prepared.F, columns)
-        if self.order is None:
+        self.fronts = sparse_fronts(self.m, linked, prepared.F, columns)
+        if self.fronts is None:
             require_dense_complement(self.m)
             self._apart = [np.zeros_like(apart) for apart in self._apart]
         self._plans: list[tuple[int, int, BlockPlan]] = []
@@ -113,11 +113,11 @@ class Schur:
     def _locate_shares(self) -> None:
         """Find where each entry of the blocks' shares goes in the core's storage."""
         members = [stack.members for _, stack in self._stacks]
-        if self.order is not None:
+        if self.fronts is not None:
             members += [plan.members[None] for *_, plan in self._plans]
         flat = [(m[:, :, None] * self.m + m[:, None, :]).ravel() for m in members]
         self._targets = np.concatenate(flat) if flat else np.zeros(0, dtype=np.intp)
-        if self.order is not None:
+        if self.fronts is not None:
             keys, self._targets = compacted(self._targets)
             self._pattern = keys % self.m, np.searchsorted(keys, self.m * np.arange(self.m + 1))
 
@@ -130,7 +130,7 @@ class Schur:
                 outer.append((dense(columns[:, np.flatnonzero(apart)]), weights[apart]))
                 columns, weights = columns[:, np.flatnonzero(~apart)], weights[~apart]
             inner.append((columns, weights))
-        if self.order is None:
+        if self.fronts is None:
             core = self._dense_core(scalings, shares)
         else:
             shares += [_whole(p, scalings[at], k).ravel() for at, k, p in self._plans]
@@ -192,7 +192,7 @@ def _root(matrix: Array) -> Array:
 def _whole(plan: BlockPlan, scaling: Any, k: int) -> Array:
     share = np.zeros((len(plan.members),) * 2)
     plan.add(scaling.T[k], scaling.U[k], share)
-    return np.tril(share) + np.tril(share, -1).T
+    return np.where(np.tri(len(share), dtype=bool), share, share.T)
 
 
 def _plus_gram(core: Matrix, columns: Matrix, weights: Array) -> Matrix:

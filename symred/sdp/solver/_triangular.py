@@ -6,6 +6,7 @@ on the other's spinning threads. So with several threads, all the work stays in 
 """
 
 import os
+from contextlib import suppress
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -15,6 +16,10 @@ from symred._linalg import Array
 ONE_THREAD = os.environ.get("OPENBLAS_NUM_THREADS", os.environ.get("OMP_NUM_THREADS")) == "1"
 #: Above this order, halving a matrix puts most of the work into matrix products.
 LEAF = 32
+#: OpenBLAS starts no threads for a solve with fewer multiplications.
+SMALL_SOLVE = 1000
+#: The shares of its own diagonal that are added to a matrix, until one makes it definite.
+SHIFTS = (1e-16, 2e-15, 1e-13, 1e-11, 1e-9, 1e-6, 1e-3, 1.0)
 
 
 def cholesky(matrices: Array, overwrite: bool = False) -> Array:
@@ -25,6 +30,16 @@ def cholesky(matrices: Array, overwrite: bool = False) -> Array:
     if failed:
         raise np.linalg.LinAlgError
     return upper.T[None]
+
+
+def shifted_cholesky(matrix: Array, diagonal: Array) -> Array:
+    """Return the lower factor of a matrix that may be singular, or indefinite by rounding."""
+    for shift in SHIFTS:
+        shifted = matrix.copy()
+        shifted.flat[:: len(matrix) + 1] += shift * diagonal
+        with suppress(np.linalg.LinAlgError):
+            return cholesky(shifted[None], overwrite=True)[0]
+    raise np.linalg.LinAlgError
 
 
 def inverted(lower: Array) -> Array:
@@ -47,8 +62,8 @@ def forward(lower: Array, right: Array) -> Array:
     """Solve `lower @ result = right`, for a vector or for several columns."""
     if right.ndim == 1:
         return blas.dtrsv(lower.T, right, trans=True)
-    if ONE_THREAD:
-        return lapack.dtrtrs(lower.T, right, trans=True)[0]
+    if ONE_THREAD or lower.size * right.shape[1] < SMALL_SOLVE:
+        return blas.dtrsm(1.0, lower.T, right, trans_a=True) if right.size else right
     if (h := len(lower) // 2) <= LEAF:
         return np.linalg.solve(lower, right)
     top = forward(lower[:h, :h], right[:h])
