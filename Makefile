@@ -34,4 +34,5 @@ $(VENV)/.dev: $(VENV)/.runtime
 # A peer that cannot be installed is skipped by the benchmarks.
 $(VENV)/.peers: $(VENV)/.runtime
 	-$(BIN)/python -m pip install --quiet spgrep
+	-$(BIN)/python -m pip install --quiet scs
 	touch $@

@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import decompositions, routes, schur, solver, tables
+from benchmarks import decompositions, reductions, routes, schur, solver, tables
 
 SECTIONS = {
     "tables": tables.run,
@@ -16,6 +16,11 @@ SECTIONS = {
     "schur": schur.run,
     "csdp": solver.beside_csdp,
     "instances": solver.values,
+    "dome": reductions.dome,
+    "auto": reductions.automatic,
+    "overhead": reductions.overhead,
+    "cprank": reductions.cp_rank,
+    "cantilever": reductions.cantilever,
 }
 
 parser = argparse.ArgumentParser(description="Time symred beside its peers and baselines.")

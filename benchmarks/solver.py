@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import tempfile
 import time
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -53,6 +55,15 @@ def csdp_seconds(problem, value):
     return min(times)
 
 
+def csdp_lower_bound(problem, limit):
+    """Return CSDP's CPU time on a problem that it may not finish within `limit` seconds."""
+    with tempfile.TemporaryDirectory() as folder, suppress(subprocess.TimeoutExpired):
+        sdp.write(problem, path := Path(folder, "problem.dat-s"))
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        subprocess.run(["csdp", path], capture_output=True, cwd=folder, timeout=limit)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
 def read_and_solve(record, method):
     return seconds(lambda: check(record, sdp.solve(sdp.read(record["path"]), method=method)))
 
@@ -78,14 +89,14 @@ def beside_csdp():
     report("geometric mean", *map(geometric_mean, zip(*pairs, strict=True)), "CSDP", within=1.25)
 
 
-def values(method="none", skipped=("hamming_8_3_4",)):
-    """every instance reaches its known value or status, without reduction"""
-    for name, record in instances().items():
-        if name not in skipped:
+def values():
+    """every instance reaches its known value or status, by three methods"""
+    for (name, record), method in product(instances().items(), ("none", "auto", "chordal")):
+        if name != "hamming_8_3_4" or method == "auto":
             start = time.process_time()
             check(record, solution := sdp.solve(sdp.read(record["path"]), method=method))
             print(
-                f"{name:20} {solution.status:18} {solution.objective:16.8f}  error "
+                f"{name:20} {method:8} {solution.status:18} {solution.objective:16.8f}  error "
                 f"{max(solution.errors):.0e} {time.process_time() - start:8.2f} s",
                 flush=True,
             )

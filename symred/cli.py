@@ -9,14 +9,17 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import redirect_stdout
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import symred
-from symred.errors import NumericalError, SymredError
+from symred.errors import InputError, NumericalError, SymredError
 
 __all__ = ["main"]
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+_METHODS = "auto, none, group, algebra, jordan, zero-one, partition, coordinate or chordal"
 _EXIT_CODES = {
     "optimal": 0,
     "failed": 1,
@@ -73,13 +76,25 @@ def _parser() -> argparse.ArgumentParser:
         return own
 
     solve = command(_solve)
-    solve.add_argument("--method", default="none", help="the reduction to use")
+    reduce = command(_reduce)
+    reduce.add_argument("output", metavar="OUT", help="a .dat-s or .mat file, with .gz to compress")
+    for own in (solve, reduce):
+        own.add_argument("--method", default="auto", help=f"{_METHODS} (default: auto)")
+        own.add_argument("--keep-cones", action="store_true", help="drop only equations")
     solve.add_argument("--tol", type=float, help="bound on the DIMACS errors (default: 1e-7)")
     solve.add_argument("--max-iterations", type=int, default=300, metavar="N")
     solve.add_argument("--time-limit", type=float, metavar="SECONDS")
     solve.add_argument("--direction", default="auto", choices=("auto", "hkm", "nt"))
     solve.add_argument("-v", "--verbose", action="store_true", help="log each iteration")
     command(_info)
+    compare = command(_compare)
+    compare.add_argument(
+        "--time-limit",
+        type=float,
+        default=10.0,
+        metavar="SECONDS",
+        help="for each solve (default: 10)",
+    )
     return parser
 
 
@@ -87,8 +102,8 @@ def _show(options: argparse.Namespace, result: object, fields: dict[str, Any]) -
     print(json.dumps(fields, allow_nan=False) if options.json else result)
 
 
-def _number(value: float) -> float | None:
-    return value if math.isfinite(value) else None
+def _number(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
 
 
 def _sizes(problem: Any) -> dict[str, Any]:
@@ -104,7 +119,7 @@ def _sizes(problem: Any) -> dict[str, Any]:
 def _solve(options: argparse.Namespace) -> int:
     """solve a problem"""
     start = time.perf_counter()
-    names = ("method", "tol", "max_iterations", "time_limit", "direction", "verbose")
+    names = ("method", "keep_cones", "tol", "max_iterations", "time_limit", "direction", "verbose")
     with redirect_stdout(sys.stderr if options.json else sys.stdout):
         solution = symred.sdp.solve(
             symred.sdp.read(options.file), **{name: getattr(options, name) for name in names}
@@ -126,4 +141,38 @@ def _info(options: argparse.Namespace) -> int:
     """show a problem's form and sizes"""
     problem = symred.sdp.read(options.file)
     _show(options, problem, _sizes(problem))
+    return 0
+
+
+def _reduce(options: argparse.Namespace) -> int:
+    """write a smaller problem with the same optimum"""
+    from symred.sdp.formats._files import form_of
+
+    source, output = Path(options.file), Path(options.output)
+    if output.exists() and source.exists() and output.samefile(source):
+        raise InputError(f"{output} is the input, which cannot be rebuilt from its reduction")
+    form, problem = form_of(output), symred.sdp.read(source)
+    reduction = symred.sdp.reduce(problem, method=options.method, keep_cones=options.keep_cones)
+    symred.sdp.write(reduction.problem, output)
+    sign = 1 if form == reduction.problem.form else -1
+    note = "" if sign > 0 else " It holds the dual problem, so the optimum changes sign."
+    fields = {
+        "steps": reduction.steps,
+        "dimension": reduction.dimension,
+        "sign": sign,
+        "original": _sizes(problem),
+        "reduced": _sizes(reduction.problem),
+    }
+    _show(options, f"{reduction}\n\nWrote {output}.{note}", fields)
+    return 0
+
+
+def _compare(options: argparse.Namespace) -> int:
+    """reduce and solve by each method"""
+    table = symred.sdp.compare(symred.sdp.read(options.file), time_limit=options.time_limit)
+    fields = {
+        name: asdict(result) | {"objective": _number(result.objective)}
+        for name, result in table.results.items()
+    }
+    _show(options, table, fields)
     return 0

@@ -7,7 +7,7 @@ import pytest
 
 from symred import sdp
 from symred.cli import main
-from tests.sdp.support import theta_of_cycle
+from tests.sdp.support import Planted, theta_of_cycle
 from tests.support import ROOT
 
 
@@ -48,3 +48,25 @@ def test_a_bad_file_gives_one_line_and_no_traceback(tmp_path, name):
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert done.stderr.startswith(f"symred: {tmp_path / name}: ")
+
+
+@pytest.mark.parametrize(("name", "sign"), [("small.mat", 1), ("small.dat-s.gz", -1)])
+def test_reduce_writes_a_problem_with_the_same_optimum(cycle, tmp_path, capsys, name, sign):
+    assert main(["reduce", cycle, str(tmp_path / name), "--method", "jordan"]) == 0
+    assert ("changes sign" in capsys.readouterr().out) == (sign < 0)
+    small = sdp.read(tmp_path / name)
+    assert small.ranks == [1, 1, 1]
+    assert sdp.solve(small).objective == pytest.approx(-sign * np.sqrt(5))
+    assert main(["reduce", cycle, cycle]) == main(["solve", cycle, "--method", "magic"]) == 2
+
+
+def test_the_constant_that_elimination_leaves_is_written_too(tmp_path):
+    planted = Planted(1, ["free", "psd", "psd"])
+    sdp.write(planted.problem(), path := tmp_path / "free.mat")
+    assert main(["reduce", str(path), str(tmp_path / "out.mat"), "--method", "coordinate"]) == 0
+    assert sdp.solve(sdp.read(tmp_path / "out.mat")).objective == pytest.approx(planted.value, 1e-6)
+
+
+def test_compare_lists_every_method(cycle, capsys):
+    assert main(["compare", cycle, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["jordan"]["ranks"] == [1, 1, 1]

@@ -16,6 +16,11 @@ from symred._linalg import Array
 Cost = Callable[[int, int, float], float]
 
 
+def dense_rows(pattern: sparse.csr_array) -> Array:
+    """Mark the rows that an ordering should set aside."""
+    return np.diff(pattern.indptr) > max(50, 10 * np.sqrt(pattern.shape[0]))
+
+
 def minimum_degree(pattern: sparse.csr_array) -> Array:
     """Return a fill-reducing order of a symmetric pattern.
 
@@ -23,7 +28,7 @@ def minimum_degree(pattern: sparse.csr_array) -> Array:
     """
     from scipy.sparse.linalg import spilu
 
-    is_dense = np.diff(pattern.indptr) > max(50, 10 * np.sqrt(pattern.shape[0]))
+    is_dense = dense_rows(pattern)
     rest, last = np.flatnonzero(~is_dense), np.flatnonzero(is_dense)
     if not len(rest):
         return last
@@ -51,6 +56,7 @@ class Forest:
         self.parents: list[int] = []
         self.members: list[float] = []
         later = sparse.csr_array(sparse.triu(pattern[order][:, order], 1))
+        later.sort_indices()
         starts, names, seen = later.indptr.tolist(), order.tolist(), np.full(len(order), -1)
         waiting: dict[int, list[int]] = {}
         for v, name in enumerate(names):
@@ -60,9 +66,9 @@ class Forest:
                 node = children.pop()
                 rest = self.separators[node][1:]
             else:
-                rest = np.unique(
-                    np.concatenate([rest, *(self.separators[k][1:] for k in children)])
-                )
+                if children:
+                    tails = (self.separators[k][1:] for k in children)
+                    rest = np.unique(np.concatenate([rest, *tails]))
                 fitting = [k for k in children if len(self.separators[k]) == len(rest) + 1]
                 node = children.pop(children.index(fitting[0])) if fitting else self._new()
                 seen[rest] = node
@@ -99,31 +105,55 @@ class Forest:
             self.members[node] + self._links(node),
         )
 
-    def _gain(self, cost: Cost, child: int) -> float:
+    def _joined(self, child: int) -> tuple[int, int, float]:
         below, above = self._shape(child), self._shape(self.parents[child])
-        joined = below[0] + above[0], above[1], below[2] + above[2] - 2 * self._links(child)
-        return cost(*below) + cost(*above) - cost(*joined)
+        return below[0] + above[0], above[1], below[2] + above[2] - 2 * self._links(child)
+
+    def _absorb(self, node: int, other: int) -> None:
+        if self.parents[other] >= 0:
+            self.children[self.parents[other]].remove(other)
+        self.own[node] += self.own[other]
+        for k in self.children[other]:
+            self._adopt(node, k)
+        self.own[other], self.parents[other] = [], -1
 
     def merge(self, cost: Cost) -> float:
-        """Merge children into parents, the greatest gain first. Return the cost that remains."""
+        """Merge children into parents wherever that costs less, and return the total cost.
+
+        Small results go first. Going by the greatest gain would let one node swallow the rest.
+        """
         changed = True
         while changed:
-            heap = [(-self._gain(cost, k), k) for k, up in enumerate(self.parents) if up >= 0]
+            heap = [(self._joined(k)[0], k) for k, up in enumerate(self.parents) if up >= 0]
             heapq.heapify(heap)
             changed = False
-            while heap and heap[0][0] < 0:
+            while heap:
                 known, child = heapq.heappop(heap)
-                if (gain := self._gain(cost, child)) < -0.9 * known:
-                    heapq.heappush(heap, (-gain, child))
+                parent, joined = self.parents[child], self._joined(child)
+                if cost(*joined) >= cost(*self._shape(child)) + cost(*self._shape(parent)):
                     continue
-                parent, changed = self.parents[child], True
-                self.own[parent] += self.own[child]
+                if joined[0] > 1.2 * known:
+                    heapq.heappush(heap, (joined[0], child))
+                    continue
                 self.members[parent] += self.members[child] - self._links(child)
-                self.children[parent].remove(child)
-                for k in self.children[child]:
-                    self._adopt(parent, k)
-                self.own[child], self.parents[child] = [], -1
+                self._absorb(parent, child)
+                changed = True
         return sum(cost(*self._shape(k)) for k, own in enumerate(self.own) if own)
+
+    def merge_siblings(self, cost: Cost) -> None:
+        """Merge roots, and children of one parent, for a cost that ignores the members."""
+        roots = {k for k, up in enumerate(self.parents) if up < 0 and self.own[k]}
+        for family in [roots, *(own for k, own in enumerate(self.children) if self.own[k])]:
+            first, *others = sorted(family, key=lambda k: len(self.own[k])) or [0]
+            for other in others:
+                rows = self.separators[first]
+                rows = np.union1d(rows, self.separators[other]) if family is not roots else rows
+                joined = cost(len(self.own[first]) + len(self.own[other]), len(rows), 0)
+                if joined < cost(*self._shape(first)) + cost(*self._shape(other)):
+                    self.separators[first] = rows
+                    self._absorb(first, other)
+                else:
+                    first = other
 
     def nodes(self) -> tuple[list[int], list[int]]:
         """Return the nodes depth first, each after its parent, and the parents' places there."""

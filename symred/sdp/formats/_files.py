@@ -20,7 +20,7 @@ from symred.sdp.formats._sdpa_reader import parse_sdpa
 from symred.sdp.formats._sdpa_writer import format_sdpa
 from symred.sdp.formats._sedumi import format_sedumi, parse_sedumi
 
-_WRITERS = {".dat-s": format_sdpa, ".dat": format_sdpa, ".sdpa": format_sdpa, ".mat": format_sedumi}
+_FORMS = {".dat-s": "lmi", ".dat": "lmi", ".sdpa": "lmi", ".mat": "standard"}
 
 
 def read(path: str | os.PathLike[str]) -> Problem:
@@ -55,7 +55,7 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
     form, so a problem in the other form is written as its dual: the optimum changes sign.
     """
     file, problem = _path(path), as_problem(problem)
-    content = writer_for(file)(_without_offset(problem))
+    content = (format_sdpa if form_of(file) == "lmi" else format_sedumi)(_without_offset(problem))
     if file.suffix.lower() == ".gz":
         content = gzip.compress(content, compresslevel=6, mtime=0)
     target = Path(os.path.realpath(file))
@@ -75,14 +75,14 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
             draft.unlink()
 
 
-def writer_for(file: Path) -> Any:
-    """Return the function that formats a problem for a file of this name."""
-    if (suffix := _suffix(file)) not in _WRITERS:
+def form_of(file: Path) -> str:
+    """Return the form in which a file of this name states its problem."""
+    if (suffix := _suffix(file)) not in _FORMS:
         raise InputError(
             f"{file}: the name must end in .dat-s for SDPA or .mat for SeDuMi, "
             "with .gz after it to compress"
         )
-    return _WRITERS[suffix]
+    return _FORMS[suffix]
 
 
 def _path(path: Any) -> Path:

@@ -43,9 +43,13 @@ class Planner:
     def plan(self) -> list[Step]:
         if not self.keep_cones:
             self._offer(self._swap)
-        self._offer(lambda: without_free(self.problem, self.rng))
-        if self._affords(labels_seconds(self.problem)):
-            self._offer(self._subspace)
+        with suppress(LimitError):
+            # The subspaces need this step, so it may pay together with them if not alone.
+            budget = max(GAMBLE / 2 * self.seconds, self.free_seconds)
+            pending = without_free(self.problem, self.rng, budget)
+            self._offer(lambda: pending)
+            if self._affords(labels_seconds(self.problem)):
+                self._offer(lambda: self._subspace([s for s in pending if s not in self.steps]))
         if not self.keep_cones and self._affords(cliques_seconds(self.problem)):
             self._offer(lambda: chordal_steps(self.problem))
         return self.steps
@@ -74,9 +78,8 @@ class Planner:
         )
         return [Swap(problem)] if is_worth else []
 
-    def _subspace(self) -> list[Step]:
+    def _subspace(self, steps: list[Step]) -> list[Step]:
         """Try the 0/1 subspace, and S_opt too if that is cheap next to the remaining solve."""
-        steps = without_free(self.problem, self.rng)
         steps += balanced(steps[-1].problem if steps else self.problem)
         problem = steps[-1].problem if steps else self.problem
         if (

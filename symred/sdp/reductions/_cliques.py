@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from symred._linalg import Array
 from symred.errors import InputError
-from symred.sdp._ordering import Forest, minimum_degree
+from symred.sdp._ordering import Forest, dense_rows, minimum_degree
 from symred.sdp.reductions._costs import clique_seconds
+
+#: Across a wider band, one cut alone needs over ten thousand new variables.
+WIDEST_BAND = 150
 
 
 @dataclass(frozen=True)
@@ -28,10 +32,23 @@ def automatic_tree(pattern: sparse.csr_array, weights: Array) -> CliqueTree:
 
     `weights` says about how many constraints each row brings into its clique.
     """
-    forest = Forest(pattern, minimum_degree(pattern), weights)
-    whole = clique_seconds(n := pattern.shape[0], 0, weights.sum())
-    if forest.merge(clique_seconds) > whole:
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    n = pattern.shape[0]
+    cost = partial(clique_seconds, entries=pattern.sum() / n, constraints=weights.mean())
+    # Minimum degree fills least, but on a long mesh a band has the shorter separators.
+    orders, hubs = [minimum_degree(pattern)], dense_rows(pattern)
+    if len(rest := np.flatnonzero(~hubs)):
+        band = rest[reverse_cuthill_mckee(inner := pattern[rest][:, rest], symmetric_mode=True)]
+        rows, columns = np.argsort(np.searchsorted(rest, band))[np.array(inner.tocoo().coords)]
+        orders += [np.r_[band, np.flatnonzero(hubs)]] * bool(
+            np.max(rows - columns, initial=0) < WIDEST_BAND
+        )
+    forests = [Forest(pattern, order, weights) for order in orders]
+    costs = [forest.merge(cost) for forest in forests]
+    if min(costs) > cost(n, 0, weights.sum()):
         return CliqueTree([np.arange(n)], [-1])
+    forest = forests[int(np.argmin(costs))]
     nodes, parents = forest.nodes()
     return CliqueTree([np.sort(np.r_[forest.own[k], forest.separators[k]]) for k in nodes], parents)
 

@@ -29,9 +29,13 @@ def linking_seconds(members: Any) -> Any:
     return SPARSE_ENTRY * members**2 + PRODUCT * members**3
 
 
-def clique_seconds(own: int, separator: int, members: float) -> float:
-    """Return one iteration's work on a clique of the chordal reduction."""
-    return block_seconds(own + separator) + linking_seconds(members)
+def clique_seconds(
+    own: int, separator: int, members: float, entries: float, constraints: float
+) -> float:
+    """Return one iteration's work on a clique, whose own rows each bring some of the data."""
+    n = own + separator
+    formulas = min(4 * GATHER * (entries * own) ** 2, 50 * PRODUCT * constraints * own * n**2)
+    return block_seconds(n) + linking_seconds(members) + formulas
 
 
 def solve_seconds(problem: Problem) -> float:
@@ -66,7 +70,9 @@ def labels_seconds(problem: Problem) -> float:
     if space.dimension > _limits.ENTRIES // 8:
         return np.inf
     cubes = (space.sizes[space.is_psd] ** 3.0).sum()
-    return 3e-3 + 2e-7 * (space.dimension + problem._data.nnz) + 2 * PRODUCT * cubes
+    return (
+        3e-3 + 3e-5 * problem.m + 3e-7 * (space.dimension + problem._data.nnz) + 2 * PRODUCT * cubes
+    )
 
 
 def splitting_seconds(problem: Problem) -> float:
@@ -85,4 +91,9 @@ def cliques_seconds(problem: Problem) -> float:
     """Estimate the search for clique trees."""
     space = problem._space
     orders = space.sizes[space.is_psd & (space.sizes > 2)]
-    return 2e-7 * problem._data.nnz + float(np.sum(1.5e-3 + 3e-5 * orders))
+    return 2e-7 * problem._data.nnz + float(np.sum(2e-3 + 6e-5 * orders))
+
+
+def round_seconds(nonzeros: int) -> float:
+    """Estimate one round of eliminating free variables."""
+    return 2e-3 + 1e-7 * nonzeros

@@ -6,11 +6,13 @@ import numpy as np
 from scipy import linalg, sparse
 
 from symred._linalg import Array, Matrix, Rng, first_members, largest_entry
+from symred.errors import LimitError
 from symred.sdp._cones import FREE, Space, assembled, nonzeros
 from symred.sdp._problem import Problem
 from symred.sdp._rows import row_norms, scaled_rows, used_columns
 from symred.sdp._solution import Triple
 from symred.sdp.reductions._congruence import require_entries
+from symred.sdp.reductions._costs import round_seconds
 from symred.sdp.reductions._step import NOISE, Step, constant
 
 #: A pivot has at least this share of its column's largest entry, in rows of norm 1.
@@ -33,12 +35,13 @@ class _Round:
 class Elimination(Step):
     """Gaussian elimination on the table [[c, 0], [A, b]], with many pivots at a time.
 
+    It raises `LimitError` if the rounds are estimated to have taken `seconds` and are not done.
     A free variable that is left with a cost and no equation stays, as it shows a ray.
     """
 
     name = "eliminate free"
 
-    def __init__(self, source: Problem, rng: Rng) -> None:
+    def __init__(self, source: Problem, rng: Rng, seconds: float = np.inf) -> None:
         self.source, space = source, source._space
         points, self._used = used_columns(source._points)
         self._norms = np.r_[1.0, row_norms(source._A)]
@@ -48,6 +51,8 @@ class Elimination(Step):
         self._rounds: list[_Round] = []
         self._kept = np.ones(source.m + 1, dtype=bool)
         while len((pivots := _pivots(table, is_free, rng))[0]):
+            if (seconds := seconds - round_seconds(table.nnz)) < 0:
+                raise LimitError("eliminating the free variables takes too long")
             rows, columns, undo = pivots
             equations, self._kept[rows] = table[rows], False
             table = scaled_rows(table, self._kept.astype(float))
@@ -119,9 +124,8 @@ def _pivots(table: sparse.csr_array, is_free: Array, rng: Rng) -> tuple[Array, A
 def _difference(
     table: sparse.csr_array, multiples: sparse.csr_array, equations: sparse.csr_array, done: Array
 ) -> sparse.csr_array:
-    require_entries(
-        int(np.diff(equations.indptr)[multiples.indices].sum()) // max(1, len(done) // 50)
-    )
+    products = int(np.diff(equations.indptr)[multiples.indices].sum())
+    require_entries(min(products, table.shape[0] * table.shape[1]))
     result = table - multiples @ equations
     result = result * (abs(result) > CANCELLED * (abs(multiples) @ abs(equations)))
     result.data[np.isin(result.indices, done)] = 0
@@ -129,6 +133,6 @@ def _difference(
     return result
 
 
-def without_free(problem: Problem, rng: Rng) -> list[Step]:
+def without_free(problem: Problem, rng: Rng, seconds: float = np.inf) -> list[Step]:
     """Return the elimination step, if the problem has free variables."""
-    return [Elimination(problem, rng)] if FREE in problem._space.kinds else []
+    return [Elimination(problem, rng, seconds)] if FREE in problem._space.kinds else []

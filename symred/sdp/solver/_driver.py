@@ -117,15 +117,15 @@ class Path:
         self.settings.say(f"{attempt.direction.upper()} direction\n{_HEADER}")
         at, lengths = self._start(attempt), np.zeros(2)
         best, least, records = at.point, np.inf, np.full(5, np.inf)
-        # The steps since any measure last improved, and since the worst one did.
+        # The steps since any measure last improved, and since the worst one did by much.
         idle = stale = 0
         while True:
             seen, scaled = self._errors(at)
             self._log(at, seen, lengths)
             errors = np.maximum(seen, AIM * scaled)
             merit, rays = errors.max(), self._rays(at)
-            stale = (stale + 1) * (not merit < least)
-            if not stale:
+            stale = (stale + 1) * (not merit < 0.6 * least)
+            if merit < least:
                 best, least = at.point, merit
             if least <= self.aim:
                 return self._solution(best, POINT, "The errors are within the tolerance.")

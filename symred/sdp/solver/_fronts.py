@@ -166,6 +166,8 @@ def sparse_fronts(
     place, after = np.argsort(minimum_degree(pattern)), np.zeros(free.shape[1])
     np.maximum.at(after, free.indices, np.repeat(place, np.diff(free.indptr)) + 0.5)
     forest = Forest(saddle(pattern, abs(free)), np.argsort(np.r_[place, after], kind="stable"))
+    forest.merge(_front_cost)
+    forest.merge_siblings(_front_cost)
     if forest.merge(_front_cost) > budget:
         return None
     entries = sum(
