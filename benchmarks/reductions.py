@@ -19,7 +19,7 @@ ENOUGH = 2
 def _against_csdp(work, ours, unreduced, target):
     if has_csdp():
         theirs = csdp_lower_bound(unreduced, limit := ENOUGH * target * ours)
-        report(work, ours, theirs, "CSDP" + ", stopped" * (theirs > 0.9 * limit), faster=target)
+        report(work, ours, theirs, "CSDP" + ", stopped" * bool(theirs > 0.9 * limit), faster=target)
 
 
 def dome():

@@ -15,6 +15,7 @@ from symred.errors import (
 
 if TYPE_CHECKING:
     from symred import catalog, models, sdp
+    from symred import plot as plot
     from symred.characters import CharacterTable, character_table
     from symred.decomposition import (
         Comparison,
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
         find_symmetry,
     )
     from symred.groups import Group
-    from symred.representations import Representation, irreps, projector
+    from symred.representations import Representation, exact_basis, irreps, projector
 
 __version__ = "0.1.0"
 
@@ -49,6 +50,7 @@ __all__ = [
     "character_table",
     "compare",
     "decompose",
+    "exact_basis",
     "find_symmetry",
     "irreps",
     "models",
@@ -62,7 +64,7 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
         """Import the layers on first use, and only as many as the name needs."""
-        if name in _LAYERS:
+        if name in (*_LAYERS, "plot"):
             return import_module(f"symred.{name}")
         for layer in _LAYERS if name in __all__ else ():
             if name in (module := import_module(f"symred.{layer}")).__all__:

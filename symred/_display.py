@@ -1,8 +1,10 @@
-"""One description of a result, rendered as plain text or as HTML."""
+"""One description of a result, rendered as plain text, HTML, LaTeX or Markdown."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
+
+from symred._markup import latex_table, markdown_table, one_line
 
 #: Text tables wider than this continue below, as a textbook's do.
 WIDTH = 110
@@ -20,13 +22,19 @@ class Table:
 
     def _cells(self) -> list[list[str]]:
         shown = self.rows[: self.header_rows + MOST_SHOWN]
-        cells = [[_one_line(str(cell)) for cell in row] for row in shown]
+        cells = [[one_line(str(cell)) for cell in row] for row in shown]
         if hidden := len(self.rows) - len(shown):
             cells.append([f"… {hidden} more"] + [""] * (len(cells[0]) - 1))
         return cells
 
     def _alignment(self, column: int) -> str:
         return self.align[min(column, len(self.align) - 1)]
+
+    def exported(self, write: Callable[..., str]) -> str:
+        """Return the whole table in a markup language."""
+        return write(
+            self.rows, "".join(map(self._alignment, range(len(self.rows[0])))), self.header_rows
+        )
 
     def text(self) -> str:
         cells = self._cells()
@@ -86,6 +94,21 @@ class Displayed:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
+class Tabular(Displayed):
+    """A result whose tables can go into a document."""
+
+    def _tables(self) -> list[Table]:
+        return [part for part in self._describe() if isinstance(part, Table)]
+
+    def to_latex(self) -> str:
+        """Return the table as a LaTeX `tabular`, which needs no package."""
+        return "\n\n".join(table.exported(latex_table) for table in self._tables())
+
+    def to_markdown(self) -> str:
+        """Return the table in Markdown, as GitHub and Jupyter render it."""
+        return "\n\n".join(table.exported(markdown_table) for table in self._tables())
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """Return a phrase such as "1 block" or "3 blocks"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
@@ -99,7 +122,3 @@ def letters(index: int) -> str:
 
 def _escaped(text: str) -> str:
     return escape(text).replace("\n", "<br>")
-
-
-def _one_line(text: str) -> str:
-    return text if text.isprintable() else repr(text)[1:-1]

@@ -28,6 +28,12 @@ ITERATE_ENTRIES = 100_000_000
 FILE_BYTES = 2**30
 #: Vertices of the graph in a search for symmetry: about four for each nonzero.
 GRAPH_VERTICES = 20_000_000
+#: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for
+#: matrices that are no signed permutations, order × dimension² × degree². Each takes seconds.
+EXACT_ORDER = 5040
+EXACT_DIMENSION = 150
+FIELD_DEGREE = 32
+EXACT_WORK = 50_000_000
 
 
 def require(amount: int, limit: int, what: str, way_out: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -34,6 +35,10 @@ class Quadratic:
             return f"({_sum_text([(self.a, ''), (self.b, radical)])})/2"
         return _sum_text([(self.a // 2, ""), (self.b // 2, radical)])
 
+    def latex(self) -> str:
+        text = re.sub(r"√(\d+)", r"\\sqrt{\1}", str(self))
+        return rf"\frac{{{text[1:-3]}}}{{2}}" if self.a % 2 else text
+
     def to_sympy(self) -> Expr:
         from sympy import Rational, sqrt
 
@@ -50,6 +55,11 @@ class RootSum:
 
     def __str__(self) -> str:
         return _sum_text([(count, self._term_text(j)) for j, count in self.terms])
+
+    def latex(self) -> str:
+        text = re.sub(r"ζ([0-9]+)([⁰¹²³⁴-⁹]*)", r"\\zeta_{\1}^{\2}", str(self)).replace("^{}", "")
+        text = re.sub(r"cos\((\d*)π/(\d+)\)", r"\\cos\\frac{\1\\pi}{\2}", text)
+        return text.translate({raised: plain for plain, raised in _SUPERSCRIPTS.items()})
 
     def _term_text(self, j: int) -> str:
         if j == 0:

@@ -5,15 +5,26 @@ the distinguished twofold axis or vertical mirror is the one nearest to holding 
 """
 
 import math
+import re
 from collections import Counter
 
 import numpy as np
 
 from symred._linalg import Array
+from symred._markup import Formula
 from symred.groups import Group
 
 #: Cosines between axes are 0, 1 or far from both, next to this.
 ALIGNED = 1e-11
+
+
+def typeset(name: str, count: int = 1) -> Formula:
+    """Return a label, or a class's name after its size, with its sub- and superscripts."""
+    member, letter, below, power, primes = re.findall(r"(\d?)(\D)(\w*)(?:\^(\d+))?('*)", name)[0]
+    shown = str(count) if count > 1 else ""
+    latex = shown + (f"{{}}^{member}" if member else "") + letter.replace("σ", r"\sigma") + primes
+    latex += (f"^{{{power}}}" if power else "") + (f"_{{{below}}}" if below else "")
+    return Formula(shown + name, latex)
 
 
 class PointGroup:
@@ -24,7 +35,7 @@ class PointGroup:
         matrices = group._action.orbit(np.eye(3)).transpose(1, 0, 2)
         values, vectors = np.linalg.eigh(np.einsum("gij,gkj->ik", matrices, matrices))
         root = vectors * np.sqrt(values) @ vectors.T
-        matrices = np.linalg.inv(root) @ matrices @ root
+        matrices = np.linalg.inv(root @ group._axes) @ matrices @ root @ group._axes
         signs = np.sign(np.linalg.det(matrices))
         turns = matrices * signs[:, None, None]
         symmetric = turns + turns.transpose(0, 2, 1)

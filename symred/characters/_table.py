@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from symred import _limits
-from symred._display import MOST_SHOWN, Displayed, Table, counted, letters
+from symred._display import MOST_SHOWN, Table, Tabular, counted, letters
 from symred._linalg import Array, read_only
+from symred._markup import Formula
 from symred._progress import working
 from symred.characters._cyclotomic import Cyclotomic, Quadratic, exact_value
 from symred.characters._dixon_schneider import INTEGRAL, irreducible_characters
-from symred.characters._mulliken import PointGroup
+from symred.characters._mulliken import PointGroup, typeset
 from symred.characters._murnaghan_nakayama import symmetric_characters
 from symred.errors import NumericalError
 from symred.groups._classes import ListedClasses
@@ -31,7 +32,7 @@ KINDS = {1: "real", 0: "complex", -1: "quaternion"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CharacterTable(Displayed):
+class CharacterTable(Tabular):
     """The irreducible characters of a group, with the trivial one first.
 
     Attributes
@@ -96,23 +97,31 @@ class CharacterTable(Displayed):
             f"with {counted(len(self.labels), 'class', 'classes')}"
         )
 
-    def _describe(self) -> Sequence[str | Table]:
-        count = min(len(self.labels), MOST_SHOWN)
+    def _table(self, count: int) -> Table:
+        """Return the leading rows and columns."""
         forms, index = self._exact_forms(count)
-        texts = list(map(str, forms))
+        texts = [Formula(str(form), form.latex()) for form in forms]
         sizes, names = self._group._classes.counts[:count], self._class_names[:count]
         head: list[list[object]] = [["class", *names], ["size", *sizes]]
+        labels: Sequence[object] = self.labels
         if self._group._is_point_group:
-            head = [["", *(f"{s if s > 1 else ''}{n}" for s, n in zip(sizes, names, strict=True))]]
-        body: list[list[object]] = [
-            [self.labels[i], *(texts[k] for k in index[i])] for i in range(count)
-        ]
+            pairs = zip(sizes, names, strict=True)
+            head = [["", *(typeset(name, size) for size, name in pairs)]]
+            labels = list(map(typeset, self.labels))
+        body = [[labels[i], *(texts[k] for k in index[i])] for i in range(count)]
         if min(self.indicators) < 1:
             for row, kind in zip(body, self.indicators, strict=False):
                 row.append(KINDS[kind])
             head = [[*row, "" if k else "kind"] for k, row in enumerate(head)]
-        parts: list[str | Table] = [self._headline(), Table(head + body, "<>", len(head))]
-        if any("ζ" in text for text in texts):
+        return Table(head + body, "<>", len(head))
+
+    def _tables(self) -> list[Table]:
+        return [self._table(len(self.labels))]
+
+    def _describe(self) -> Sequence[str | Table]:
+        table = self._table(count := min(len(self.labels), MOST_SHOWN))
+        parts: list[str | Table] = [self._headline(), table]
+        if any("ζ" in str(cell) for row in table.rows for cell in row):
             parts.append("ζn stands for exp(2πi/n).")
         if count < len(self.labels):
             parts.append(f"The first {count} rows and columns are shown; .values has all.")

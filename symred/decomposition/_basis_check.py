@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symred._display import Displayed, Table, counted
+from symred._display import Displayed, Table, Tabular, counted
 from symred._inputs import sufficient_tolerance
 from symred._linalg import Array, adjoint, connected, dense, unitarity_defect
 from symred.decomposition._findings import Analysis
@@ -56,7 +56,7 @@ class BasisBlock(Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class BasisCheck(Displayed):
+class BasisCheck(Tabular):
     """The verdict on a user's basis Q.
 
     Attributes

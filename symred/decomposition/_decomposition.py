@@ -7,8 +7,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from symred._display import Displayed, Table, counted
-from symred._inputs import DEFAULT_TOL, square_matrix, tolerance, whole_number
+from symred._display import Table, Tabular, counted
+from symred._inputs import (
+    DEFAULT_TOL,
+    is_sympy,
+    real_if_possible,
+    square_matrix,
+    tolerance,
+    whole_number,
+)
 from symred._linalg import (
     DENSE_RESULTS,
     Matrix,
@@ -25,9 +32,10 @@ from symred.decomposition._component import Component
 from symred.decomposition._invariance import not_invariant
 from symred.decomposition._spectrum import Spectrum, spectrum
 from symred.errors import InputError
+from symred.representations import Representation
 
 
-class Decomposition(Displayed):
+class Decomposition(Tabular):
     """An orthogonal or unitary basis in which a family of matrices is block diagonal.
 
     `decompose` and `block_diagonalize` make these. With w = 1, 2 or 4 for the real, complex and
@@ -47,12 +55,12 @@ class Decomposition(Displayed):
         basis: Basis,
         *,
         sparse_input: bool,
-        generators: Sequence[Matrix] = (),
+        rep: Representation | None = None,
         tol: float = DEFAULT_TOL,
         margins: tuple[float, float] | None = None,
     ) -> None:
         self._basis, self._layout, self._sparse = basis, basis.layout, sparse_input
-        self._generators, self._tol = generators, tol
+        self._rep, self._tol = rep, tol
         self.largest_dropped = margins[0] if margins else None
         self.smallest_kept = margins[1] if margins else None
 
@@ -74,12 +82,20 @@ class Decomposition(Displayed):
         [[X, -conj Y], [Y, conj X]] of order `2 * size`. If A and the basis are sparse and a block
         has over 1000 rows, all are sparse.
 
+        A sympy matrix, which may hold symbols, gives sympy blocks. They are exact and refer to
+        `exact_basis` if the decomposition is a group's and its matrices are exact.
+
         Raises
         ------
         NotInvariantError
             If the blocks miss A by more than `tol` of its norm. The default is the tolerance
             that the decomposition was made with.
         """
+        if is_sympy(A, "MatrixBase"):
+            from symred.decomposition._symbolic import sampled, symbolic_blocks
+
+            self.blocks(real_if_possible(sampled(A)), tol=tol)
+            return symbolic_blocks(A, self._rep, self._basis)
         blocks = self._blocks(square_matrix(A, "A", self._layout.dimension), "A", tol)
         if max(self._layout.orders) > DENSE_RESULTS and sparse.issparse(A):
             return blocks
@@ -100,7 +116,8 @@ class Decomposition(Displayed):
         scale = 2.0 ** np.frexp(largest_entry(matrix))[1]
         blocks, rest = self._basis.fold(matrix := matrix / scale)
         if rest > allowed / 2 and rest > allowed * (norm := spectral_norm(matrix)):
-            raise not_invariant(name, self._generators, matrix / norm, rest / norm, allowed)
+            generators = self._rep._matrices if self._rep else []
+            raise not_invariant(name, generators, matrix / norm, rest / norm, allowed)
         return [block * scale for block in blocks]
 
     def assemble(self, blocks: Any) -> Matrix:
@@ -112,6 +129,13 @@ class Decomposition(Displayed):
                 f"blocks must hold one matrix for each of the {len(layout.components)} "
                 f"components, but holds {len(given)}"
             )
+        if any(is_sympy(block, "MatrixBase") for block in given):
+            from symred.decomposition._symbolic import sampled, symbolic_matrix
+
+            self.assemble(
+                [sampled(block) if is_sympy(block, "MatrixBase") else block for block in given]
+            )
+            return symbolic_matrix(given, self._rep, self._basis)
         for k, (component, width) in enumerate(zip(layout.components, layout.widths, strict=True)):
             given[k] = block = square_matrix(
                 given[k], f"blocks[{k}]", component.size * max(1, width // 2)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from symred._display import Displayed, Table, counted
+from symred._display import Displayed, Table, Tabular, counted
 from symred.decomposition._basis_check import BasisCheck
 from symred.decomposition._component import Component
 from symred.decomposition._decomposition import Decomposition
@@ -46,7 +46,7 @@ class Finding(Displayed):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Displayed):
+class Comparison(Tabular):
     """The result of `compare`. Print it for a table.
 
     Attributes

@@ -46,4 +46,4 @@ def decompose(
     rep._require_unitary("rep")
     is_complex = is_complex or rep._is_complex
     basis = _ROUTES[cheapest_route(rep) if method == "auto" else method](rep, is_complex, rng)
-    return Decomposition(basis, sparse_input=rep._sparse, generators=rep._matrices)
+    return Decomposition(basis, sparse_input=rep._sparse, rep=rep)

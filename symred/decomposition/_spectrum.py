@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg
 
 from symred import _limits
-from symred._display import Displayed, Table, counted
+from symred._display import Table, Tabular, counted
 from symred._linalg import Array, Matrix, adjoint, dense, largest_entry, read_only
 from symred._progress import mapped
 from symred.decomposition._basis import Basis
@@ -21,7 +21,7 @@ MASSLESS = 1e-14
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Spectrum(Displayed):
+class Spectrum(Tabular):
     """Eigenvalues in ascending order, each as often as it occurs.
 
     Attributes

@@ -69,6 +69,9 @@ class Group(Displayed):
             degree, generators = degree or generators.degree, generators.generators
         parsed = parse(generators, "generators[{}]", degree)
         self._degree, self._origin, self._sparse = parsed.degree, parsed.origin, parsed.sparse
+        self._symbolic = parsed.symbolic
+        #: The x, y and z axes, as columns, that a point group's labels refer to.
+        self._axes: Array = np.eye(3)
         #: What the layers above have worked out for this group, such as its character table.
         self._cache: dict[str, Any] = {}
         self._matrices: list[Matrix] | None = None

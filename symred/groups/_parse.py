@@ -32,8 +32,8 @@ class Parsed:
     origin: int
     #: Whether any matrix came in sparse form.
     sparse: bool
-    #: Whether all came as sympy matrices without floating-point entries.
-    symbolic: bool
+    #: The items as they came, if all were sympy matrices without floating-point entries.
+    symbolic: list[Any]
 
     @property
     def are_matrices(self) -> bool:
@@ -78,7 +78,8 @@ def parse(values: Any, name: str, degree: int | None = None, origin: int = 1) ->
             item = np.concatenate([item, np.arange(len(item), size)])
             items[k] = permutation_matrix(item) if any_matrix else item
     symbolic = all(is_sympy(value, "MatrixBase") and _has_no_floats(value) for value in values)
-    return Parsed(items, size, origin, any(map(sparse.issparse, values)), symbolic)
+    exact = [value.as_immutable() for value in values] if symbolic else []
+    return Parsed(items, size, origin, any(map(sparse.issparse, values)), exact)
 
 
 def _has_no_floats(matrix: Any) -> bool:

@@ -10,6 +10,7 @@ from symred._linalg import Array, nearest_unitary, orbits
 from symred.errors import InputError, NumericalError, SymredError
 from symred.groups import Group
 from symred.groups._signed import permutation_matrix
+from symred.models._axes import with_axes
 from symred.representations import Representation
 
 #: A map is fitted to a few points, so it can miss the others by this many times their error.
@@ -58,7 +59,8 @@ def point_symmetry(
     if not moves:
         return PointSymmetry(Group([np.eye(d)]), [np.arange(n)], centred)
     if error <= EXACT:
-        return PointSymmetry(Group([_snapped(t) for t in turns]), [m[:n] for m in moves], centred)
+        group = with_axes(Group([_snapped(t) for t in turns]), centred, 4 * tol * size)
+        return PointSymmetry(group, [m[:n] for m in moves], centred)
     try:
         exact = Representation(permutations := Group(moves), turns, tol=max(10 * error, 1e-12))
     except SymredError as failure:
@@ -66,7 +68,7 @@ def point_symmetry(
             f"within tol={tol:g} the near symmetries of the points form no group; try a smaller tol"
         ) from failure
     turns, moves = list(exact.orthogonalized()[0]._matrices), [m[:n] for m in moves]
-    found = PointSymmetry(Group(turns), moves, centred)
+    found = PointSymmetry(with_axes(Group(turns), centred, 4 * tol * size), moves, centred)
     action = Representation(permutations)._derived(found.on_displacements(), n * d)
     return PointSymmetry(found.group, moves, action.reynolds(centred.ravel()).reshape(n, d))
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._clusters import clusters
-from symred._display import Displayed, Table, counted
+from symred._display import Table, Tabular, counted
 from symred._inputs import tolerance
 from symred._linalg import Array, Matrix, first_members, orbits, outward, read_only
 from symred._progress import working
@@ -34,7 +34,7 @@ COORDINATE_ERROR = 1e-8
 MECHANISM = 1e-12
 
 
-class Truss(Displayed):
+class Truss(Tabular):
     """Bars between nodes, in two or three dimensions and any consistent units.
 
     Parameters
@@ -305,7 +305,7 @@ class Truss(Displayed):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Design(Displayed):
+class Design(Tabular):
     """The lightest truss: its `volume`, and the `areas` of its bars."""
 
     volume: float

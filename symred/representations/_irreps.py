@@ -9,9 +9,9 @@ from symred._linalg import Matrix
 from symred._progress import progress, working
 from symred.characters._table import KINDS, character_table
 from symred.groups._group import Group, as_group
-from symred.representations._irrep_builder import unitary_irrep
 from symred.representations._kinds import real_form
 from symred.representations._representation import Representation
+from symred.representations._textbook import textbook_irrep
 
 
 class Irrep(Representation):
@@ -53,7 +53,7 @@ def irreps(group: Any, *, field: str = "complex") -> list[Irrep]:
     table, found = character_table(group), []
     rows = list(table._real_labels.items() if over_reals else enumerate(table.labels))
     for row, label in progress(rows, "Building irreps"):
-        action, kind = unitary_irrep(group, row), KINDS[table.indicators[row]]
+        action, kind = textbook_irrep(group, row), KINDS[table.indicators[row]]
         if over_reals and kind != "real":
             matrices = list(map(real_form, action.generators))
             found.append(Irrep(group, matrices, 2 * action.dimension, label, kind))

@@ -1,6 +1,7 @@
 """Sums, products and powers of matrices, which turn representations into representations."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
@@ -39,16 +40,22 @@ def powers(matrices: list[Matrix], k: int, alternating: bool) -> list[Matrix]:
     """
     if not matrices:
         return []
-    n, basis = matrices[0].shape[0], np.zeros((1, 0), dtype=np.intp)
     results = [sparse.csr_array(np.ones((1, 1))) for _ in matrices]
-    for degree in range(1, k + 1):
+    for degree, multiply in enumerate(multiplications(matrices[0].shape[0], k, alternating), 1):
+        pairs = zip(results, matrices, strict=True)
+        results = [multiply @ kronecker(*pair) @ multiply.T / degree for pair in pairs]
+    return [sparse.csr_array(result) for result in results]
+
+
+def multiplications(n: int, k: int, alternating: bool) -> Iterator[Matrix]:
+    """Yield the map from (basis vector, factor) to the next degree, up to degree k."""
+    basis = np.zeros((1, 0), dtype=np.intp)
+    for _ in range(k):
         _limits.require(
             basis.size * n, _limits.ENTRIES // 4, "the power needs {} indices", _WAY_OUT
         )
         multiply, basis = _multiplication(basis, n, alternating)
-        pairs = zip(results, matrices, strict=True)
-        results = [multiply @ kronecker(*pair) @ multiply.T / degree for pair in pairs]
-    return [sparse.csr_array(result) for result in results]
+        yield multiply
 
 
 def _multiplication(basis: Array, n: int, alternating: bool) -> tuple[Matrix, Array]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from symred import _limits
 from symred._blocks import scatter
-from symred._inputs import whole_number
+from symred._inputs import one_of, whole_number
 from symred._linalg import Array, Matrix, adjoint, dense, outward
 from symred._progress import working
 from symred.characters import CharacterTable, character_table
@@ -14,12 +14,14 @@ from symred.errors import InputError
 from symred.groups._action import Action
 from symred.representations._average import average
 from symred.representations._copies import Copies
-from symred.representations._irrep_builder import unitary_irrep
 from symred.representations._representation import Representation, as_representation
+from symred.representations._textbook import require_small, textbook_irrep
 
 
 @working("Building the projector")
-def projector(rep: Any, irrep: Any, alpha: int | None = None, beta: int | None = None) -> Matrix:
+def projector(
+    rep: Any, irrep: Any, alpha: int | None = None, beta: int | None = None, *, exact: bool = False
+) -> Any:
     """Return the projector onto an isotypic component, or with two indices Serre's p_αβ.
 
     For an irrep W of degree d with character χ, these are
@@ -37,11 +39,20 @@ def projector(rep: Any, irrep: Any, alpha: int | None = None, beta: int | None =
         A label, one of `irreps(G)`, or your own irreducible `Representation` of the group.
     alpha, beta
         Indices from 0. They need an irrep that stays irreducible over the complex numbers.
+    exact
+        Return a sympy matrix, computed in exact arithmetic. It needs permutations or exact
+        matrices, and a small group; see `exact_basis`.
     """
     rep = as_representation(rep)
+    if exact:
+        from symred.representations.exact import _results
+
+        require_small(rep)
     table = character_table(rep.group)
     rows, own = _constituents(rep, table, irrep)
     if alpha is None and beta is None:
+        if exact:
+            return _results.isotypic_projector(rep, rows)
         blocks = [_isotypic(rep, k, table, rows) for k in range(len(rep._orbit_types))]
         return outward(_assembled(rep, blocks), rep._sparse)
 
@@ -55,12 +66,45 @@ def projector(rep: Any, irrep: Any, alpha: int | None = None, beta: int | None =
     indices = whole_number(alpha, "alpha", most=most), whole_number(beta, "beta", most=most)
     if own is not None:
         own._require_unitary("irrep")
-    small = unitary_irrep(rep.group, rows[0]) if own is None else own._action
+    if exact:
+        return _results.matrix_unit(rep, rows[0], own, *indices)
+    small = textbook_irrep(rep.group, rows[0]) if own is None else own._action
     unitary, forward, backward = rep._unitary_form
     counts = table._multiplicities(unitary._local_characters)[:, rows[0]]
     pairs = zip(unitary._orbit_types, counts.tolist(), strict=True)
     unit = _assembled(unitary, [_unit(action, small, m, *indices) for (_, action), m in pairs])
     return outward(unit if unitary is rep else forward @ unit @ backward, rep._sparse)
+
+
+@working("Building the exact basis")
+def exact_basis(rep: Any, *, field: str = "real") -> Any:
+    """Return the symmetry-adapted basis as a sympy matrix, computed in exact arithmetic.
+
+    Its columns are laid out as in `decompose(rep).basis`, and span the same components. The entries
+    are rationals, radicals and cosines.
+
+    Parameters
+    ----------
+    rep
+        An orthogonal or unitary representation by permutations or exact matrices. Floating-point
+        entries count if they are simple, such as 0.5 or cos(2π/7) to full precision.
+    field
+        As for `decompose`.
+
+    Raises
+    ------
+    LimitError
+        Past order 5040, dimension 150, or a cyclotomic field of degree 32.
+    """
+    from symred.representations.exact._results import basis_matrix
+
+    is_complex, rep = (
+        one_of(field, "field", ("real", "complex")) == "complex",
+        as_representation(rep),
+    )
+    require_small(rep)
+    rep._require_unitary("rep")
+    return basis_matrix(rep, is_complex or rep._is_complex)
 
 
 def _constituents(
@@ -84,7 +128,7 @@ def _constituents(
         parts = " + ".join(table.labels[row] for row in rows[:30])
         raise InputError(f"irrep is not irreducible: it is {parts}")
     if irrep.group is not rep.group:
-        irrep = rep._derived(irrep._matrices, irrep.dimension)
+        irrep = rep._derived(irrep._matrices, irrep.dimension, False, *irrep._origin)
     return rows, irrep
 
 

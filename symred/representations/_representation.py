@@ -53,28 +53,36 @@ class Representation(Displayed):
         If the images do not define a homomorphism.
     """
 
+    _origin: tuple[Any, ...]
+
     def __init__(self, group: Any, images: Any = None, *, tol: float | None = None) -> None:
         tol = None if tol is None else tolerance(tol)
         group = group if isinstance(group, Group) else Group(group, tol=tol)
         images = images.generators if isinstance(images, Group) else images
         if images is None or (not group._permutations and len(images) == 0):
             self._fill(group, group._natural, group.degree, group._sparse)
+            self._origin = ("given", group._symbolic)
         else:
             parsed = parse(images, "images[{}]")
             self._fill(group, true_images(group, parsed, tol), parsed.degree, parsed.sparse)
+            self._origin = ("given", parsed.symbolic)
 
     def _fill(self, group: Group, matrices: Sequence[Matrix], dimension: int, sparse: bool) -> None:
         self._group, self._dimension = group, dimension
         self._matrices, self._is_natural = compact(matrices), matrices is group._matrices
         #: Whether the user's matrices were sparse, so that results should be.
         self._sparse = sparse
+        #: How it was built, so that exact arithmetic can do the same; and what that has found.
+        self._origin = ("given", [])
+        self._exact_components: dict[bool, Any] = {}
 
     def _derived(
-        self, matrices: Sequence[Matrix], dimension: int, sparse: bool = False
+        self, matrices: Sequence[Matrix], dimension: int, sparse: bool = False, *origin: Any
     ) -> Representation:
         """Wrap matrices that are a representation of the same group by construction."""
         derived = Representation.__new__(Representation)
         derived._fill(self._group, matrices, dimension, self._sparse or sparse)
+        derived._origin = origin or derived._origin
         return derived
 
     @property
@@ -128,13 +136,17 @@ class Representation(Displayed):
         """Return the block-diagonal sum with another representation of the same group."""
         other = self._sibling(other, "other")
         matrices = list(map(_products.direct_sum, self._matrices, other._matrices))
-        return self._derived(matrices, self.dimension + other.dimension, other._sparse)
+        return self._derived(
+            matrices, self.dimension + other.dimension, other._sparse, "sum", self, other
+        )
 
     def tensor(self, other: Any) -> Representation:
         """Return the tensor product, whose matrices are `numpy.kron(T(g), U(g))`."""
         other = self._sibling(other, "other")
         matrices = list(map(_products.kronecker, self._matrices, other._matrices))
-        return self._derived(matrices, self.dimension * other.dimension, other._sparse)
+        return self._derived(
+            matrices, self.dimension * other.dimension, other._sparse, "tensor", self, other
+        )
 
     def symmetric_power(self, k: int) -> Representation:
         """Return the action on the monomials of degree k in the basis vectors.
@@ -150,7 +162,8 @@ class Representation(Displayed):
 
     def _power(self, k: int, alternating: bool) -> Representation:
         dimension = _products.power_dimension(self.dimension, k, alternating)
-        return self._derived(_products.powers(self._matrices, k, alternating), dimension)
+        matrices = _products.powers(self._matrices, k, alternating)
+        return self._derived(matrices, dimension, False, "power", self, k, alternating)
 
     def orthogonalized(self) -> tuple[Representation, Matrix]:
         """Return an equivalent orthogonal (or unitary) representation U, and its basis S.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from symred._display import Displayed, Table
+from symred._display import Table, Tabular
 from symred._inputs import one_of
 from symred.errors import LimitError, MissingExtraError, NumericalError
 from symred.sdp._blockwise import members
@@ -44,7 +44,7 @@ class MethodResult:
 
 
 @dataclass(frozen=True, repr=False)
-class MethodComparison(Displayed):
+class MethodComparison(Tabular):
     """The result of `sdp.compare`. `results` has a `MethodResult` for each method's name."""
 
     results: dict[str, MethodResult]

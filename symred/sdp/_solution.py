@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from symred._display import Displayed, Table, counted
+from symred._display import Table, Tabular, counted
 from symred._linalg import Array, largest_entry, read_only
 from symred.sdp._problem import Problem
 from symred.sdp._rows import row_norms
@@ -40,7 +40,7 @@ class Triple:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Solution(Displayed):
+class Solution(Tabular):
     """What `solve` found, measured on the problem that the user stated.
 
     Attributes

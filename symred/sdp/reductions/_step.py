@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from symred._display import Displayed, Table
+from symred._display import Table, Tabular
 from symred._linalg import Array
 from symred.errors import InputError
 from symred.groups import Group
@@ -67,7 +67,7 @@ def needed_rows(rows: sparse.csr_array, b: Array, b_size: float) -> Array:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Reduction(Displayed):
+class Reduction(Tabular):
     """A smaller problem with the same optimum, and the way back. Print it for each step's sizes."""
 
     _source: Problem = field(repr=False)

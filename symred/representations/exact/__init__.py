@@ -1,0 +1,1 @@
+"""Projectors and adapted bases in exact arithmetic. Importing this imports sympy."""
