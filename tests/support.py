@@ -8,6 +8,8 @@ import pytest
 from hypothesis import strategies as st
 from scipy import linalg, sparse
 
+from symred import models
+
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 WIDTH = {"real": 1, "complex": 2, "quaternion": 4}
@@ -162,6 +164,11 @@ def bordered(c=(1, 2), e=((3, 1), (1, 2))):
         pad(np.kron(1 - np.eye(3), e)),
     ]
     return [[2, 3, 0, 1, 4, 5, 6], [4, 5, 0, 1, 2, 3, 6]], matrices
+
+
+def scaled_cube(density=10):
+    """The cubic truss with the constants of Murota et al.'s Appendix A."""
+    return models.cubic_truss(scale=1, modulus=1, density=density)
 
 
 def dome_generators(n):

@@ -8,9 +8,8 @@ from multiprocessing import get_context
 
 import pytest
 
-from examples import cubic_truss
 from symred import InputError, _progress, compare, decompose
-from tests.support import close
+from tests.support import close, scaled_cube
 
 
 class Screen(io.StringIO):
@@ -69,7 +68,7 @@ def dask_executor():
     ids=["threads", "processes", "dask"],
 )
 def test_an_executor_does_the_work_and_changes_no_result(make):
-    rep, matrices = cubic_truss.representation(), list(cubic_truss.orbit_matrices().values())
+    rep, matrices = scaled_cube().symmetry(), list(scaled_cube().orbit_matrices().values())
     submitted = []
     with make() as executor:
         counting = types.SimpleNamespace(

@@ -10,12 +10,15 @@ from scipy import sparse
 
 from symred import _limits
 from symred._clusters import clusters
-from symred._inputs import named_matrices, tolerance
+from symred._inputs import DEFAULT_TOL, named_matrices, tolerance
 from symred._linalg import Array, Matrix, largest_entry
 from symred._progress import working
 from symred.errors import InputError, MissingExtraError
 from symred.groups import Group
 from symred.groups._signed import permutation_matrix
+
+#: Equal entries of exact data differ by less than this share of themselves.
+LEADING_DIGITS = 1e-4
 
 
 def can_detect() -> bool:
@@ -62,6 +65,10 @@ def magnitudes(values: Array, tol: float) -> Array:
     """Number the moduli of values of size at most 1, with 0 for those that are only noise."""
     sizes = np.r_[0, np.abs(values)]
     labels = clusters(sizes, tol)
+    if tol <= DEFAULT_TOL:
+        # Exact data that are faint beside a huge entry must still agree in their leading digits.
+        digits = clusters(np.log(np.where(labels > 0, sizes, tol)), LEADING_DIGITS)
+        labels = np.unique(labels * len(labels) + digits, return_inverse=True)[1]
     # Near values can form a chain whose ends are far apart. Such a class is cut into lengths.
     least = np.full(labels.max() + 1, np.inf)
     np.minimum.at(least, labels, sizes)

@@ -125,7 +125,11 @@ def element_stiffness() -> Array:
 
 
 def _whole(own: Array, forces: Array, volume: float, lower: float, upper: float) -> Problem:
-    """Return min tr C with [[K(x), forces], [forces', C]] psd, and the bounds on x."""
+    """Return min tr C with [[K(x), forces], [forces', C]] psd, and the bounds on x.
+
+    The forces are stated in units of the largest, and the objective makes up for that.
+    """
+    unit = np.abs(forces).max() or 1.0
     count, (n, cases) = len(own), forces.shape
     space = Space([Cone(PSD, n + cases), Cone(NONNEGATIVE, 2 * count + 1)])
     element, a, b = np.nonzero((own[:, :, None] >= 0) & (own[:, :, None] <= own[:, None, :]))
@@ -133,7 +137,7 @@ def _whole(own: Array, forces: Array, volume: float, lower: float, upper: float)
     x, ones, linear = np.arange(count), np.ones(count), space.starts[1]
     parts = [
         (1 + element, space.index(0, own[element, a], own[element, b]), -element_stiffness()[a, b]),
-        (0 * row, space.index(0, row, n + case), forces[row, case]),
+        (0 * row, space.index(0, row, n + case), forces[row, case] / unit),
         (1 + count + np.arange(len(i)), space.index(0, n + i, n + j), -np.ones(len(i))),
         (
             np.tile(1 + x, 3),
@@ -147,7 +151,7 @@ def _whole(own: Array, forces: Array, volume: float, lower: float, upper: float)
         ),
     ]
     data = gathered(parts, (1 + count + len(i), space.dimension))
-    return Problem._of(space, data, np.r_[0 * ones, -1.0 * (i == j)], is_lmi=True)
+    return Problem._of(space, data, np.r_[0 * ones, -(unit**2) * (i == j)], is_lmi=True)
 
 
 def _solid(holes: Any, nx: int, ny: int) -> Array:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +18,7 @@ from symred._progress import working
 from symred.decomposition import Decomposition, Spectrum, decompose
 from symred.errors import InputError, NumericalError
 from symred.groups._signed import permutation_matrix
+from symred.models._design import Design
 from symred.models._point_symmetry import PointSymmetry, point_symmetry
 from symred.models._truss_input import amounts, bar_ends, coordinates, held_directions, positive
 from symred.representations import Representation
@@ -302,34 +302,3 @@ class Truss(Tabular):
         ]
         group = f"with a symmetry group of order {self._geometry.group.order:,}"
         return [f"{self._headline()}, {group}", Table([("orbit", "bars", "length"), *rows], "<>")]
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Design(Tabular):
-    """The lightest truss: its `volume`, and the `areas` of its bars."""
-
-    volume: float
-    areas: Array
-    truss: Truss = field(repr=False)
-
-    @cached_property
-    def modes(self) -> Spectrum:
-        """The vibrations, labelled by irrep. They are found on first use."""
-        # A node without mass or bars has no frequency, so every bar keeps a trace of area.
-        return self.truss.modes(np.maximum(self.areas, 1e-10 * self.areas.max()))
-
-    @property
-    def frequencies(self) -> Array:
-        """The natural frequencies in ascending order, in cycles per unit of time."""
-        return np.sqrt(np.maximum(self.modes.values, 0)) / (2 * np.pi)
-
-    def _describe(self) -> Sequence[str | Table]:
-        least = 1e-7 * self.areas.max()
-        rows = [
-            (name, len(own), f"{self.areas[own[0]]:.5g}" if self.areas[own[0]] > least else "0")
-            for name, own in self.truss.orbits().items()
-        ]
-        return [
-            f"Design of volume {self.volume:.7g}",
-            Table([("orbit", "bars", "area"), *rows], "<>"),
-        ]

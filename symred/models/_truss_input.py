@@ -38,9 +38,13 @@ def held_directions(value: Any, nodes: Array) -> Array:
     """Return whether each node is held along each axis."""
     held = np.zeros(nodes.shape, dtype=bool)
     numbered = index_array(value, "fixed", max(len(nodes), 2), "node")
-    if np.asarray(value).dtype != bool:
-        held[index_array(value, "fixed", len(nodes), "node").ravel()] = True
-    elif numbered.shape in (nodes.shape, nodes.shape[:1]):
+    # Zeros and ones are a mask too if a list of nodes would have to repeat them.
+    is_mask = np.asarray(value).dtype == bool or (
+        numbered.max(initial=0) <= 1 and numbered.size > 2
+    )
+    if not is_mask and numbered.ndim <= 1:
+        held[index_array(value, "fixed", len(nodes), "node")] = True
+    elif is_mask and numbered.shape in (nodes.shape, nodes.shape[:1]):
         held[:] = numbered.reshape(len(nodes), -1)
     else:
         raise InputError(

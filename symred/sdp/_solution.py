@@ -15,6 +15,8 @@ from symred.sdp._rows import row_norms
 DEFAULT_ACCURACY = 1e-7
 #: Up to these errors a solution is "inaccurate", and past them the solve has "failed".
 USABLE = 1e-3
+#: A ray's objective below this share of its own terms is only what their cancellation leaves.
+CANCELLED = 1e-10
 #: What a triple (x, y, z) of the standard pair claims to be. A ray in y shows that no x is
 #: feasible, and a ray in x that no y is.
 POINT, Y_RAY, X_RAY = "point", "ray in y", "ray in x"
@@ -83,6 +85,19 @@ class Solution(Tabular):
     def Z(self) -> list[Array]:
         return self._problem._space.blocks(self._triple.z)
 
+    @cached_property
+    def _slip(self) -> float:
+        """The most that the residuals move the objective, relative to it.
+
+        One huge entry in b or C makes the DIMACS measures blind to the others, but not this one.
+        """
+        if not np.isfinite(self.objective):
+            return 0.0
+        problem, (x, y, z) = self._problem, (self._triple.x, self._triple.y, self._triple.z)
+        moves = np.abs(problem._A @ x - problem._b) @ np.abs(y)
+        moves += np.abs(problem._A.T @ y + z - problem._c) @ np.abs(x)
+        return float(moves / (1 + abs(self.objective)))
+
     def _headline(self) -> str:
         value = f", objective {self.objective:.8g}" if np.isfinite(self.objective) else ""
         return f"Solution: {self.status}{value}"
@@ -114,12 +129,12 @@ def checked(
 
 
 def _normalised(problem: Problem, triple: Triple) -> Triple:
-    """Scale a ray to objective 1. One with the wrong sign becomes NaN, and so fails."""
+    """Scale a ray to objective 1. One that gains nothing becomes NaN, and so fails."""
     x, y, z = triple.x, triple.y, triple.z
     if triple.claim == POINT:
         return triple
-    gain = float(problem._b @ y if triple.claim == Y_RAY else -problem._c @ x)
-    gain = gain if gain > 0 else np.nan
+    terms = problem._b * y if triple.claim == Y_RAY else -problem._c * x
+    gain = terms.sum() if terms.sum() > CANCELLED * np.abs(terms).sum() else np.nan
     if triple.claim == Y_RAY:
         return Triple(np.zeros_like(x), y / gain, z / gain, Y_RAY)
     return Triple(x / gain, np.zeros_like(y), np.zeros_like(z), X_RAY)

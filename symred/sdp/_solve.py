@@ -14,6 +14,8 @@ from symred.sdp.solver import Settings, interior_point
 
 #: With a usable answer in hand, "auto" tries a milder route only if it takes at most this long.
 FALLBACK_SECONDS = 30.0
+#: "auto" also distrusts an answer whose residuals could move its objective by this share.
+SLIP = 1e-4
 _UNSETTLED = ("inaccurate", "failed")
 
 
@@ -52,9 +54,9 @@ def solve(
     route = reduction(as_problem(problem), method, group, keep_cones, generator(seed), 0.0)
     best = solved(route, settings)
     first, spent = route, best.iterations
-    while method == "auto" and best.status in _UNSETTLED and route._steps:
+    while method == "auto" and route._steps and (best.status in _UNSETTLED or best._slip > SLIP):
         route, settings_left = _milder(route), _after(settings, spent)
-        is_dear = best.status == "inaccurate" and solve_seconds(route.problem) > FALLBACK_SECONDS
+        is_dear = best.status != "failed" and solve_seconds(route.problem) > FALLBACK_SECONDS
         if is_dear or settings.out_of_time or not settings_left.max_iterations:
             break
         note = (
@@ -67,7 +69,8 @@ def solve(
         except LimitError:
             break
         spent += found.iterations
-        if found.status not in _UNSETTLED or max(found.errors) < max(best.errors):
+        is_nearer = best.status in _UNSETTLED and max(found.errors) < max(best.errors)
+        if is_nearer or found.status not in _UNSETTLED:
             best = replace(found, message=f"{note} {found.message}")
     return replace(best, iterations=spent)
 

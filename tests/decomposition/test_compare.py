@@ -1,4 +1,5 @@
 import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -6,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from examples import cubic_truss
 from symred import (
     InputError,
     NotInvariantError,
@@ -14,15 +14,18 @@ from symred import (
     block_diagonalize,
     compare,
     decompose,
+    find_symmetry,
 )
 from tests.support import (
     assert_block_form,
     bordered,
     close,
+    dense,
     dome_generators,
     gaussian,
     random_unitary,
     reference,
+    scaled_cube,
     seeds,
     sizes,
     small_groups,
@@ -33,7 +36,7 @@ from tests.support import (
 
 @pytest.fixture(scope="module")
 def truss():
-    return cubic_truss.representation(), cubic_truss.orbit_matrices()
+    return scaled_cube().symmetry(), scaled_cube().orbit_matrices()
 
 
 def case_2(matrices):
@@ -51,7 +54,7 @@ def test_case_1_has_nothing_beyond_the_group(truss):
     assert [(c.label, c.size, c.repeats) for c in report.group.components] == expected
     assert report.numeric.components == report.group.components
     assert (report.finer, report.findings) == (False, ())
-    assert report.held_by["T2"] == ["body diagonals"]
+    assert report.held_by["T2"] == ["body_diagonals"]
 
 
 def test_in_case_2_a_missing_term_splits_t2(truss):
@@ -62,9 +65,13 @@ def test_in_case_2_a_missing_term_splits_t2(truss):
 
 
 def test_the_split_of_t2_is_no_zero_pattern(truss):
-    assert summary(compare(truss[0], case_2(truss[1])["matrices"])) == [
-        (("T2",), [2, 2], "relation")
-    ]
+    matrices = case_2(truss[1])["matrices"]
+    assert summary(compare(truss[0], matrices)) == [(("T2",), [2, 2], "symmetry")]
+    # The larger group that this cause rests on is exact, and has the split by itself.
+    larger = find_symmetry(matrices)
+    for move, matrix in product(map(dense, larger.generators), map(dense, matrices.values())):
+        close(move.T @ matrix @ move, matrix)
+    assert sizes(decompose(larger)) == [[2, 1], [2, 2], [2, 3], [2, 3], [2, 3]]
 
 
 def test_the_blocks_have_the_reference_eigenvalues(truss):
@@ -95,7 +102,7 @@ def test_the_printed_matrices_need_the_tolerance_that_the_refusal_names():
 
 
 def test_without_mass_t1_equals_a_piece_of_t2(truss):
-    report = compare(truss[0], case_2(cubic_truss.orbit_matrices(density=0))["matrices"])
+    report = compare(truss[0], case_2(scaled_cube(density=0).orbit_matrices())["matrices"])
     (finding,) = report.findings
     assert finding.labels == ("T1", "T2")
     assert sorted((piece.size, piece.repeats) for piece in finding.pieces) == [(2, 3), (2, 6)]

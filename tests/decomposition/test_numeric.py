@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, sparse
 
-from examples import cubic_truss
-from symred import InputError, LimitError, NotInvariantError, block_diagonalize
+from symred import InputError, LimitError, NotInvariantError, block_diagonalize, models
 from tests.support import (
     WIDTH,
     assert_block_form,
@@ -16,6 +15,7 @@ from tests.support import (
     planted,
     random_unitary,
     reference,
+    scaled_cube,
     seeds,
     sizes,
     structure,
@@ -23,7 +23,6 @@ from tests.support import (
 
 CASE_1 = [[2, 1], [2, 2], [2, 3], [4, 3]]
 CASE_2 = [[2, 1], [2, 2], [2, 3], [2, 3], [2, 3]]
-STEEL = {"modulus": 2e6, "density": 7.86e-6, "scale": 100}
 
 parts = st.lists(
     st.tuples(st.integers(1, 4), st.integers(1, 3), st.sampled_from(list(WIDTH))),
@@ -107,9 +106,9 @@ def test_a_weak_coupling_is_kept_above_the_tolerance_and_dropped_below(planned, 
     assert structure(block_diagonalize(matrices, tol=5 * strength)) == planned
 
 
-@pytest.mark.parametrize("constants", [{}, STEEL], ids=["scaled", "steel"])
-def test_table_1_of_murota_et_al(constants):
-    matrices = list(cubic_truss.orbit_matrices(**constants).values())
+@pytest.mark.parametrize("truss", [scaled_cube(), models.cubic_truss()], ids=["scaled", "steel"])
+def test_table_1_of_murota_et_al(truss):
+    matrices = list(truss.orbit_matrices().values())
     for seed in range(10):
         turned = hidden(matrices, np.random.default_rng(seed))
         assert sizes(block_diagonalize(turned, seed=seed)) == CASE_1
@@ -117,7 +116,7 @@ def test_table_1_of_murota_et_al(constants):
 
 
 def test_without_mass_two_blocks_of_case_2_become_equal():
-    matrices = list(cubic_truss.orbit_matrices(density=0).values())
+    matrices = list(scaled_cube(density=0).orbit_matrices().values())
     assert sizes(block_diagonalize(matrices[:3])) == [[2, 1], [2, 2], [2, 3], [2, 6]]
 
 

@@ -137,3 +137,18 @@ def test_lovasz_numbers():
         assert sdp.solve(models.lovasz_theta(graph)).objective == pytest.approx(theta)
     with pytest.raises(InputError, match="symmetric"):
         models.lovasz_theta(np.triu(ring))
+
+
+def test_zeros_and_ones_are_a_mask_of_supports():
+    nodes, bars = [[0, 0], [2, 0], [1, 1]], [[0, 2], [1, 2], [0, 1]]
+    assert models.Truss(nodes, bars, [[1, 1], [0, 1], [0, 0]]).fixed.sum() == 3
+    assert models.Truss(nodes, bars, [1, 0, 1]).fixed.all(axis=1).tolist() == [True, False, True]
+    assert models.Truss(nodes, bars, [0, 1]).fixed.all(axis=1).tolist() == [True, True, False]
+    with pytest.raises(InputError, match="must list nodes, or be a mask"):
+        models.Truss(nodes, bars, [[0, 2]])
+
+
+def test_a_node_left_without_mass_or_bars_has_no_frequency():
+    nodes, bars = [[0, 0], [2, 0], [1, 1], [1, 2]], [[0, 2], [1, 2], [0, 3], [1, 3]]
+    design = models.Truss(nodes, bars, [0, 1], node_mass=[1, 1, 1, 0]).optimize()
+    assert design.frequencies == pytest.approx([1, 1], rel=1e-6)

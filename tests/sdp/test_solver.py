@@ -88,6 +88,8 @@ def test_a_planted_ray_in_x_is_certified(seed, form):
     ray, size, C = planted.X, dot(planted.X, planted.X), planted.random()
     planted.density = 1
     planted.A = [combined([-dot(a := planted.random(), ray) / size], [ray], a) for _ in planted.y]
+    # A rounding error in place of a zero could bound the ray, some 1e16 away.
+    planted.A = [[block * (abs(block) > 1e-13) for block in a] for a in planted.A]
     pairs = zip(planted.kinds, ray, strict=True)
     planted.X = [complementary_pair(planted.rng, kind, len(x))[0] for kind, x in pairs]
     problem = planted.problem(form, C=combined([-(1 + dot(C, ray)) / size], [ray], C))

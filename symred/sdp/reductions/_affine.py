@@ -1,5 +1,6 @@
 """The affine sets of a problem, in Permenter and Parrilo's terms: L is the null space of A."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import sparse
 from symred._linalg import Array, dense
 from symred.sdp._problem import Problem
 from symred.sdp._rows import row_basis, row_norms, scaled_rows, used_columns
+from symred.sdp.reductions._faint import faint, is_lost, layers
 from symred.sdp.solver._fronts import sparse_fronts
 from symred.sdp.solver._newton import Solver, factored
 from symred.sdp.solver._schur import (
@@ -76,18 +78,34 @@ class Affine:
     def onto_null_space(self, point: Array) -> Array:
         return self._nearest(point, 0.0)[0]
 
+    def _least(self, b: Array) -> Array:
+        return self._nearest(np.zeros(self.problem.dimension), b[self._rows])[0]
+
     @cached_property
     def least_solution(self) -> Array:
         """Y_L⊥, the solution of the equations with the least norm."""
-        b = (self.problem._b / self.norms)[self._rows]
-        return self._nearest(np.zeros(self.problem.dimension), b)[0]
+        return self._least(self.problem._b / self.norms)
+
+    def _seeds(self, costs: list[Array], solutions: list[Array]) -> list[Array]:
+        found = [(self.onto_null_space(c), float(np.linalg.norm(c))) for c in costs]
+        found += [(x, 0.0) for x in solutions]
+        return [v / size for v, source in found if (size := np.linalg.norm(v)) > ZERO * source]
 
     @cached_property
     def seeds(self) -> list[Array]:
         """Those of C_L and Y_L⊥ that are not zero, with norm 1. An admissible subspace has them."""
-        c = self.problem._c
-        found = [(self.onto_null_space(c), float(np.linalg.norm(c))), (self.least_solution, 0.0)]
-        return [v / size for v, source in found if (size := np.linalg.norm(v)) > ZERO * source]
+        return self._seeds([self.problem._c], [self.least_solution])
+
+    def missed_seeds(self, projected: Callable[[Array], Array]) -> list[Array]:
+        """Return seeds for the faint entries of C and b, if a subspace has lost any of them."""
+        c, b = self.problem._c, self.problem._b / self.norms
+        loses_c = len(faint(c)) and is_lost(c, self.onto_null_space(c - projected(c)))
+        loses_b = len(faint(b)) and is_lost(
+            b, self.problem._A @ projected(self.least_solution) / self.norms - b
+        )
+        return self._seeds(
+            layers(c) if loses_c else [], list(map(self._least, layers(b))) if loses_b else []
+        )
 
     def multipliers(self, point: Array) -> Array:
         """Return the y for which `Σ y[i] A[i]` is nearest to a point."""

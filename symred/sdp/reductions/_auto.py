@@ -19,6 +19,7 @@ from symred.sdp.reductions._costs import (
     splitting_seconds,
 )
 from symred.sdp.reductions._dual import Swap, swapped_equations
+from symred.sdp.reductions._faint import require_range
 from symred.sdp.reductions._free import without_free
 from symred.sdp.reductions._jordan import subspace_step
 from symred.sdp.reductions._labels import closure
@@ -80,6 +81,7 @@ class Planner:
 
     def _subspace(self, steps: list[Step]) -> list[Step]:
         """Try the 0/1 subspace, and S_opt too if that is cheap next to the remaining solve."""
+        require_range(self.problem)
         steps += balanced(steps[-1].problem if steps else self.problem)
         problem = steps[-1].problem if steps else self.problem
         if (

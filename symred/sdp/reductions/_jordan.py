@@ -46,13 +46,20 @@ def label_ideals(labels: Labels, rng: Rng) -> Embedding:
 
 
 def smallest_ideals(affine: Affine, labels: Labels, rng: Rng) -> Embedding:
-    """Return Ψ for S_opt, which lies inside the labels' subspace.
+    """Return Ψ for S_opt, which lies inside the labels' subspace."""
+    ideals = _ideals_around(affine.seeds, affine, labels, rng)
+    missed = affine.missed_seeds(ideals.projected)
+    return _ideals_around(affine.seeds + missed, affine, labels, rng) if missed else ideals
+
+
+def _ideals_around(seeds: list[Array], affine: Affine, labels: Labels, rng: Rng) -> Embedding:
+    """Return Ψ for the smallest subalgebra that holds the seeds and its own projection onto L.
 
     Theorem 3.2 squares a basis, which takes one pass for each dimension. Here the algebra that
     some points generate stands for all their squares, and only projections that leave it are added.
     """
     space = labels.space
-    points = [labels.projected(seed) for seed in affine.seeds] or [np.zeros(space.dimension)]
+    points = [labels.projected(seed) for seed in seeds] or [np.zeros(space.dimension)]
 
     def add(point: Array) -> None:
         point = labels.projected(point)
@@ -61,7 +68,7 @@ def smallest_ideals(affine: Affine, labels: Labels, rng: Rng) -> Embedding:
         if (size := np.linalg.norm(fresh)) > 1e-2 * np.linalg.norm(point):
             points.append(labels.projected(fresh) / size)
 
-    for _ in range(WARM_UP if affine.seeds else 0):
+    for _ in range(WARM_UP if seeds else 0):
         square = squared(space, rng.normal(size=len(points)) @ np.array(points))
         add(square + affine.onto_null_space(square))
     reached = -1

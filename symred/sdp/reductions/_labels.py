@@ -4,8 +4,6 @@ One label for each coordinate stands for the basis. Random members are squared a
 L, and each result refines the labels, until nothing changes.
 """
 
-from functools import cached_property
-
 import numpy as np
 from scipy import sparse
 
@@ -61,10 +59,11 @@ class Labels:
         for batch in (b for b in space.batches if b.kind == PSD):
             self._weights[batch.spots] = packed(np.ones((batch.size, batch.size)))
         self.dimension = int(self.support.any())
+        self._basis: sparse.csr_array | None = None
 
     def admit(self, point: Array) -> bool:
         """Grow to hold a point, and tell whether that took any change."""
-        values = point / self._weights
+        values, self._basis = point / self._weights, None
         gap = EQUAL * largest_entry(values)
         self.support = self.support | (np.abs(values) > gap)
         before = self.dimension
@@ -82,9 +81,14 @@ class Labels:
         values = rng.uniform(-1, 1, count)
         return (values + np.copysign(0.2, values))[self.classes] * self.support * self._weights
 
-    @cached_property
+    @property
     def basis(self) -> sparse.csr_array:
-        """The orthonormal basis as columns, once the labels are final."""
+        """The orthonormal basis as columns."""
+        if self._basis is None:
+            self._basis = self._columns()
+        return self._basis
+
+    def _columns(self) -> sparse.csr_array:
         spots = np.flatnonzero(self.support)
         classes, weights = self.classes[spots], self._weights[spots]
         classes = compacted(classes)[1]
@@ -120,7 +124,14 @@ class Labels:
 def closure(affine: Affine, kind: str, rng: Rng, give_up: bool = False) -> Labels | None:
     """Return the smallest admissible subspace of a kind; with `give_up`, None once it is large."""
     labels = Labels(affine.problem._space, kind)
-    for seed in affine.seeds:
+    is_closed = _close(labels, affine, affine.seeds, rng, give_up)
+    if is_closed and (missed := affine.missed_seeds(labels.projected)):
+        is_closed = _close(labels, affine, missed, rng, give_up)
+    return labels if is_closed else None
+
+
+def _close(labels: Labels, affine: Affine, seeds: list[Array], rng: Rng, give_up: bool) -> bool:
+    for seed in seeds:
         labels.admit(seed)
 
     def projection(point: Array) -> Array:
@@ -133,7 +144,7 @@ def closure(affine: Affine, kind: str, rng: Rng, give_up: bool = False) -> Label
         quiet = 0 if labels.admit(maps[turn % 2](labels.sample(rng))) else quiet + 1
         is_large = labels.dimension > 0.75 * labels.space.dimension
         if give_up and not quiet and (is_large or (turn % 2 and labels.is_hopeless())):
-            return None
+            return False
         if quiet == 3 or labels.dimension == labels.space.dimension:
             break
-    return labels
+    return True

@@ -14,6 +14,7 @@ from symred.sdp.reductions._auto import Planner
 from symred.sdp.reductions._balance import balanced
 from symred.sdp.reductions._chordal import chordal_steps
 from symred.sdp.reductions._detection import find_symmetry
+from symred.sdp.reductions._faint import require_range
 from symred.sdp.reductions._free import without_free
 from symred.sdp.reductions._group import GroupStep
 from symred.sdp.reductions._jordan import subspace_steps
@@ -58,6 +59,8 @@ def reduce(
     ------
     NotInvariantError
         If the problem does not have the group's symmetry.
+    NumericalError
+        If entries lie too far apart for the method, as with 1e20 in place of infinity.
     """
     if cliques is not None:
         if method not in ("chordal", "auto") or group is not None or keep_cones:
@@ -77,6 +80,8 @@ def reduction(
         raise InputError(
             f"keep_cones needs one of the methods {', '.join(SUBSPACES)}, and no group"
         )
+    if method in ("algebra", *SUBSPACES) or (method == "group" and group is None):
+        require_range(problem)
     steps: list[Step] = []
 
     def last() -> Problem:

@@ -19,6 +19,12 @@ AIM = 0.1
 RAY = 1e9
 #: Steps without progress after which a run ends: with a usable point in hand, and without.
 IDLE_STEPS = (5, 15)
+#: A run crawls if this many steps, far outside its start, remove less than `CRAWL` of a residual.
+CRAWL_STEPS, CRAWL = 6, 0.8
+#: After a crawl the next start is this many times the last iterate, at most `REGROWTHS` times.
+GROWTH, REGROWTHS = 1e4, 3
+#: Objectives below this, next to data of norm 1, are measured by their terms.
+SMALL_VALUE = 1e-2
 _HEADER = "iter  primal objective    dual objective  p.infeas  d.infeas       gap  steps    seconds"
 
 
@@ -36,6 +42,7 @@ def interior_point(problem: Problem, settings: Settings) -> Solution:
     with np.errstate(all="ignore"):
         best = path.follow(Attempt(first, start=100, patience=0.5))
         for attempt, after in (
+            (Attempt(first, start=30, patience=1), ("inaccurate",)),
             (Attempt(other, start=1e3, patience=1), ("failed", "inaccurate")),
             (Attempt(other, start=100, patience=1, keeps_c=False), ("failed",)),
             (Attempt(other, start=100, patience=1, keeps_b=False), ("failed",)),
@@ -58,7 +65,7 @@ class Path:
     def __init__(self, system: System, settings: Settings) -> None:
         self.system, self.data, self.settings = system, system.data, settings
         self.iterations, self.began = 0, time.monotonic()
-        self.aim = AIM * settings.tol
+        self.aim, self.regrowths = AIM * settings.tol, 0
 
     @property
     def is_spent(self) -> bool:
@@ -75,8 +82,31 @@ class Path:
         goal = Point(
             data.c * attempt.keeps_c, data.cost * attempt.keeps_c, data.b * attempt.keeps_b, one[:0]
         )
-        point = Point(attempt.start * one, 0 * data.cost, 0 * data.b, attempt.start * one)
-        return Iterate(self.system, goal, point, attempt)
+        x, z = attempt.start * one * attempt.tilt, attempt.start * one / attempt.tilt
+        return Iterate(self.system, goal, Point(x, 0 * data.cost, 0 * data.b, z), attempt)
+
+    def _regrown(self, at: Iterate, steps: list[Array]) -> Attempt | None:
+        """Return a start that surrounds the iterate, if the run crawls because its own did not."""
+        attempt, diagonal = at.attempt, self.system.identity != 0
+        left = np.prod(1 - np.array(steps[-CRAWL_STEPS:]), axis=0)
+        if len(steps) < CRAWL_STEPS or left.max() < 1 - CRAWL or self.regrowths == REGROWTHS:
+            return None
+        x, z = at.point.x[diagonal], at.point.z[diagonal]
+        earlier = np.broadcast_to(attempt.tilt, diagonal.shape)[diagonal]
+        if max((x / earlier).max(), (z * earlier).max()) < 3 * attempt.start:
+            return None
+        self.regrowths += 1
+        tilt = np.ones(len(diagonal))
+        tilt[diagonal] = np.sqrt(x / z)
+        return replace(attempt, start=GROWTH * float(np.sqrt(x * z).max()), tilt=tilt)
+
+    def _blur(self, at: Iterate) -> float:
+        """Return the gap relative to the objective, however small that is next to the data."""
+        size = abs(at.primal_value) + abs(at.dual_value)
+        if size >= SMALL_VALUE or not (at.goal.y.any() and (at.goal.x.any() or at.goal.u.any())):
+            return 0.0
+        size += min(SMALL_VALUE, at.terms + SMALL_VALUE * self.data.faintest)
+        return max(abs(at.primal_value - at.dual_value), at.gap) / size
 
     def _errors(self, at: Iterate) -> tuple[Array, Array]:
         """Return the infeasibilities and the gap: as the user will see them, and as scaled."""
@@ -93,7 +123,7 @@ class Path:
         scaled = [
             norm(at.primal_residual),
             np.hypot(norm(at.dual_residual), norm(at.free_residual)),
-            gap / (1e-2 + abs(at.primal_value) + abs(at.dual_value)),
+            gap / (SMALL_VALUE + abs(at.primal_value) + abs(at.dual_value)),
         ]
         return np.array(seen), np.array(scaled)
 
@@ -115,26 +145,28 @@ class Path:
     def follow(self, attempt: Attempt) -> Solution:
         """Make one run, and return its best point or its ray."""
         self.settings.say(f"{attempt.direction.upper()} direction\n{_HEADER}")
-        at, lengths = self._start(attempt), np.zeros(2)
+        at = self._start(attempt)
+        steps: list[Array] = []
         best, least, records = at.point, np.inf, np.full(5, np.inf)
         # The steps since any measure last improved, and since the worst one did by much.
         idle = stale = 0
         while True:
             seen, scaled = self._errors(at)
-            self._log(at, seen, lengths)
+            self._log(at, seen, steps[-1] if steps else np.zeros(2))
             errors = np.maximum(seen, AIM * scaled)
             merit, rays = errors.max(), self._rays(at)
+            if merit <= self.aim:
+                return self._sharpened(at)
             stale = (stale + 1) * (not merit < 0.6 * least)
             if merit < least:
                 best, least = at.point, merit
-            if least <= self.aim:
-                return self._solution(best, POINT, "The errors are within the tolerance.")
             for claim in (claim for claim, distance in rays.items() if distance < 1 / RAY):
                 found = self._solution(at.point, claim, "The iterates follow a ray.")
                 if found.status != "failed":
                     return found
-            # An infeasibility counts as progress only until it is small enough.
-            measures = np.r_[np.maximum(errors[:2], self.aim), at.gap, *rays.values()]
+            # A measure counts as progress only until it is too small to matter.
+            gap = max(at.gap, 1e-3 * abs(at.primal_value - at.dual_value))
+            measures = np.r_[np.maximum(errors[:2], self.aim), gap, *rays.values()]
             improved = measures < 0.85 * records
             idle, records = (idle + 1) * (not improved.any()), np.where(improved, measures, records)
             if self.is_spent:
@@ -143,13 +175,49 @@ class Path:
                 least <= self.settings.tol and stale > 1
             ):
                 break
+            if least > USABLE and (larger := self._regrown(at, steps)):
+                self.settings.say(
+                    "The solution lies far outside the start, so a larger one follows."
+                )
+                at, steps, records = self._start(larger), [], np.full(5, np.inf)
+                continue
             try:
-                units = min(1.0, scaled[0] / seen[0]) if seen[0] else 1.0
-                at, lengths = at.advanced(0.1 * self.aim * units, errors[1] < 1e-4 * self.aim)
+                at, lengths = self._advanced(at, seen, scaled)
             except np.linalg.LinAlgError:
                 break
-            self.iterations += 1
+            steps.append(lengths)
         return self._solution(best, POINT, "Rounding errors ended the progress.")
+
+    def _advanced(self, at: Iterate, seen: Array, scaled: Array) -> tuple[Iterate, Array]:
+        """Take a step. Residuals are left alone while they matter to no error, the gap included."""
+        negligible = 0.1 * self.aim * (min(1.0, scaled[0] / seen[0]) if seen[0] else 1.0)
+        allowed = max(1e-2 * at.gap, 3 * self.aim * (abs(at.primal_value) + abs(at.dual_value)))
+        if at.primal_slip > allowed:
+            negligible = min(negligible, 1e-2 * scaled[0])
+        is_feasible = max(seen[1], AIM * scaled[1]) < 1e-4 * self.aim
+        step = at.advanced(negligible, is_feasible and at.dual_slip < allowed)
+        self.iterations += 1
+        return step
+
+    def _sharpened(self, at: Iterate) -> Solution:
+        """Finish a run that meets the tolerance. A tiny optimum gets more steps, for its digits.
+
+        The DIMACS gap is absolute below 1, and would pass any volume of a steel truss in SI units.
+        """
+        best, blur, misses = at.point, self._blur(at), 0
+        seen, scaled = self._errors(at)
+        gap = scaled[2]
+        while blur > self.settings.tol and misses < 3 and not self.is_spent:
+            try:
+                at, lengths = self._advanced(at, seen, scaled)
+            except np.linalg.LinAlgError:
+                break
+            seen, scaled = self._errors(at)
+            self._log(at, seen, lengths)
+            misses += 1
+            if scaled[2] < 0.6 * gap and np.maximum(seen, AIM * scaled).max() <= self.aim:
+                best, blur, gap, misses = at.point, self._blur(at), scaled[2], 0
+        return self._solution(best, POINT, "The errors are within the tolerance.")
 
     def _log(self, at: Iterate, errors: Array, lengths: Array) -> None:
         if not self.settings.verbose:

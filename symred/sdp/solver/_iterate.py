@@ -56,6 +56,8 @@ class Attempt:
     patience: float
     keeps_b: bool = True
     keeps_c: bool = True
+    #: The first x is multiplied by this, entry by entry, and the first z is divided by it.
+    tilt: Array | float = 1.0
 
 
 class System:
@@ -90,6 +92,22 @@ class Iterate:
         self.free_residual = goal.u - system.Ft @ point.y
         self.primal_value = float(goal.x @ point.x + goal.u @ point.u)
         self.dual_value, self.gap = float(goal.y @ point.y), float(point.x @ point.z)
+
+    @cached_property
+    def dual_slip(self) -> float:
+        """The most that the dual residual adds to the duality gap."""
+        return _absolute(self.dual_residual, self.point.x)
+
+    @cached_property
+    def primal_slip(self) -> float:
+        """The most that the equations of the Newton system add to the duality gap."""
+        return _absolute(np.r_[self.primal_residual, self.free_residual], self.point.unknowns)
+
+    @property
+    def terms(self) -> float:
+        """The size of both objectives, if none of their terms cancelled."""
+        pairs = (self.goal.x, self.point.x), (self.goal.unknowns, self.point.unknowns)
+        return sum(_absolute(*pair) for pair in pairs)
 
     def _scaling(self, part: Part, pattern: sparse.coo_array | None) -> Scaling:
         x, z = (v[part.here].reshape(part.shape) for v in (self.point.x, self.point.z))
@@ -185,6 +203,11 @@ class Iterate:
             except np.linalg.LinAlgError:
                 lengths = 0.7 * lengths
         raise np.linalg.LinAlgError
+
+
+def _absolute(first: Array, second: Array) -> float:
+    products = first * second
+    return float(np.abs(products, out=products).sum())
 
 
 def _joined(stacks: list[Array]) -> Array:

@@ -107,6 +107,8 @@ class Prepared:
         self.A = self._widened(A)
         self.c = self._widened(points[:1]).toarray()[0] / self._c_size
 
+        #: The product of the least right-hand side and the least cost, as scaled.
+        self.faintest = _least(self.b) * _least(c)
         self.value_unit = self._b_size * self._c_size
         self.primal_units = self._b_size * self._norms[self._rows] / (1 + largest_entry(problem._b))
         units = self._c_size / (1 + largest_entry(problem._data[:1])) / self._stretch
@@ -183,6 +185,10 @@ class Prepared:
         dual = np.zeros(self.problem.m)
         dual[self._rows] = y * self._c_size / self._norms[self._rows]
         return Triple(primal, dual, self._narrowed(z, self._c_size / self._stretch), claim)
+
+
+def _least(values: Array) -> float:
+    return float(np.abs(values[values != 0]).min(initial=1.0))
 
 
 def _equilibration(space: Space, rows: Array, index: Array, values: Array) -> Array:
