@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench lint clean
+.PHONY: demo test bench lint docs notebooks clean
 
 demo: $(VENV)/.runtime
 	@$(BIN)/python examples/cubic_truss.py
@@ -18,6 +18,13 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/.dev
+	$(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet docs build/docs
+
+# STORE=--store saves the outputs in the notebooks.
+notebooks: $(VENV)/.dev
+	$(BIN)/python examples/run_notebooks.py $(STORE)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

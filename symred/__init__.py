@@ -1,4 +1,4 @@
-"""Reduce matrices by symmetry: character tables, Serre's projectors and block-diagonal forms."""
+"""Reduce matrices and semidefinite programs by symmetry."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

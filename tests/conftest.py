@@ -2,6 +2,7 @@ import os
 
 # Threads only slow down the many small products here.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "Agg")
 
 from hypothesis import HealthCheck, settings
 

@@ -68,7 +68,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda p: p.name
 )
-def test_samples_in_the_docs_print_what_the_docs_show(page, capsys):
+def test_samples_in_the_docs_print_what_the_docs_show(page, capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     scope = {}
     pattern = r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?"
     for code, shown in re.findall(pattern, page.read_text("utf-8"), re.DOTALL):

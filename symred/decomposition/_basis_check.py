@@ -64,7 +64,7 @@ class BasisCheck(Tabular):
     orthogonal, orthogonality_error
         Whether Q is orthogonal or unitary to the tolerance, and the largest entry of `Q* Q - I`.
     blocks
-        The diagonal blocks of all `inv(Q) A Q`, as `BasisBlock`s.
+        One `BasisBlock` for each diagonal block of all `inv(Q) A Q`.
     off_block
         The largest entry outside them, relative to its matrix's norm.
     """

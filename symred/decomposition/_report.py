@@ -54,7 +54,7 @@ class Comparison(Tabular):
     group, numeric
         The decomposition that holds for every invariant matrix, and the finest for these.
     findings
-        Where the two differ, as `Finding`s.
+        One `Finding` for each place where the two differ.
     basis
         The `BasisCheck` of the basis that was passed in, or None.
     """

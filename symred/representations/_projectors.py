@@ -24,7 +24,7 @@ def projector(
 ) -> Any:
     """Return the projector onto an isotypic component, or with two indices Serre's p_αβ.
 
-    For an irrep W of degree d with character χ, these are
+    For an irrep W of degree d with character χ, these are::
 
         p    = d/|G| Σ χ(g⁻¹) T(g)
         p_αβ = d/|G| Σ W(g⁻¹)[β, α] T(g),
