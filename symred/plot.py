@@ -24,6 +24,7 @@ try:
     from matplotlib.colors import LogNorm
     from matplotlib.patches import Rectangle
     from mpl_toolkits.mplot3d.art3d import Line3DCollection
+    from mpl_toolkits.mplot3d.proj3d import proj_transform
 except ImportError:
     raise MissingExtraError(
         'symred.plot needs matplotlib: pip install matplotlib, or pip install ".[plot]" in a '
@@ -152,11 +153,12 @@ def spectrum(eigenvalues: Spectrum, *, ax: Any = None) -> Any:
     shown = [c for c in layout.components if c.label in eigenvalues.labels]
     for k, component in enumerate(shown):
         ax.hlines(eigenvalues.values[labels == component.label], k - 0.35, k + 0.35, color=_BLUE)
-    step = 1 + (len(shown) - 1) // _MOST_LABELS
-    ax.set_xticks(
-        range(0, len(shown), step), [f"{_text(c.label)}\n×{c.repeats}" for c in shown[::step]]
-    )
-    ax.set(xlabel="irrep and repeats", ylabel="eigenvalue")
+    widths = dict(zip((c.label for c in layout.components), layout.widths, strict=True))
+    is_crowded = sum(len(c.label) + 2 for c in shown) > 50
+    gap, step = " " if is_crowded else "\n", 1 + (len(shown) - 1) // _MOST_LABELS
+    names = [f"{_text(c.label)}{gap}×{c.repeats * widths[c.label]}" for c in shown[::step]]
+    ax.set_xticks(range(0, len(shown), step), names, rotation=90 * is_crowded)
+    ax.set(xlabel="irrep and degeneracy", ylabel="eigenvalue")
     return ax
 
 
@@ -205,7 +207,8 @@ def truss(
     model
         A `Truss`, or a `Design`, whose areas are then shown.
     areas
-        One area or one for each bar. A line's width follows its bar's diameter.
+        One area or one for each bar. A line's width follows its bar's diameter. With `mode`, they
+        must be equal within each orbit.
     mode
         The number of a vibration to draw over the truss at rest, counted from 0.
     ax
@@ -243,10 +246,12 @@ def truss(
         if len(orbits) <= 10:
             ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, handlelength=3)
     else:
-        number = whole_number(mode, "mode", most=int((~own.fixed).sum()) - 1)
-        modes = own.modes(
-            1.0 if areas is None else np.maximum(areas, 1e-10 * areas.max()), count=number + 1
-        )
+        if isinstance(model, Design) and areas is not None and np.array_equal(areas, model.areas):
+            modes = model.modes
+        else:
+            count = 1 + whole_number(mode, "mode", most=int((~own.fixed).sum()) - 1)
+            modes = own.modes(1.0 if areas is None else areas, count=count)
+        number = whole_number(mode, "mode", most=len(modes.values) - 1)
         motion = np.zeros(nodes.shape)
         motion[~own.fixed] = modes.vectors[:, number]
         shown = nodes + 0.12 * np.ptp(nodes, axis=0).max() * motion / np.abs(motion).max()
@@ -265,11 +270,20 @@ def truss(
             clip_on=False,
         )
     if is_solid:
-        ax.set_box_aspect(np.ptp([ax.get_xlim(), ax.get_ylim(), ax.get_zlim()], axis=1), zoom=1.4)
+        _fill(ax, np.vstack([nodes, shown]))
     else:
         ax.set_aspect("equal")
     ax.set_axis_off()
     return ax
+
+
+def _fill(ax: Any, points: Array) -> None:
+    """Give three-dimensional axes one scale, and zoom until the points nearly fill them."""
+    sides = np.ptp([ax.get_xlim(), ax.get_ylim(), ax.get_zlim()], axis=1)
+    ax.set_box_aspect(sides)
+    seen = np.transpose(proj_transform(*points.T, ax.get_proj())[:2])
+    offsets = (ax.transData + ax.transAxes.inverted()).transform(seen) - 0.5
+    ax.set_box_aspect(sides, zoom=0.44 / np.abs(offsets).max())
 
 
 def density(field: Any, *, ax: Any = None) -> Any:
@@ -278,7 +292,7 @@ def density(field: Any, *, ax: Any = None) -> Any:
         values = np.array(field, dtype=float)
     except (TypeError, ValueError):
         values = np.zeros(0)
-    if values.ndim != 2:
+    if values.ndim != 2 or not values.size:
         raise InputError("field must be the array that cantilever.density(solution) returns")
     (nx, ny), ax = values.shape, _axes(ax, (6.5, 1 + 5 * min(1, values.shape[1] / values.shape[0])))
     ax.add_patch(Rectangle((0, 0), nx, ny, facecolor="w", edgecolor=_AMBER, hatch="xx", zorder=-1))
@@ -286,6 +300,7 @@ def density(field: Any, *, ax: Any = None) -> Any:
         values.T,
         cmap="Greys",
         vmin=0,
+        vmax=np.nanmax(values, initial=1.0),
         origin="lower",
         extent=(0, nx, 0, ny),
         interpolation="nearest",

@@ -11,7 +11,6 @@ from symred._display import Table, Tabular, counted
 from symred._inputs import (
     DEFAULT_TOL,
     is_sympy,
-    real_if_possible,
     square_matrix,
     tolerance,
     whole_number,
@@ -92,9 +91,9 @@ class Decomposition(Tabular):
             that the decomposition was made with.
         """
         if is_sympy(A, "MatrixBase"):
-            from symred.decomposition._symbolic import sampled, symbolic_blocks
+            from symred.decomposition._symbolic import fitted, symbolic_blocks
 
-            self.blocks(real_if_possible(sampled(A)), tol=tol)
+            A = fitted(A, lambda numbers: self.blocks(numbers, tol=tol))
             return symbolic_blocks(A, self._rep, self._basis)
         blocks = self._blocks(square_matrix(A, "A", self._layout.dimension), "A", tol)
         if max(self._layout.orders) > DENSE_RESULTS and sparse.issparse(A):

@@ -3,15 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import sympy
-from sympy.core.function import AppliedUndef
 
+from symred._inputs import real_if_possible
 from symred._linalg import Array, Matrix, dense
 from symred.decomposition._basis import Basis
-from symred.errors import InputError
+from symred.errors import InputError, NotInvariantError
 from symred.representations import Representation
 from symred.representations.exact._field import Exact
 from symred.representations.exact._matrices import NotExactError
@@ -19,17 +20,50 @@ from symred.representations.exact._numbers import to_sympy
 from symred.representations.exact._results import ExactComponent, basis_matrix, components
 
 
-def sampled(matrix: Any) -> Array:
-    """Return a matrix with random numbers for its symbols. What it lacks, the matrix lacks."""
-    unknowns = matrix.atoms(AppliedUndef) | matrix.free_symbols
-    values = {
-        own: sympy.Float(np.random.default_rng(list(str(own).encode())).uniform(1, 2))
-        for own in unknowns
-    }
+def _coefficients(matrix: Any) -> dict[Any, Array]:
+    """Write a matrix as a sum of expressions in its symbols, each times a matrix of numbers."""
+    found: dict[Any, Array] = defaultdict(lambda: np.zeros(matrix.shape, dtype=complex))
+    for place, entry in matrix.todok().items():
+        for factor, number in _collected(entry).items():
+            try:
+                found[factor][place] = complex(number)
+            except TypeError:
+                raise InputError(f"entry {place} of the matrix is not a number: {entry}") from None
+    return {factor: real_if_possible(own) for factor, own in found.items()}
+
+
+def _collected(entry: Any) -> dict[Any, Any]:
+    """Return the number that multiplies each expression in symbols."""
+    found: dict[Any, Any] = defaultdict(lambda: sympy.S.Zero)
+    for term in sympy.Add.make_args(sympy.expand(entry)):
+        numbers, others = sympy.sift(sympy.Mul.make_args(term), lambda f: f.is_number, binary=True)
+        found[sympy.Mul(*others)] += sympy.Mul(*numbers)
+    return found
+
+
+def fitted(matrix: Any, check: Callable[[Array], object]) -> Any:
+    """Return a matrix once the numbers beside each expression pass a check of invariance.
+
+    Equal entries can be written differently, so a matrix that fails is tried again, simplified.
+    """
+
+    def checked(matrix: Any) -> Any:
+        for numbers in list(_coefficients(matrix).values()) or [np.zeros(matrix.shape)]:
+            check(numbers)
+        return matrix
+
     try:
-        return np.array(matrix.xreplace(values).tolist(), dtype=complex)
-    except TypeError:
-        raise InputError("the matrix has an entry that is no number once its symbols are") from None
+        return checked(matrix)
+    except NotInvariantError:
+        return checked(matrix.applyfunc(sympy.simplify))
+
+
+def sampled(matrix: Any) -> Array:
+    """Return a matrix with a random real number for each expression in its symbols."""
+    total = np.zeros(matrix.shape)
+    for factor, numbers in _coefficients(matrix.replace(sympy.conjugate, lambda a: a)).items():
+        total = total + numbers * np.random.default_rng(list(str(factor).encode())).uniform(1, 2)
+    return total
 
 
 def _terms(matrix: Any) -> dict[Any, Exact]:
@@ -101,4 +135,17 @@ def symbolic_matrix(blocks: Sequence[Any], rep: Representation | None, basis: Ba
         diagonal += [block] * component.repeats
     is_exact = rep is not None and _exact_components(rep, basis) is not None
     Q = basis_matrix(rep, layout.is_complex) if rep and is_exact else _floats(basis.matrix)
-    return (Q * sympy.diag(*diagonal) * Q.H).expand()
+    return (Q * sympy.diag(*diagonal) * Q.H).applyfunc(
+        lambda entry: sympy.Add(*(f * _plain(number) for f, number in _collected(entry).items()))
+    )
+
+
+@cache
+def _plain(number: Any) -> Any:
+    """Return a sum of cosines as the rational that it equals to 50 digits, if there is one."""
+    if number.is_Rational or number.has(sympy.Float):
+        return number
+    # Adding 1 keeps evalf from chasing the digits of a zero.
+    value = (number + 1).evalf(60, maxn=70) - 1
+    near = sympy.Rational(sympy.re(value)).limit_denominator(10**12)
+    return near if abs(value - near) < 1e-50 else number

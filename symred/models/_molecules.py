@@ -1,5 +1,6 @@
 """The symmetry of a set of points, acting on their displacements."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,16 @@ from scipy import linalg
 
 from symred._inputs import tolerance
 from symred._linalg import Array, dense
-from symred.errors import InputError
+from symred.errors import InputError, NumericalError
 from symred.models._point_symmetry import PointSymmetry, point_symmetry
 from symred.models._truss_input import coordinates
 from symred.representations import Representation
 
-#: Coordinates are taken to be no better than this share of the set's radius, as computed geometries
-#: are not; and no worse than the second, however few their digits.
-ERRORS = (2e-5, 5e-3)
+#: The least and the greatest error of coordinates, as shares of the set's radius. The least allows
+#: for three decimals, since a turn or a change of units hides how many there were.
+ERRORS = (5e-4, 5e-3)
+#: Points too crowded for that get this one.
+FINE = 1e-6
 
 
 def displacements(points: Any, kinds: Any = None, *, tol: float | None = None) -> Representation:
@@ -31,8 +34,8 @@ def displacements(points: Any, kinds: Any = None, *, tol: float | None = None) -
     kinds
         One label for each point, such as its element. Only like points are exchanged.
     tol
-        The error of the coordinates, relative to the set's radius. By default their number of
-        decimals gives it.
+        The error of the coordinates, relative to the set's radius. By default it is 5e-4, or more
+        if they have only two or three decimals.
     """
     return _on_displacements(_symmetry(points, kinds, tol))
 
@@ -66,11 +69,14 @@ def _symmetry(points: Any, kinds: Any, tol: float | None) -> PointSymmetry:
         raise InputError("kinds must be a list of labels, such as strings or numbers") from None
     if len(colours) != len(points):
         raise InputError(f"kinds has {len(colours)} entries, but there are {len(points)} points")
-    return point_symmetry(points, colours, tolerance(tol, _rounding(points)))
+    if tol is None:
+        with suppress(InputError, NumericalError):
+            return point_symmetry(points, colours, _rounding(points))
+    return point_symmetry(points, colours, tolerance(tol, FINE))
 
 
 def _rounding(points: Array) -> float:
     """Return the relative error that the digits suggest. Up to one decimal, they count as exact."""
     radius = np.linalg.norm(points - points.mean(axis=0), axis=1).max() or 1.0
-    decimals = next((k for k in range(9) if np.allclose(np.round(points, k), points, 1e-14, 0)), 0)
+    decimals = next((k for k in range(6) if np.allclose(np.round(points, k), points, 1e-7, 0)), 0)
     return float(np.clip(0.5 * 10.0**-decimals / radius if decimals > 1 else 0, *ERRORS))

@@ -12,16 +12,23 @@ import numpy as np
 from symred._display import Table, Tabular
 from symred._inputs import is_sympy
 from symred._linalg import Array, dense
+from symred._markup import Formula
 from symred.decomposition import decompose
 from symred.errors import InputError, LimitError, NotInvariantError, NumericalError
 from symred.groups import Group
+from symred.models._conditioning import conditioned
 from symred.models._gram import Gram
 from symred.representations import Representation, exact_basis
 from symred.representations._representation import as_representation
-from symred.sdp import Reduction, reduce
+from symred.sdp import Reduction, Solution, reduce
 from symred.sdp._blockwise import members
 from symred.sdp._solve import solved
 from symred.sdp.solver import Settings
+
+#: A bound is "optimal" if its error is below this share of 1 + |bound|.
+ACCURATE = 1e-6
+#: The tolerance of a second solve, for a bound that is not.
+SHARP = 1e-12
 
 
 class SosBound(Tabular, float):
@@ -31,13 +38,17 @@ class SosBound(Tabular, float):
 
     Attributes
     ----------
-    status, reduction
-        The solver's status, and the reduction of the problem that it solved.
+    status, error
+        "optimal", "inaccurate" or "primal_infeasible", and an estimate of the absolute error.
+    reduction
+        The reduction of the problem that was solved.
     monomials, gram
         The vector m, scaled so that the group acts orthogonally, and X with `f - λ = m' X m`.
+        If f's features lie far from the origin, m holds powers of x - c for a fixed point c.
     """
 
     status: str
+    error: float
     reduction: Reduction
     monomials: list[Any]
     gram: Array
@@ -71,18 +82,17 @@ class SosBound(Tabular, float):
         }
 
     def _headline(self) -> str:
-        return f"Sum-of-squares bound {self.value:.8g}" + " (inaccurate)" * (
-            self.status == "inaccurate"
-        )
+        doubt = f" ± {self.error:.1g}" if self.status == "inaccurate" else ""
+        return f"Sum-of-squares bound {self.value:.8g}{doubt}"
 
     def _describe(self) -> Sequence[str | Table]:
-        rows = [
-            (label, len(own[0]), ", ".join(map(str, own[0])))
-            for label, own in self.polynomials.items()
-        ]
-        rows = [
-            (label, size, text if len(text) < 80 else text[:77] + "…") for label, size, text in rows
-        ]
+        import sympy
+
+        def listed(polynomials: list[Any]) -> Formula:
+            text, latex = (", ".join(map(show, polynomials)) for show in (str, sympy.latex))
+            return Formula(text if len(text) < 80 else text[:77] + "…", latex)
+
+        rows = [(label, len(own[0]), listed(own[0])) for label, own in self.polynomials.items()]
         return [self._headline(), Table([("irrep", "size", "polynomials"), *rows], "<><")]
 
 
@@ -123,22 +133,43 @@ def sos_bound(polynomial: Any, group: Any = None, *, variables: Any = None) -> S
         )
         symbols = list(inverse)
 
-    gram = Gram({own: float(c) for own, c in poly.terms()}, rep)
+    moved = conditioned(poly, rep)
+    gram = Gram(moved.terms, rep)
     reduction = reduce(gram.problem, method="group", group=gram.on_face)
     solution = solved(reduction, Settings())
+    if _is_blurred(gram, solution):
+        # The bound is a difference of larger numbers, which then need more digits.
+        sharper = solved(reduction, Settings(tol=SHARP))
+        solution = min(solution, sharper, key=_error) if sharper.status != "failed" else solution
     if solution.status == "failed":
         raise NumericalError(
             "the solver found no bound and no proof that there is none; the polynomial may be a "
             "limit of sums of squares plus ever larger constants"
         )
     bound = SosBound(gram.constant - solution.objective)
-    bound.reduction, bound.status, bound._rep = reduction, solution.status, gram.on_monomials
-    bound.gram = gram.face @ solution.X[0] @ gram.face.T
+    bound.reduction, bound.error, bound._rep = reduction, _error(solution), gram.on_monomials
+    bound.status = "optimal" if np.isfinite(bound) else solution.status
+    if _is_blurred(gram, solution):
+        bound.status = "inaccurate"
+    face = gram.face / moved.scale ** gram.exponents.sum(axis=1)[:, None]
+    bound.gram = face @ solution.X[0] @ face.T
+    offsets = [x - c for x, c in zip(symbols, moved.centre, strict=True)]
     bound.monomials = [
-        sympy.sqrt(int(count)) * sympy.prod(x**k for x, k in zip(symbols, own, strict=True))
+        sympy.sqrt(int(count)) * sympy.prod(x**k for x, k in zip(offsets, own, strict=True))
         for count, own in zip(gram.counts, gram.exponents.tolist(), strict=True)
     ]
     return bound
+
+
+def _error(solution: Solution) -> float:
+    """Return how far the duality gap and the residuals could move the objective."""
+    if not np.isfinite(solution.objective):
+        return 0.0
+    return (solution._slip + 2 * max(solution.errors[4:])) * (1 + abs(solution.objective))
+
+
+def _is_blurred(gram: Gram, solution: Solution) -> bool:
+    return _error(solution) > ACCURATE * (1 + abs(gram.constant - solution.objective))
 
 
 def _polynomial(polynomial: Any, variables: Any) -> Any:
@@ -160,8 +191,10 @@ def _polynomial(polynomial: Any, variables: Any) -> Any:
         else sorted(polynomial.free_symbols, key=natural)
     )
     symbols = list(own) if variables is None else members(variables, "variables")
+    # Multiplying out in floating point would lose digits that centring can still use.
+    exact = {number: sympy.Rational(number) for number in polynomial.as_expr().atoms(sympy.Float)}
     try:
-        poly = sympy.Poly(polynomial.as_expr(), *symbols) if symbols else None
+        poly = sympy.Poly(polynomial.as_expr().xreplace(exact), *symbols) if symbols else None
         if poly is not None and np.isfinite(list(map(float, poly.coeffs()))).all():
             return poly
     except (sympy.polys.polyerrors.BasePolynomialError, TypeError):

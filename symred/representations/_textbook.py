@@ -22,6 +22,8 @@ from symred.representations._representation import Representation
 
 #: Subspaces tried before the search gives up.
 TRIES = 60
+#: Further vectors looked at, for one whose translates are orthogonal.
+RIVALS = 8
 #: Eigenvalues are roots of unity, and differ by far more than this.
 EQUAL = 1e-7
 
@@ -94,9 +96,12 @@ def _search(irrep: Action, indicator: int) -> Recipe | None:
     d, chain = irrep.dimension, irrep.chain
     matrices = np.ascontiguousarray(irrep.orbit(np.eye(d)).transpose(1, 0, 2))
     tried = islice(_subspaces(irrep, matrices, (), np.eye(d), indicator == 1), TRIES)
-    cuts, span = next(((cuts, span) for cuts, span in tried if span.shape[1] == 1), ((), None))
-    if span is None:
+    lines = ((cuts, span) for cuts, span in tried if span.shape[1] == 1)
+    if (first := next(lines, None)) is None:
         return None
+    # Orthogonal translates keep an irrep of complex kind free of nested radicals.
+    rivals = [first, *islice(lines, 0 if indicator else RIVALS)]
+    cuts, span = next((own for own in rivals if _is_monomial(matrices, own[1][:, 0])), first)
     starts, partner = [span[:, 0]], None
     if indicator == -1:
         # The irrep is in standard form, so the vector that the conjugate cuts leave is known.
@@ -115,6 +120,11 @@ def _search(irrep: Action, indicator: int) -> Recipe | None:
     turned = [adjoint(frame) @ dense(matrix) @ frame for matrix in irrep.generators]
     turned = [np.where(np.abs(m) > 1e-15, m.real if indicator == 1 else m, 0) for m in turned]
     return Recipe(cuts, tuple(translates), partner, Action(chain, turned, d))
+
+
+def _is_monomial(matrices: Array, vector: Array) -> bool:
+    overlaps = np.abs(matrices @ vector @ vector.conj())
+    return bool(np.abs(overlaps - np.round(overlaps)).max() < EQUAL)
 
 
 def _subspaces(

@@ -122,3 +122,18 @@ def test_the_crystallographic_groups_and_ih_from_turned_and_rounded_points(name)
         assert [irrep.label for irrep in symred.irreps(group, field="real")] == TABLES[name][
             1
         ].split()
+
+
+@pytest.mark.parametrize("name", ["ammonia", "methane", "benzene"])
+def test_rounded_coordinates_survive_a_turn_and_a_change_of_units(name):
+    (points, kinds, _), rng = MOLECULES[name], np.random.default_rng(0)
+    rounded = np.round(points @ random_unitary(rng, 3), 3)
+    for moved in (1e-10 * rounded, rounded @ random_unitary(rng, 3), rounded.astype("f4")):
+        assert models.vibrations(moved, kinds) == models.vibrations(points, kinds)
+
+
+def test_a_distortion_lowers_the_symmetry_and_crowded_points_keep_theirs():
+    square = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+    assert models.displacements(square * [1, 1 + np.pi / 300]).group.order == 4
+    assert models.displacements(square * [1, 1 + 1e-4], tol=1e-6).group.order == 4
+    assert models.displacements(np.vstack([square, (1 + 1e-4) * square])).group.order == 8

@@ -71,3 +71,33 @@ def test_polynomials_without_a_bound_and_bad_input():
     for arguments in [("x**2",), (sympy.sin(x),), (sympy.I * x,), (x**2, SQUARE)]:
         with pytest.raises(InputError):
             models.sos_bound(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("part", "least"),
+    [
+        ((x - 20) ** 6, 0),
+        ((x - 100.5) ** 8 - 3, -3),
+        (x**6 - 200 * x**5, -200 / 6 * (1000 / 6) ** 5),
+        (x**8 - 50 * x**7, -50 / 8 * (350 / 8) ** 7),
+        ((1000 * x) ** 4 - 2 * (1000 * x) ** 2, -1),
+        (x**2 + x**3 / 10**10, -np.inf),
+    ],
+    ids=str,
+)
+def test_minima_far_from_the_origin_or_very_near_it(part, least):
+    bound = models.sos_bound(part + part.subs(x, y), [[1, 0]])
+    assert bound == pytest.approx(2 * least, rel=1e-6, abs=1e-6) and bound.status != "inaccurate"
+
+
+def test_the_gram_matrix_belongs_to_the_users_polynomial_after_centring_and_scaling():
+    f = (x - 300) ** 4 - 200 * (x - 300) ** 2
+    bound = models.sos_bound(f)
+    for at in (290, 301, 320):
+        m = np.array([own.subs(x, at) for own in bound.monomials], dtype=float)
+        assert m @ bound.gram @ m + bound == pytest.approx(float(f.subs(x, at)), 1e-6)
+
+
+def test_the_error_covers_what_cancellation_costs():
+    bound = models.sos_bound((x**2 - 400) ** 4)
+    assert bound.status == "inaccurate" and abs(bound) <= bound.error < 1e-7 * 400**4

@@ -131,3 +131,27 @@ def test_what_cannot_be_exact_is_refused():
     turned = hidden(catalog.point_group("C3v").generators, np.random.default_rng(0))
     with pytest.raises(InputError, match="not known exactly"):
         symred.projector(turned, "E", exact=True)
+
+
+def test_symbolic_invariance_is_judged_term_by_term():
+    a, c, f = *sympy.symbols("a c"), sympy.Function("f")
+    dec, one = symred.decompose(["(1,2,3)", "(1,2)"]), sympy.eye(3)
+    for flaw in (c, sympy.Heaviside(-c), sympy.Max(c - 5, 0)):
+        with pytest.raises(symred.NotInvariantError):
+            dec.blocks(10**12 * a * one + sympy.diag(flaw, 0, 0))
+    for entry in (f(a).diff(a), sympy.exp(1000 * a), sympy.MatrixSymbol("M", 2, 2)[0, 1]):
+        assert [block[0] for block in dec.blocks(entry * one)] == [entry, entry]
+    assert dec.blocks(sympy.diag(sympy.sin(a) ** 2 + sympy.cos(a) ** 2, 1, 1))[0][0] == 1
+
+
+@pytest.mark.parametrize("group", [symred.catalog.cyclic(5), symred.catalog.dihedral(7)], ids=repr)
+def test_assembled_blocks_are_the_matrix_as_it_was_written(group):
+    (a, b), n, dec = sympy.symbols("a b"), group.degree, symred.decompose(group)
+    A = sympy.Matrix(n, n, lambda i, j: {0: a, 1: b, n - 1: b}.get((i - j) % n, 0))
+    assert dec.assemble(dec.blocks(A)) == A
+
+
+def test_a_frobenius_group_gets_its_fourier_basis():
+    points = np.arange(31)
+    Q = symred.exact_basis([(points + 1) % 31, 5 * points % 31], field="complex")
+    close(np.abs(np.array(Q.evalf(), dtype=complex)), np.full((31, 31), 31**-0.5))
