@@ -53,7 +53,9 @@ def test_a_planted_optimum_is_found_and_proven(seed, form, direction):
 def test_a_problem_with_no_interior_point_is_solved(seed):
     planted = Planted(seed)
     planted.A[0] = planted.Z
-    assert solve(planted.problem()).objective == pytest.approx(planted.value, 1e-5, 1e-5)
+    # ⟨Z, X⟩ is zero. A rounding error below zero would make the problem infeasible.
+    problem = planted.problem(b=np.r_[0, planted.b[1:]])
+    assert solve(problem).objective == pytest.approx(planted.value, 1e-5, 1e-5)
 
 
 @given(seeds)
@@ -92,7 +94,8 @@ def test_a_planted_ray_in_x_is_certified(seed, form):
     planted.A = [[block * (abs(block) > 1e-13) for block in a] for a in planted.A]
     pairs = zip(planted.kinds, ray, strict=True)
     planted.X = [complementary_pair(planted.rng, kind, len(x))[0] for kind, x in pairs]
-    problem = planted.problem(form, C=combined([-(1 + dot(C, ray)) / size], [ray], C))
+    C, b = combined([-(1 + dot(C, ray)) / size], [ray], C), planted.b * (abs(planted.b) > 1e-13)
+    problem = planted.problem(form, C=C, b=b)
     solution = solve(problem)
     assert solution.status == ("primal_infeasible" if form == "lmi" else "dual_infeasible")
     assert_proven(problem, solution)

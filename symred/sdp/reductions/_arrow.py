@@ -193,6 +193,9 @@ class Arrow(Step):
         W = triple.x[cover.index(np.zeros(1, dtype=int), rim[:, None], rim)] / np.where(
             np.eye(border), 1, ROOT2
         )
+        # The parts agree on W only up to the solver's residual, which its inverse must not magnify.
+        misses = (constant(triple) * self.problem._b - self.problem._A @ triple.x)[source.m :]
+        W += 4 * np.abs(misses).max(initial=0) * np.eye(border)
         inverse = np.linalg.pinv(np.nan_to_num(W), hermitian=True)
 
         y, here = triple.y[: source.m], slice(*source._space.starts[self._block : self._block + 2])

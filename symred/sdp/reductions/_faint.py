@@ -12,6 +12,8 @@ from symred.sdp._problem import Problem
 
 #: The range of faint entries, as shares of the largest. Those below it are rounding noise.
 FAINT = (1e-11, 1e-4)
+#: In a matrix that was turned at random, well under this share of the entries are faint.
+CHANCE = 0.01
 #: A faint entry is lost if it changes by this share of itself, and by more than rounding.
 CHANGED, ROUNDING = 1e-5, 1e-14
 #: An entry this large is hardly noise, even beside a bound such as 1e20 that stands for infinity.
@@ -30,9 +32,11 @@ def require_range(problem: Problem) -> None:
 
 
 def faint(data: Array) -> Array:
-    """Return the places of the faint entries."""
+    """Return the places of the faint entries, unless they are so few as to be small by chance."""
     sizes, largest = np.abs(data), largest_entry(data)
-    return np.flatnonzero((sizes > FAINT[0] * largest) & (sizes < FAINT[1] * largest))
+    is_real = sizes > FAINT[0] * largest
+    spots = np.flatnonzero(is_real & (sizes < FAINT[1] * largest))
+    return spots if len(spots) > CHANCE * is_real.sum() else spots[:0]
 
 
 def is_lost(data: Array, change: Array) -> bool:
