@@ -62,7 +62,11 @@ def frobenius(matrix: Matrix) -> float:
 
 def largest_entry(matrix: Matrix) -> float:
     """Return the largest modulus of an entry."""
-    return float(np.abs(entries(matrix)).max(initial=0.0))
+    values = entries(matrix)
+    if np.asarray(values).dtype != float or np.size(values) < 10_000:
+        return float(np.abs(values).max(initial=0.0))
+    # Two passes cost less than the fresh memory for the moduli.
+    return float(np.maximum(values.max(), -values.min()))
 
 
 def spectral_norm(matrix: Matrix) -> float:

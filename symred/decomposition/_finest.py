@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from symred import _limits
 from symred._linalg import Array, Matrix, Rng, adjoint, dense, frobenius
@@ -43,11 +44,20 @@ def hermitian_parts(matrix: Matrix, is_complex: bool) -> list[tuple[Matrix, int]
     Together they generate the matrix and its adjoint. Over the complex numbers, i times the skew
     part is Hermitian too.
     """
+    if isinstance(matrix, np.ndarray) and len(matrix) > POLISHED_ORDER and _is_hermitian(matrix):
+        return [(matrix, 1), (sparse.csr_array(matrix.shape), 1 if is_complex else -1)]
     skew = matrix - adjoint(matrix)
-    if frobenius(skew) == 0:
-        return [(matrix, 1), (skew, 1 if is_complex else -1)]
     skew /= 2
     return [(matrix - skew, 1), (1j * skew, 1) if is_complex else (skew, -1)]
+
+
+def _is_hermitian(matrix: Array) -> bool:
+    """Compare by panels, since a whole transpose would miss the cache at every entry."""
+    panels = (slice(start, start + 32) for start in range(0, len(matrix), 32))
+    return all(
+        np.array_equal(matrix[here.start :, here], adjoint(matrix[here, here.start :]))
+        for here in panels
+    )
 
 
 def finest(
@@ -147,7 +157,7 @@ def _grown(frame: Frame, tol: float, rng: Rng) -> tuple[Frame, float] | None:
         if not frame.misfit_exceeds(tol):
             return frame, kept
         step = Round(frame, tol, rng)
-        frame, kept = frame.regrouped(step.groups), min(kept, step.weakest)
+        frame, kept = frame.regrouped(step.groups, step.diagonal), min(kept, step.weakest)
     return None
 
 

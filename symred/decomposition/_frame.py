@@ -59,6 +59,14 @@ class Regrouping:
     parts: Sequence[tuple[int, Array]]
 
 
+@dataclass(frozen=True)
+class Diagonal:
+    """In a new basis, the matrices' sum with these weights is `diag(values)`."""
+
+    weights: Array
+    values: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     """`matrices[p] = basis* A_p basis`. Each is Hermitian or skew, as `signs[p]` is 1 or -1."""
@@ -80,6 +88,8 @@ class Frame:
     @cached_property
     def residuals(self) -> Array:
         """What the cells do not explain: each matrix less its projection onto their algebra."""
+        if self.cells == [Cell(self.matrices.shape[1], 1, 1)]:
+            return np.zeros(self.matrices.shape, self.matrices.dtype)
         residuals = self.matrices.copy()
         for k, cell in enumerate(self.cells):
             block = self.inside(residuals, k)
@@ -104,7 +114,7 @@ class Frame:
         """Compare the misfit with a bound, by one row's length where that settles it."""
         return np.linalg.norm(self.residuals[:, 0], axis=1).max() > bound or self.misfit > bound
 
-    def regrouped(self, groups: Sequence[Regrouping]) -> Frame:
+    def regrouped(self, groups: Sequence[Regrouping], diagonal: Diagonal | None = None) -> Frame:
         """Change to the basis in which each regrouping is one cell."""
         n, cells, pieces, column = self.matrices.shape[1], [], [], 0
         for group in groups:
@@ -119,7 +129,7 @@ class Frame:
                 a, b = turn.shape
                 block = change[row : row + size * a, column : column + size * b]
                 np.einsum("iaib->iab", block.reshape(size, a, size, b))[...] = turn
-            return self._changed(change, cells)
+            return self._changed(change, cells, diagonal)
         rows, columns, values = [], [], []
         grid = cache(lambda shape: tuple(np.indices(shape).reshape(3, -1)))
         for row, column, size, turn in pieces:
@@ -130,10 +140,12 @@ class Frame:
         spots = np.concatenate(rows), np.concatenate(columns)
         return self._changed(sparse.csc_array((np.concatenate(values), spots), shape=(n, n)), cells)
 
-    def _changed(self, change: Matrix, cells: list[Cell]) -> Frame:
+    def _changed(
+        self, change: Matrix, cells: list[Cell], diagonal: Diagonal | None = None
+    ) -> Frame:
         back = adjoint(change)
         if isinstance(change, np.ndarray):
-            matrices = _congruent(self.matrices, self.signs, change)
+            matrices = _congruent(self.matrices, self.signs, change, diagonal)
         else:
             matrices = np.empty_like(self.matrices)
             for matrix, sign, out in zip(self.matrices, self.signs, matrices, strict=True):
@@ -203,14 +215,24 @@ class Frame:
         ]
 
 
-def _congruent(matrices: Array, signs: Array, change: Array) -> Array:
-    """Return `change* A change` for Hermitian or skew A. In a large one, half gives the rest."""
-    n, images, back = len(change), matrices @ change, adjoint(change)
+def _congruent(matrices: Array, signs: Array, change: Array, diagonal: Diagonal | None) -> Array:
+    """Return `change* A change` for Hermitian or skew A.
+
+    In a large one, half gives the rest. A known diagonal gives one matrix from the others.
+    """
+    n, back = len(change), adjoint(change)
     if n < 2 * PANEL:
-        return back @ images
-    for image, sign in zip(images, signs, strict=True):
+        return back @ (matrices @ change)
+    images = np.zeros(matrices.shape, np.result_type(matrices, change))
+    last = None if diagonal is None else int(np.abs(diagonal.weights).argmax())
+    for p in (p for p in range(len(images)) if p != last):
+        image = np.matmul(matrices[p], change, out=images[p])
         for start in range(0, n, PANEL):
             here = slice(start, start + PANEL)
             image[: here.stop, here] = panel = back[: here.stop] @ image[:, here]
-            image[here, :start] = sign * adjoint(panel[:start])
+            image[here, :start] = signs[p] * adjoint(panel[:start])
+    if diagonal is not None:
+        weight = diagonal.weights[last]
+        images[last] = np.tensordot(-diagonal.weights / weight, images, 1)
+        np.einsum("ii->i", images[last])[:] += diagonal.values / weight
     return images

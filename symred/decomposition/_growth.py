@@ -7,9 +7,10 @@ matrices from the algebra that the data generate, products included, so no step 
 """
 
 import numpy as np
+from scipy import sparse
 
-from symred._linalg import Array, Rng, adjoint, gaussian, nearest_unitary, runs
-from symred.decomposition._frame import Frame, Regrouping
+from symred._linalg import SMALL_ORDER, Array, Rng, adjoint, gaussian, nearest_unitary, runs
+from symred.decomposition._frame import Cell, Diagonal, Frame, Regrouping
 from symred.representations._kinds import UNITS, quaternion_basis, real_form
 
 #: A block aligns two eigenspaces only if its singular values are within this ratio.
@@ -26,6 +27,8 @@ class Round:
         tol/f, so it lies well between the tolerance and the strongest coupling.
     weakest
         The weakest coupling acted on.
+    diagonal
+        In a first round, the combination of the matrices whose eigenvectors are the new basis.
     """
 
     def __init__(self, frame: Frame, tol: float, rng: Rng) -> None:
@@ -40,6 +43,7 @@ class Round:
         self.floor = min(top, max(tol, top * min(0.5, (tol / top) ** 0.25)))
         self.weakest = np.inf
         self.groups: list[Regrouping] = []
+        self.diagonal: Diagonal | None = None
 
         strongest = np.maximum.reduceat(self.row_best, self.first[:-1])
         changed = np.zeros(len(sizes), dtype=bool)
@@ -53,18 +57,21 @@ class Round:
         """Return the root mean square singular value of the strongest block between eigenspaces."""
         best = np.zeros((len(self.dimensions),) * 2)
         merged = len(self.dimensions) < self.offsets[-1]
+        space = np.empty(self.frame.residuals.shape[1:])
         for residual in self.frame.residuals:
-            squares = (
-                (residual * residual.conj()).real if np.iscomplexobj(residual) else residual**2
-            )
+            squares = np.square(np.abs(residual, out=space), out=space)
             if merged:
-                # The sums are symmetric, and reduceat is fast along rows only.
-                halfway = np.add.reduceat(squares, self.offsets[:-1], axis=1)
-                squares = np.add.reduceat(halfway.T.copy(), self.offsets[:-1], axis=1)
+                squares = np.add.reduceat(self._row_sums(squares), self.offsets[:-1], axis=1)
             np.maximum(best, squares, out=best)
         if merged:
             best /= np.minimum.outer(self.dimensions, self.dimensions)
         return np.sqrt(best, out=best)
+
+    def _row_sums(self, matrix: Array) -> Array:
+        """Add up each eigenspace's rows. Across rows, reduceat is slow for a large matrix."""
+        if (n := len(matrix)) <= SMALL_ORDER:
+            return np.add.reduceat(matrix, self.offsets[:-1])
+        return sparse.csr_array((np.ones(n), np.arange(n), self.offsets)) @ matrix
 
     def _strongest_block(self, k: int, among: slice) -> tuple[Array, int]:
         """Return cell k's strongest block in a range of eigenspaces, and where it leads."""
@@ -76,8 +83,13 @@ class Round:
 
     def _inner_steps(self, k: int) -> list[Regrouping]:
         """Split or widen cell k, if its residuals ask for that."""
-        values, vectors = np.linalg.eigh(self._random_member(k))
+        member, factors = self._random_member(k)
+        values, vectors = np.linalg.eigh(member)
         if values[-1] - values[0] >= self.floor / 2:
+            if self.frame.cells == [Cell(1, 1, len(self.frame.matrices[0]))]:
+                weights = factors.real.ravel() * (self.frame.signs > 0)
+                means = np.einsum("pii->p", self.frame.matrices).real / len(values)
+                self.diagonal = Diagonal(weights, values + weights @ means)
             return self._split(k, values, vectors)
         # The product of a block with its adjoint is in the algebra too.
         block, target = self._strongest_block(k, slice(0, None))
@@ -89,8 +101,9 @@ class Round:
             return self._widen(k, block / values[-1])
         return []
 
-    def _random_member(self, k: int) -> Array:
-        """Return a Hermitian matrix on one eigenspace, about as large as the strongest block."""
+    def _random_member(self, k: int) -> tuple[Array, Array]:
+        """Return a Hermitian matrix on one eigenspace, about as large as the strongest block, and
+        the factors of the blocks in it."""
         cell, blocks = self.frame.cells[k], self.frame.inside(self.frame.residuals, k)
         own = slice(self.first[k], self.first[k + 1])
         weights = self.strengths[own, own] / (np.linalg.norm(self.strengths[own, own]) or 1.0)
@@ -100,7 +113,7 @@ class Round:
             factors = weights * gaussian(self.rng, shape, np.iscomplexobj(blocks))
             mixed = np.einsum("pij,piajb->ab", factors, blocks)
             member += np.kron(unit, np.eye(cell.repeats)) @ mixed if t else mixed
-        return (member + adjoint(member)) / 2
+        return (member + adjoint(member)) / 2, factors
 
     def _split(self, k: int, values: Array, vectors: Array) -> list[Regrouping]:
         """Cut the spectrum at its safe gaps. Near eigenvalues stay together for another round."""

@@ -240,3 +240,16 @@ def test_bad_arguments_are_named():
             block_diagonalize(arguments, **options)
     with pytest.raises(NotInvariantError, match="does not fit"):
         block_diagonalize([np.diag([1, 2])]).blocks(np.ones((2, 2)))
+
+
+@pytest.mark.parametrize("kind", ["symmetric", "general", "complex"])
+def test_large_matrices_with_a_trace_get_their_planted_blocks(kind):
+    rng, is_complex = np.random.default_rng(0), kind == "complex"
+    Q, matrices = random_unitary(rng, 520, is_complex), []
+    for shift in (3, -2, 0):
+        blocks = [gaussian(rng, (n, n), is_complex) / n**0.5 for n in (300, 110)]
+        A = Q @ linalg.block_diag(*blocks, blocks[1]) @ Q.conj().T + shift * np.eye(520)
+        matrices.append(A if kind == "general" else A + A.conj().T)
+    dec = block_diagonalize(matrices)
+    assert sizes(dec) == [[110, 2], [300, 1]]
+    assert_block_form(dec, matrices)
