@@ -16,7 +16,7 @@ from symred._linalg import Array, adjoint, dense, gaussian
 from symred.decomposition import Comparison, Decomposition, Spectrum
 from symred.errors import InputError, MissingExtraError
 from symred.models import Design, Truss
-from symred.models._truss_input import amounts
+from symred.models._arguments import amounts
 
 try:
     from matplotlib import pyplot

@@ -11,7 +11,7 @@ from symred._clusters import compacted
 from symred._inputs import one_of, whole_number
 from symred._linalg import Array, connected, dense
 from symred.errors import InputError
-from symred.models._truss_input import positive
+from symred.models._arguments import positive
 from symred.sdp import Problem, Solution
 from symred.sdp._blockwise import index_array, members, real_array
 from symred.sdp._cones import NONNEGATIVE, PSD, Cone, Space, gathered

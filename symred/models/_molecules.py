@@ -9,8 +9,8 @@ from scipy import linalg
 from symred._inputs import tolerance
 from symred._linalg import Array, dense
 from symred.errors import InputError, NumericalError
+from symred.models._arguments import coordinates
 from symred.models._point_symmetry import PointSymmetry, point_symmetry
-from symred.models._truss_input import coordinates
 from symred.representations import Representation
 
 #: The least and the greatest error of coordinates, as shares of the set's radius. The least allows

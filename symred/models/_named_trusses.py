@@ -7,8 +7,8 @@ import numpy as np
 
 from symred._inputs import whole_number
 from symred._linalg import Array
+from symred.models._arguments import positive
 from symred.models._truss import Truss
-from symred.models._truss_input import positive
 
 
 def _named(

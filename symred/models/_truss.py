@@ -18,9 +18,9 @@ from symred._progress import working
 from symred.decomposition import Decomposition, Spectrum, decompose
 from symred.errors import InputError, NumericalError
 from symred.groups._signed import permutation_matrix
+from symred.models._arguments import amounts, bar_ends, coordinates, held_directions, positive
 from symred.models._design import Design
 from symred.models._point_symmetry import PointSymmetry, point_symmetry
-from symred.models._truss_input import amounts, bar_ends, coordinates, held_directions, positive
 from symred.representations import Representation
 from symred.sdp import Problem
 from symred.sdp._blockwise import members

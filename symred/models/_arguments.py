@@ -1,4 +1,4 @@
-"""Validate the arguments of `Truss`."""
+"""Validate the arguments of the models."""
 
 import numbers
 from typing import Any
