@@ -63,7 +63,7 @@ def frobenius(matrix: Matrix) -> float:
 def largest_entry(matrix: Matrix) -> float:
     """Return the largest modulus of an entry."""
     values = entries(matrix)
-    if np.asarray(values).dtype != float or np.size(values) < 10_000:
+    if values.dtype != float or values.size < 10_000:
         return float(np.abs(values).max(initial=0.0))
     # Two passes cost less than the fresh memory for the moduli.
     return float(np.maximum(values.max(), -values.min()))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from symred import _limits
-from symred._linalg import Array, Matrix, Rng, adjoint, dense, frobenius
+from symred._linalg import SMALL_ORDER, Array, Matrix, Rng, adjoint, dense, frobenius
 from symred.decomposition._frame import Cell, Frame
 from symred.decomposition._growth import Round
 from symred.errors import NumericalError
@@ -44,9 +44,11 @@ def hermitian_parts(matrix: Matrix, is_complex: bool) -> list[tuple[Matrix, int]
     Together they generate the matrix and its adjoint. Over the complex numbers, i times the skew
     part is Hermitian too.
     """
-    if isinstance(matrix, np.ndarray) and len(matrix) > POLISHED_ORDER and _is_hermitian(matrix):
-        return [(matrix, 1), (sparse.csr_array(matrix.shape), 1 if is_complex else -1)]
-    skew = matrix - adjoint(matrix)
+    is_large = isinstance(matrix, np.ndarray) and len(matrix) > SMALL_ORDER
+    is_known = is_large and _is_hermitian(matrix)
+    skew = sparse.csr_array(matrix.shape) if is_known else matrix - adjoint(matrix)
+    if frobenius(skew) == 0:
+        return [(matrix, 1), (skew, 1 if is_complex else -1)]
     skew /= 2
     return [(matrix - skew, 1), (1j * skew, 1) if is_complex else (skew, -1)]
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -102,7 +102,7 @@ def symbolic_blocks(matrix: Any, rep: Representation | None, basis: Basis) -> li
         if exact is None:
             blocks = map(_floats, basis.fold(term.numeric().real)[0])
         else:
-            blocks = map(_block(term), exact)
+            blocks = map(partial(_block, term), exact)
         totals = [total + factor * block for total, block in zip(totals, blocks, strict=True)]
     return [total.expand() for total in totals]
 
@@ -111,15 +111,12 @@ def _floats(block: Matrix) -> Any:
     return sympy.Matrix(dense(block).tolist()).applyfunc(lambda entry: entry.evalf(15, chop=1e-13))
 
 
-def _block(term: Exact) -> Callable[[ExactComponent], Any]:
-    def block(own: ExactComponent) -> Any:
-        inner, size = own.copies[0].H @ (term @ own.copies[0]), len(own.lengths)
-        found = sympy.zeros(size)
-        for i, j in np.argwhere(inner.parts.any(axis=0)).tolist():
-            found[i, j] = to_sympy(inner[i, j], own.lengths[i] * own.lengths[j]).item()
-        return found
-
-    return block
+def _block(term: Exact, own: ExactComponent) -> Any:
+    inner, size = own.copies[0].H @ (term @ own.copies[0]), len(own.lengths)
+    found = sympy.zeros(size)
+    for i, j in np.argwhere(inner.parts.any(axis=0)).tolist():
+        found[i, j] = to_sympy(inner[i, j], own.lengths[i] * own.lengths[j]).item()
+    return found
 
 
 def symbolic_matrix(blocks: Sequence[Any], rep: Representation | None, basis: Basis) -> Any:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from symred.models._gram import Terms
+from symred.models._gram import Terms, multinomial
 from symred.representations import Representation
 
 #: A change is made only if it gains this factor. It costs sparsity, or the user's own numbers.
@@ -57,7 +57,7 @@ def _rational(value: float, size: float) -> Any:
 
 def _weight(exponents: tuple[int, ...]) -> float:
     """Return Bombieri's weight of a monomial. It makes the norm of a form invariant under turns."""
-    return math.sqrt(math.prod(map(math.factorial, exponents)) / math.factorial(sum(exponents)))
+    return math.sqrt(1 / multinomial(exponents))
 
 
 def _reach(terms: Terms) -> float:

@@ -1,10 +1,11 @@
 """The semidefinite program behind a sum-of-squares bound: `f - λ = m' X m` with X psd."""
 
 import math
+from collections.abc import Sequence
 from itertools import combinations_with_replacement, islice, product
 
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg
 
 from symred import _limits
 from symred._linalg import Array, dense
@@ -22,6 +23,11 @@ Terms = dict[tuple[int, ...], float]
 MOST_MONOMIALS = 1000
 #: Directions with entries 0 and ±1 in which the leading form is tried. Six variables have as many.
 DIRECTIONS = 3**6
+
+
+def multinomial(exponents: Sequence[int]) -> int:
+    """Return the number of orders in which a monomial's factors can be written."""
+    return math.factorial(sum(exponents)) // math.prod(map(math.factorial, exponents))
 
 
 class Gram:
@@ -46,10 +52,7 @@ class Gram:
             [np.bincount(np.array(own, dtype=int), minlength=n) for own in factors]
         )
         #: The roots of these multinomial coefficients make the monomials of one degree orthonormal.
-        self.counts = np.round(
-            special.factorial(self.exponents.sum(axis=1))
-            / special.factorial(self.exponents).prod(axis=1)
-        )
+        self.counts = np.array(list(map(multinomial, self.exponents.tolist())), dtype=float)
         self.constant, self.on_monomials = terms.get((0,) * n, 0.0), rep.symmetric_power(0)
         for k in range(1, half + 1):
             self.on_monomials = self.on_monomials.direct_sum(rep.symmetric_power(k))

@@ -9,7 +9,7 @@ from scipy import sparse
 from symred._linalg import Array, dense
 from symred.sdp._problem import Problem
 from symred.sdp._rows import row_basis, row_norms, scaled_rows, used_columns
-from symred.sdp.reductions._faint import faint, is_lost, layers
+from symred.sdp.reductions._faint import lost_layers
 from symred.sdp.solver._fronts import sparse_fronts
 from symred.sdp.solver._newton import Solver, factored
 from symred.sdp.solver._schur import (
@@ -99,13 +99,11 @@ class Affine:
     def missed_seeds(self, projected: Callable[[Array], Array]) -> list[Array]:
         """Return seeds for the faint entries of C and b, if a subspace has lost any of them."""
         c, b = self.problem._c, self.problem._b / self.norms
-        loses_c = len(faint(c)) and is_lost(c, self.onto_null_space(c - projected(c)))
-        loses_b = len(faint(b)) and is_lost(
-            b, self.problem._A @ projected(self.least_solution) / self.norms - b
+        costs = lost_layers(c, lambda: self.onto_null_space(c - projected(c)))
+        sides = lost_layers(
+            b, lambda: self.problem._A @ projected(self.least_solution) / self.norms - b
         )
-        return self._seeds(
-            layers(c) if loses_c else [], list(map(self._least, layers(b))) if loses_b else []
-        )
+        return self._seeds(costs, list(map(self._least, sides)))
 
     def multipliers(self, point: Array) -> Array:
         """Return the y for which `Σ y[i] A[i]` is nearest to a point."""

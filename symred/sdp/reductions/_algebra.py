@@ -8,7 +8,7 @@ from symred.errors import NumericalError
 from symred.sdp._problem import Problem
 from symred.sdp._rows import row_norms, scaled_rows
 from symred.sdp.reductions._embedding import Embedding
-from symred.sdp.reductions._faint import is_lost, layers
+from symred.sdp.reductions._faint import lost_layers
 from symred.sdp.reductions._generated import generated
 from symred.sdp.reductions._restriction import Restriction, selection
 from symred.sdp.reductions._step import Step
@@ -23,8 +23,8 @@ def algebra_step(problem: Problem, rng: Rng) -> Step:
     """Return the restriction to the algebra that the data generate."""
     problem._space.require_points()
     c, embedding = problem._c, _algebra(problem, [], rng)
-    if is_lost(c, c - embedding.projected(c)):
-        embedding = _algebra(problem, layers(c), rng)
+    if layers := lost_layers(c, lambda: c - embedding.projected(c)):
+        embedding = _algebra(problem, layers, rng)
     return Restriction("algebra", problem, embedding, selection(np.arange(problem.m), problem.m))
 
 

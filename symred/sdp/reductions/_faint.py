@@ -4,6 +4,8 @@ A subspace is found to a tolerance relative to the largest entry, so it can miss
 entries apart. It is then searched again, with each layer of magnitudes as a point of its own.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from symred._linalg import Array, largest_entry
@@ -31,7 +33,7 @@ def require_range(problem: Problem) -> None:
             )
 
 
-def faint(data: Array) -> Array:
+def _faint(data: Array) -> Array:
     """Return the places of the faint entries, unless they are so few as to be small by chance."""
     sizes, largest = np.abs(data), largest_entry(data)
     is_real = sizes > FAINT[0] * largest
@@ -39,18 +41,20 @@ def faint(data: Array) -> Array:
     return spots if len(spots) > CHANCE * is_real.sum() else spots[:0]
 
 
-def is_lost(data: Array, change: Array) -> bool:
-    """Tell whether a change, however small next to the data, matters to a faint entry."""
-    spots = faint(data)
+def lost_layers(data: Array, change: Callable[[], Array]) -> list[Array]:
+    """Return the data's faint layers, if a change that is small next to the data matters to them.
+
+    The change is computed only if there are faint entries.
+    """
+    if not len(spots := _faint(data)):
+        return []
     allowed = CHANGED * np.abs(data[spots]) + ROUNDING * largest_entry(data)
-    return bool((np.abs(change[spots]) > allowed).any())
+    return _layers(data) if (np.abs(change()[spots]) > allowed).any() else []
 
 
-def layers(data: Array) -> list[Array]:
+def _layers(data: Array) -> list[Array]:
     """Return the faint part of the data, then the faint part of that, and so on."""
     found, floor = [], FAINT[0] * largest_entry(data)
-    while (data := data * (np.abs(data) < FAINT[1] * largest_entry(data))).any():
-        if largest_entry(data) <= floor:
-            break
+    while largest_entry(data := data * (np.abs(data) < FAINT[1] * largest_entry(data))) > floor:
         found.append(data)
     return found

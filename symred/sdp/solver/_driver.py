@@ -87,10 +87,10 @@ class Path:
 
     def _regrown(self, at: Iterate, steps: list[Array]) -> Attempt | None:
         """Return a start that surrounds the iterate, if the run crawls because its own did not."""
-        attempt, diagonal = at.attempt, self.system.identity != 0
         left = np.prod(1 - np.array(steps[-CRAWL_STEPS:]), axis=0)
         if len(steps) < CRAWL_STEPS or left.max() < 1 - CRAWL or self.regrowths == REGROWTHS:
             return None
+        attempt, diagonal = at.attempt, self.system.identity != 0
         x, z = at.point.x[diagonal], at.point.z[diagonal]
         earlier = np.broadcast_to(attempt.tilt, diagonal.shape)[diagonal]
         if max((x / earlier).max(), (z * earlier).max()) < 3 * attempt.start:

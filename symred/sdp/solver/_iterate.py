@@ -93,12 +93,12 @@ class Iterate:
         self.primal_value = float(goal.x @ point.x + goal.u @ point.u)
         self.dual_value, self.gap = float(goal.y @ point.y), float(point.x @ point.z)
 
-    @cached_property
+    @property
     def dual_slip(self) -> float:
         """The most that the dual residual adds to the duality gap."""
         return _absolute(self.dual_residual, self.point.x)
 
-    @cached_property
+    @property
     def primal_slip(self) -> float:
         """The most that the equations of the Newton system add to the duality gap."""
         return _absolute(np.r_[self.primal_residual, self.free_residual], self.point.unknowns)
