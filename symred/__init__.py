@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from symred.groups import Group
     from symred.representations import Representation, exact_basis, irreps, projector
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CharacterTable",

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from symred import _limits
 from symred._linalg import Array, Matrix, compact, connected, dense, first_members
+from symred._random import labelling_stream
 
 #: Steps of the walk that orders a block's rows. It reaches across an orbit of a point group.
 WALK_STEPS = 10
@@ -61,7 +62,7 @@ def block_types(matrices: Sequence[Matrix]) -> list[BlockType]:
 
 def _walk(parts: list[sparse.coo_array], roots: Array) -> Array:
     """Score each row by weighted walks from its component's root, whatever its number is."""
-    weights = np.random.default_rng(0).uniform(0.1, 0.3, (WALK_STEPS, len(parts)))
+    weights = labelling_stream().uniform(0.1, 0.3, (WALK_STEPS, len(parts)))
     patterns = [
         sparse.csr_array((np.ones(part.nnz), part.coords), shape=part.shape) for part in parts[:8]
     ]

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._linalg import Matrix, Rng, entries
+from symred._random import stream
 from symred.errors import InputError
 
 #: The relative tolerance for data given without `tol`. Double precision, amplified by the
@@ -124,4 +125,4 @@ def one_of(value: Any, name: str, choices: tuple[str, ...]) -> str:
 
 def generator(seed: Any) -> Rng:
     """Return a local random generator for a user's seed."""
-    return np.random.default_rng(whole_number(seed, "seed"))
+    return stream("seed", whole_number(seed, "seed"))

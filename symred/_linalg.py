@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from symred._random import stream
+
 Array: TypeAlias = NDArray[Any]
 Matrix: TypeAlias = Array | sparse.csr_array
 Rng: TypeAlias = np.random.Generator
@@ -76,7 +78,7 @@ def spectral_norm(matrix: Matrix) -> float:
         return 0.0
     if max(matrix.shape) <= SMALL_ORDER:
         return scale * float(np.linalg.norm(dense(matrix) / scale, 2))
-    vector = np.random.default_rng(0).standard_normal(matrix.shape[1])
+    vector = stream("spectral norm").standard_normal(matrix.shape[1])
     transposed, estimate = adjoint(matrix), 1.0
     for _ in range(12):
         image = matrix @ (vector / np.linalg.norm(vector)) / scale

@@ -13,6 +13,7 @@ import numpy as np
 from symred import _limits
 from symred._inputs import square_matrix, whole_number
 from symred._linalg import Array, adjoint, dense, gaussian
+from symred._random import stream
 from symred.decomposition import Comparison, Decomposition, Spectrum
 from symred.errors import InputError, MissingExtraError
 from symred.models import Design, Truss
@@ -126,7 +127,7 @@ def comparison(report: Comparison, A: Any = None, *, ax: Any = None) -> Any:
     _limits.require(n, _LARGEST_ORDER, "the picture has {} rows", "draw single blocks")
     if A is None:
         members = [own.matrix for own in report._analysis.present.values()]
-        weights = gaussian(np.random.default_rng(1), len(members))
+        weights = gaussian(stream("picture"), len(members))
         A = sum(weight * matrix for weight, matrix in zip(weights, members, strict=True))
     axes = _axes(ax, (10.5, 3.6), ncols=3)
     if np.shape(axes) != (3,):

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._linalg import SPARSE_FILL, Array, adjoint, dense, runs
+from symred._random import stream
 from symred.errors import NumericalError
 from symred.groups._classes import ListedClasses
 
@@ -56,7 +57,7 @@ def _tidy(values: Array) -> Array:
 
 def _common_eigenvectors(classes: ListedClasses) -> Array:
     """Return unit columns proportional to `χ √|C|`, one for each character."""
-    roots, rng = np.sqrt(classes.sizes), np.random.default_rng(0)
+    roots, rng = np.sqrt(classes.sizes), stream("class matrix phases")
     whole = np.eye(len(classes))
     done, pending = [], [whole]
     by_cost = np.lexsort((-classes.orders, classes.sizes))

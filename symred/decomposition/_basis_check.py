@@ -8,6 +8,7 @@ import numpy as np
 from symred._display import Displayed, Table, Tabular, counted
 from symred._inputs import sufficient_tolerance
 from symred._linalg import Array, adjoint, connected, dense, unitarity_defect
+from symred._random import stream
 from symred.decomposition._findings import Analysis
 from symred.decomposition._invariance import ROUNDING
 from symred.decomposition._pieces import find_pieces
@@ -119,7 +120,7 @@ def check_basis(analysis: Analysis, given: Array) -> BasisCheck:
     overlaps = ((backward @ own) * (adjoint(own) @ basis).T).real
     shares = np.add.reduceat(overlaps, [here.start for here in layout.columns], axis=1)
     is_complex = layout.is_complex or np.iscomplexobj(basis)
-    blocks, rng = [], np.random.default_rng(analysis.seed)
+    blocks, rng = [], stream("basis check", analysis.seed)
     for columns in (np.flatnonzero(block == k) for k in range(count)):
         amounts = shares[columns].sum(axis=0)
         amounts = np.where(

@@ -13,6 +13,7 @@ from symred._clusters import clusters
 from symred._inputs import DEFAULT_TOL, named_matrices, tolerance
 from symred._linalg import Array, Matrix, largest_entry
 from symred._progress import working
+from symred._random import stream
 from symred.errors import InputError, MissingExtraError
 from symred.groups import Group
 from symred.groups._signed import permutation_matrix
@@ -78,7 +79,7 @@ def magnitudes(values: Array, tol: float) -> Array:
 
 def _codes(matrices: Sequence[Matrix], tol: float) -> tuple[Array, Array]:
     """Return the places with a nonzero, and for each a hash of its entries that is odd in them."""
-    rng, n = np.random.default_rng(0), matrices[0].shape[0]
+    rng, n = stream("entry codes"), matrices[0].shape[0]
     places, codes = [], []
     for matrix in matrices:
         listed = sparse.coo_array(matrix / (largest_entry(matrix) or 1.0))

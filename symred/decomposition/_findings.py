@@ -23,6 +23,7 @@ from symred._linalg import (
     largest_entry,
 )
 from symred._progress import progress, working
+from symred._random import stream
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition._detection import can_detect, find_symmetry
 from symred.decomposition._numeric import normalised
@@ -68,7 +69,7 @@ class Analysis:
         sources = [
             [r.blocks[k] for r in family] or [np.zeros((layout.orders[k],) * 2)] for k in among
         ]
-        rng = np.random.default_rng(self.seed)
+        rng = stream("pieces", self.seed)
         return find_pieces(sources, layout.is_complex, self.tol, rng, executor)
 
     def surprises(
@@ -129,7 +130,7 @@ class Analysis:
                 or len((found := find_symmetry(matrices, tol=self.tol)).generators) < 2
             ):
                 return []
-            rng, larger = np.random.default_rng(self.seed), Representation(found)
+            rng, larger = stream("generic matrices", self.seed), Representation(found)
             signs = set(map(self._sign, matrices))
             drawn = (self._generic(larger, sign, rng) for sign in sorted(signs) for _ in range(3))
             return [reduced(self.group, matrix) for matrix in drawn]
@@ -150,7 +151,7 @@ class Analysis:
 
     @cached_property
     def _redrawn(self) -> list[Reduced]:
-        rng = np.random.default_rng(self.seed)
+        rng = stream("redrawn matrices", self.seed)
         return [reduced(self.group, self._redraw(r, rng)) for r in self.present.values()]
 
     def _redraw(self, original: Reduced, rng: Rng) -> Matrix:

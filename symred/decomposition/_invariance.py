@@ -6,6 +6,7 @@ import numpy as np
 
 from symred._inputs import sufficient_tolerance
 from symred._linalg import Matrix, frobenius, gaussian
+from symred._random import stream
 from symred.decomposition._basis import norm_of_rest
 from symred.errors import NotInvariantError
 
@@ -15,7 +16,7 @@ ROUNDING = 0.01
 
 def generator_errors(generators: Sequence[Matrix], matrix: Matrix) -> list[float]:
     """Return the spectral norm of `T* A T - A` for each unitary generator T."""
-    size, probe = frobenius(matrix), gaussian(np.random.default_rng(0), matrix.shape[0])
+    size, probe = frobenius(matrix), gaussian(stream("invariance test"), matrix.shape[0])
     image, errors = matrix @ probe, []
     for t in generators:
         # A Gaussian probe's image is about as long as the Frobenius norm, which bounds the other.

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from symred._linalg import Array, Matrix, adjoint, gaussian, largest_entry
+from symred._random import stream
 from symred.errors import InputError, NumericalError
 
 NOT_DEFINITE = "M must be positive definite, but has an eigenvalue that is zero or negative"
@@ -29,7 +30,7 @@ def lowest_modes(
         raise InputError(NOT_DEFINITE)
     scale = (largest_entry(stiffness) or 1.0) / largest_entry(mass)
     shift, factors = _shift_below(stiffness, mass, scale)
-    rng, vectors = np.random.default_rng(0), np.zeros((n, 0))
+    rng, vectors = stream("Lanczos start"), np.zeros((n, 0))
     for _ in range(ATTEMPTS):
         more = _lanczos(stiffness, mass, shift, factors, vectors, count, rng)
         span = np.hstack([vectors, more])

@@ -9,6 +9,7 @@ from scipy import linalg
 
 from symred._linalg import Array, Matrix, Rng, adjoint, dense, gaussian
 from symred._progress import progress
+from symred._random import stream
 from symred.decomposition._basis import Basis, require_dense_basis
 from symred.decomposition._component import Layout
 from symred.decomposition._invariance import generator_errors
@@ -64,17 +65,17 @@ class OrbitalBasis(Basis):
     def _elements(self) -> list[Matrix]:
         if not self.rep._signed:
             return []
-        n, rng = self.layout.dimension, np.random.default_rng(self.seed)
-        stream = random_permutations(
+        n, rng = self.layout.dimension, stream("test elements", self.seed)
+        elements = random_permutations(
             [doubled(*pair).astype(np.int32) for pair in self.rep._signed], rng
         )
         return [
             permutation_matrix(g[:n] % n, np.where(g[:n] < n, 1.0, -1.0))
-            for g in islice(stream, TEST_ELEMENTS)
+            for g in islice(elements, TEST_ELEMENTS)
         ]
 
     def _translated(self) -> Array:
-        layout, rng = self.layout, np.random.default_rng(self.seed)
+        layout, rng = self.layout, stream("translates", self.seed)
         require_dense_basis(n := layout.dimension)
         rows = np.empty((n, n), dtype=complex if layout.is_complex else float)
         for k in progress(range(len(self.copies)), "Translating copies"):

@@ -9,6 +9,7 @@ import numpy as np
 
 from symred._linalg import Array, Matrix, Rng, adjoint, nearest_unitary, runs
 from symred._progress import mapped
+from symred._random import stream
 from symred.decomposition._finest import Structure, finest, hermitian_parts
 from symred.decomposition._frame import Cell
 from symred.representations._kinds import WIDTHS
@@ -50,7 +51,7 @@ class _Source:
     seed: int
 
     def structure(self) -> Structure:
-        rng = np.random.default_rng(self.seed)
+        rng = stream("one source", self.seed)
         return finest(self.matrices, self.signs, self.is_complex, self.tol, rng)
 
 

@@ -11,6 +11,7 @@ import sympy
 
 from symred._inputs import real_if_possible
 from symred._linalg import Array, Matrix, dense
+from symred._random import stream
 from symred.decomposition._basis import Basis
 from symred.errors import InputError, NotInvariantError
 from symred.representations import Representation
@@ -62,7 +63,7 @@ def sampled(matrix: Any) -> Array:
     """Return a matrix with a random real number for each expression in its symbols."""
     total = np.zeros(matrix.shape)
     for factor, numbers in _coefficients(matrix.replace(sympy.conjugate, lambda a: a)).items():
-        total = total + numbers * np.random.default_rng(list(str(factor).encode())).uniform(1, 2)
+        total = total + numbers * stream(f"value of {factor}").uniform(1, 2)
     return total
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from symred import _limits
 from symred._blocks import block_types, inverse
 from symred._linalg import Array, Matrix, dense, gaussian, largest_entry
+from symred._random import stream
 from symred.errors import InputError, NotFiniteError
 from symred.groups._rounding import longest_cycle
 
@@ -44,7 +45,7 @@ def refuse_infinite(matrices: Sequence[Matrix], error: float, polished: bool = F
     Passing proves nothing, but every infinite group of matrices has such words (Schur), and in
     practice short ones.
     """
-    count, rng = len(matrices), np.random.default_rng(0)
+    count, rng = len(matrices), stream("short words")
     words = [(i,) for i in range(count)] + list(islice(combinations(range(count), 2), 10))
     if count > 1:
         words += [tuple(rng.integers(count, size=length).tolist()) for length in range(3, 9)]
@@ -76,7 +77,7 @@ def _small_parts(factors: list[Matrix]) -> list[Array]:
         blocks = (t.matrices[0] for t in block_types([reduce(matmul, factors)]))
         if small := list(islice((dense(b) for b in blocks if b.shape[0] <= EXAMINED_ORDER), 8)):
             return small
-    start = gaussian(np.random.default_rng(0), (n, 1))
+    start = gaussian(stream("Krylov start"), (n, 1))
     basis, images = start / np.linalg.norm(start), []
     for _ in range(KRYLOV_STEPS):
         images.append(rest := reduce(lambda v, m: m @ v, reversed(factors), basis[:, -1]))

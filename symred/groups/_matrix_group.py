@@ -18,6 +18,7 @@ from symred._linalg import (
     largest_entry,
     unitarity_defect,
 )
+from symred._random import stream
 from symred.errors import LimitError, NotFiniteError
 from symred.groups._finiteness import EXAMINED_ORDER, advice, checked_inverses, refuse_infinite
 from symred.groups._rounding import EXACT, longest_cycle, polish
@@ -120,7 +121,7 @@ def _inverses(matrices: list[Matrix]) -> list[Matrix]:
 
 def _generic_frame(matrices: list[Matrix], width: int) -> Array:
     n = matrices[0].shape[0]
-    vectors = gaussian(np.random.default_rng(0), (n, width), any(map(np.iscomplexobj, matrices)))
+    vectors = gaussian(stream("generic frame"), (n, width), any(map(np.iscomplexobj, matrices)))
     return np.linalg.qr(vectors)[0][:, None, :]
 
 

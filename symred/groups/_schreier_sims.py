@@ -9,6 +9,7 @@ import numpy as np
 
 from symred import _limits
 from symred._linalg import Array, Rng
+from symred._random import labelling_stream
 from symred.groups._chain import Chain
 from symred.groups._tree import SchreierTree
 from symred.groups._words import Alphabet, Word, inverse_word
@@ -70,7 +71,7 @@ class _Builder:
 
     def __init__(self, alphabet: Alphabet, most: float) -> None:
         self.alphabet, self.most = alphabet, most
-        self.rng = np.random.default_rng(0)
+        self.rng = labelling_stream()
         self.trees: list[SchreierTree] = []
         self.generators: list[list[int]] = [[]]
         self.witnesses = self.rng.integers(alphabet.degree, size=WITNESSES)

@@ -10,6 +10,7 @@ import numpy as np
 
 from symred import _limits
 from symred._linalg import Array, orbits
+from symred._random import stream
 from symred.groups._chain import Chain
 from symred.groups._classes import Classes, ListedClasses, prime_powers
 from symred.groups._schreier_sims import random_permutations, stabiliser_chain
@@ -43,7 +44,7 @@ def giant_order(permutations: Sequence[Array]) -> int | None:
     n, own = len(moved), restricted(permutations, moved)
     if n < 8 or orbits(own)[0] > 1:
         return None
-    for images in islice(random_permutations(own, np.random.default_rng(0)), JORDAN_TRIES):
+    for images in islice(random_permutations(own, stream("Jordan cycle")), JORDAN_TRIES):
         longest = int(np.bincount(orbits([images])[1]).max())
         if n / 2 < longest < n - 2 and prime_powers(longest) == {longest: 1}:
             odd = any((n - orbits([p])[0]) % 2 for p in own)

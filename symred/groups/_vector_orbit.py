@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 
 from symred._linalg import Array, Matrix, first_members, gaussian
+from symred._random import stream
 from symred.errors import NotFiniteError
 
 #: Points are compared by a random projection to this many real numbers.
@@ -84,7 +85,7 @@ def vector_orbit(
 
 def _projection(length: int, is_complex: bool) -> Array:
     """Return a random map whose real part keeps distances, exactly if there is room."""
-    real = gaussian(np.random.default_rng(1), (length * (1 + is_complex), SKETCH))
+    real = gaussian(stream("sketch"), (length * (1 + is_complex), SKETCH))
     real = np.linalg.qr(real.T)[0].T if len(real) <= SKETCH else real / SKETCH**0.5
     return real[:length] + 1j * real[length:] if is_complex else real
 

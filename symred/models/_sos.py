@@ -13,6 +13,7 @@ from symred._display import Table, Tabular
 from symred._inputs import is_sympy
 from symred._linalg import Array, dense
 from symred._markup import Formula
+from symred._random import stream
 from symred.decomposition import decompose
 from symred.errors import InputError, LimitError, NotInvariantError, NumericalError
 from symred.groups import Group
@@ -218,7 +219,7 @@ def _action(group: Any, n: int) -> Representation:
 
 def _require_invariant(poly: Any, rep: Representation) -> None:
     exponents, coefficients = np.array(poly.monoms()), np.array(poly.coeffs(), dtype=float)
-    points = np.random.default_rng(0).uniform(-1, 1, (8, rep.dimension))
+    points = stream("polynomial test").uniform(-1, 1, (8, rep.dimension))
 
     def terms(at: Array) -> Array:
         return coefficients * (at[:, None] ** exponents).prod(axis=2)

@@ -15,6 +15,7 @@ from symred._display import Table, Tabular, counted
 from symred._inputs import tolerance
 from symred._linalg import Array, Matrix, first_members, orbits, outward, read_only
 from symred._progress import working
+from symred._random import stream
 from symred.decomposition import Decomposition, Spectrum, decompose
 from symred.errors import InputError, NumericalError
 from symred.groups._signed import permutation_matrix
@@ -265,7 +266,7 @@ class Truss(Tabular):
         # In these units a typical bar's stiffness and a node's inertia are both 1.
         unit = scale / float(np.median(self._modulus / self.lengths))
         problem = self._inequality(self._orbit, unit, scale)
-        step = GroupStep(problem, self._representation, np.random.default_rng(0))
+        step = GroupStep(problem, self._representation, stream("truss"))
         solution = interior_point(step.problem, Settings(tol=1e-8))
         if max(solution.errors) > 1e-6 or not np.isfinite(solution.objective):
             raise self._obstacle(solution.status)

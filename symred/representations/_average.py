@@ -7,6 +7,7 @@ import numpy as np
 from symred import _limits
 from symred._blocks import scatter
 from symred._linalg import Array, Matrix, adjoint, compact, dense, frobenius
+from symred._random import stream
 from symred.errors import NumericalError
 from symred.groups._action import Action
 from symred.groups._tree import SchreierTree
@@ -85,7 +86,7 @@ def _by_halving(left: Action, right: Action | None, x: Matrix) -> Matrix:
 
     The invariant part never changes, and a random element halves the square of the rest.
     """
-    chain, rng, size = left.chain, np.random.default_rng(0), frobenius(x)
+    chain, rng, size = left.chain, stream("halving"), frobenius(x)
     pool = [(left.letter(s), right and right.letter(s)) for s in chain.generators]
     previous = np.inf
     for _ in range(MOST_SWEEPS):

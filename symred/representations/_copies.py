@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from symred._linalg import Array, Matrix, adjoint, entries, gaussian
+from symred._random import stream
 from symred.errors import NumericalError
 from symred.groups._action import Action
 from symred.representations._average import HALVING_STEPS, average
@@ -44,7 +45,9 @@ class Copies:
     def __init__(self, action: Action) -> None:
         self.action = action
         n = action.dimension
-        self.seeds = np.arange(n) if n <= ALL_SEEDS else np.random.default_rng(0).permutation(n)
+        self.seeds = (
+            np.arange(n) if n <= ALL_SEEDS else stream("order of unit vectors").permutation(n)
+        )
         self._orbits: Matrix = np.empty((0, action.chain.order))
 
     def of(self, irrep: Action, count: int) -> Array:
@@ -91,7 +94,7 @@ class Copies:
                     return
                 seeds = min(n, 2 * seeds)
         # The mean of T(g) X W(g)* has the columns Σ p_αβ X[:, β] / d.
-        rng = np.random.default_rng(0)
+        rng = stream("vectors to project")
         for spare in (4, 4 + count):
             start = gaussian(rng, (n, count + spare, d)) / (n * d) ** 0.5
             yield average(action, irrep, start).transpose(0, 2, 1)

@@ -6,6 +6,7 @@ from symred import _limits
 from symred._blocks import Condensed
 from symred._linalg import Array, Matrix, compact, gaussian
 from symred._progress import working
+from symred._random import stream
 from symred.errors import InputError, LimitError
 from symred.groups import Group
 from symred.groups._action import Action
@@ -88,7 +89,7 @@ def _defect(group: Group, matrices: list[Matrix]) -> float:
     Random pairs show that the chain's words give a homomorphism. Products with the generators
     show that it takes the given values.
     """
-    chain, rng, n = group._chain, np.random.default_rng(0), matrices[0].shape[0]
+    chain, rng, n = group._chain, stream("homomorphism test"), matrices[0].shape[0]
     action = Action(chain, matrices, n, are_unitary(matrices))
     left, right, vectors = (
         chain.random(rng, PAIRS),

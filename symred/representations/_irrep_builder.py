@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from symred._linalg import Array, Matrix, adjoint, dense, gaussian
+from symred._random import stream
 from symred.characters import character_table
 from symred.characters._dixon_schneider import eigenvalue_counts
 from symred.errors import NumericalError
@@ -70,7 +71,7 @@ class _Builder:
             ambient = (
                 source if isinstance(source, Action) else TensorAction(*map(self.irrep, source))
             )
-            rng = np.random.default_rng(row)
+            rng = stream("irrep", row)
             found = extract(ambient, values[self.classes.by_rank], copies, indicator == 1, rng)
         matrices = [dense(matrix) for matrix in found.generators]
         if indicator == 0 or (indicator == 1 and not found.is_complex):
@@ -156,5 +157,5 @@ def _conjugation(irrep: Action) -> Array:
         form = np.linalg.svd(equations, full_matrices=False)[2][-1].conj().reshape(d, d)
     else:
         conjugate = Action(irrep.chain, [matrix.conj() for matrix in matrices], d)
-        form = average(irrep, conjugate, gaussian(np.random.default_rng(0), (d, d), True))
+        form = average(irrep, conjugate, gaussian(stream("invariant form"), (d, d), True))
     return form * (d**0.5 / np.linalg.norm(form))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._linalg import Array, Matrix, adjoint, gaussian
+from symred._random import stream
 
 #: The real dimension of each kind of number.
 WIDTHS = {"real": 1, "complex": 2, "quaternion": 4}
@@ -72,7 +73,7 @@ def quaternion_basis(conjugation: Array) -> Array:
     J swaps the positive and negative eigenspaces of a Hermitian matrix that it negates.
     """
     n = len(conjugation)
-    start = gaussian(np.random.default_rng(0), (n, n), True)
+    start = gaussian(stream("quaternion basis"), (n, n), True)
     start += adjoint(start)
     half = np.linalg.eigh(start - conjugation @ start.conj() @ adjoint(conjugation))[1][:, n // 2 :]
     return np.hstack([half, conjugation @ half.conj()])

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from symred import _limits
 from symred._linalg import Array, Matrix, orbits
+from symred._random import stream
 from symred.groups._schreier_sims import random_permutations
 from symred.groups._signed import doubled
 
@@ -64,14 +65,14 @@ def _closure(permutations: list[Array], keys: Array, n: int) -> tuple[Array, lis
         return images[keys // n] * np.intp(n) + images[keys % n]
 
     # A random element nearly doubles a set that is far from closed, where a generator may add one.
-    stream = random_permutations(permutations, np.random.default_rng(0))
+    elements = random_permutations(permutations, stream("closure of entries"))
     while True:
         images = list(map(moved, permutations))
         places = [np.minimum(np.searchsorted(keys, image), len(keys) - 1) for image in images]
         lacking = [image[keys[place] != image] for image, place in zip(images, places, strict=True)]
         if not any(map(len, lacking)):
             return keys, places
-        keys = np.sort(np.concatenate([keys, moved(next(stream)), *lacking]))
+        keys = np.sort(np.concatenate([keys, moved(next(elements)), *lacking]))
         keys = keys[np.append(True, np.diff(keys) > 0)]
         _limits.require(
             len(keys),

@@ -7,6 +7,7 @@ from scipy import linalg, sparse
 
 from symred._clusters import clusters, compacted
 from symred._linalg import Array, connected, dense, first_members
+from symred._random import stream
 from symred.sdp._cones import nonzeros
 
 #: A unit row this near to the span of others is implied by them.
@@ -111,7 +112,7 @@ def _entangled(unit: sparse.csr_array) -> Array:
 
 def _copies(unit: sparse.csr_array, among: Array, tol: float) -> tuple[Array, Array, Array]:
     """Return the rows that equal an earlier one up to sign, those earlier ones, and the signs."""
-    marks = unit[among] @ np.random.default_rng(0).normal(size=unit.shape[1])
+    marks = unit[among] @ stream("row marks").normal(size=unit.shape[1])
     label = clusters(np.abs(marks), tol)
     first = first_members(label, len(among))[label]
     later = np.flatnonzero(first != np.arange(len(among)))
@@ -153,7 +154,7 @@ def _relations(unit: sparse.csr_array, tol: float) -> tuple[Array, Array, Array]
         factor, pivots, rank, _ = linalg.lapack.dpstrf(dense(rows @ rows.T), tol=SUSPECT)
         basis, implied = pivots[:rank] - 1, pivots[rank:] - 1
         weights = linalg.solve_triangular(factor[:rank, :rank], factor[:rank, rank:]).T
-        probes = unit @ np.random.default_rng(0).normal(size=(n, 4))
+        probes = unit @ stream("relation test").normal(size=(n, 4))
         holds = np.abs(probes[implied] - weights @ probes[basis]).max(axis=1) <= 10 * tol
         implied, weights = implied[holds], weights[holds]
     else:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._linalg import Array, Rng, largest_entry
+from symred._random import stream
 from symred.errors import NumericalError
 from symred.sdp._cones import FREE
 from symred.sdp._problem import Problem
@@ -128,7 +129,7 @@ class SameCones(Step):
     @property
     def ranks(self) -> list[int]:
         if isinstance(self._subspace, Labels):
-            return label_ideals(self._subspace, np.random.default_rng(0)).ranks
+            return label_ideals(self._subspace, stream("ranks of labels")).ranks
         return self._subspace.ranks
 
     def lift(self, triple: Triple) -> Triple:

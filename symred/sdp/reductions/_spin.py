@@ -13,6 +13,7 @@ from scipy import sparse
 
 from symred._clusters import refined
 from symred._linalg import Array
+from symred._random import stream
 from symred.sdp._cones import NONNEGATIVE, ROTATED, SECOND_ORDER, Cone, Space, turned
 from symred.sdp.reductions._embedding import Ideal, Spanned
 
@@ -73,7 +74,7 @@ def matrix_atom(block: int, generators: Array, shape: tuple[int, int], tol: floa
         return None
     means = np.einsum("pii->p", generators) / b
     parts = generators - means[:, None, None] * np.eye(b)
-    mixed = np.tensordot(np.random.default_rng(0).uniform(1, 2, len(parts)), parts, 1)
+    mixed = np.tensordot(stream("spin factor test").uniform(1, 2, len(parts)), parts, 1)
     square = mixed @ mixed
     size = np.trace(square) / b
     if np.abs(square - size * np.eye(b)).max() > MAGNIFIED * tol * len(parts) * size**0.5:

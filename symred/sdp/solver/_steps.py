@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from symred._linalg import Array
+from symred._random import stream
 from symred.sdp.solver._prepared import LARGE_BLOCK
 
 LANCZOS_STEPS = 60
@@ -40,7 +41,7 @@ def _lanczos(undo: Array, change: Array) -> float:
     It can miss, so the caller confirms each step by a Cholesky factorisation.
     """
     basis = np.empty((LANCZOS_STEPS + 1, len(change)))
-    basis[0] = np.random.default_rng(0).standard_normal(len(change))
+    basis[0] = stream("step length").standard_normal(len(change))
     basis[0] /= np.linalg.norm(basis[0])
     diagonal, beside = np.empty((2, LANCZOS_STEPS))
     for k in range(LANCZOS_STEPS):

@@ -1,0 +1,28 @@
+"""Every random stream that symred draws from.
+
+Users draw their data from `default_rng(0)`. A "generic" vector from that same stream can be the
+very axis of their rotation, so each purpose has a stream of its own that no plain seed gives.
+"""
+
+import zlib
+
+import numpy as np
+
+#: The letters "symred" as a number. It sets these streams apart from those of any plain seed.
+_SIGNATURE = int.from_bytes(b"symred", "big")
+
+
+def stream(purpose: str, seed: int = 0) -> np.random.Generator:
+    """Return a generator that is independent of those for other purposes, and of users' own."""
+    key = (_SIGNATURE, zlib.crc32(purpose.encode()))
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
+
+
+def labelling_stream() -> np.random.Generator:
+    """Return the stream whose draws number a group's elements. It must never change.
+
+    Conjugacy classes of equal order and size are sorted by those numbers, and the labels of
+    irreps follow the classes. So these draws are a released convention, as the labels are. They
+    only steer searches: no test of a result may draw from this stream.
+    """
+    return np.random.Generator(np.random.PCG64(0))
