@@ -18,6 +18,7 @@ from symred._linalg import (
     conjugate_gradients,
     spectral_norm,
 )
+from symred._work import spend_on_products
 from symred.representations._kinds import UNITS
 
 #: The most steps of conjugate gradients in one step of Gauss and Newton.
@@ -143,6 +144,7 @@ class Frame:
     def _changed(
         self, change: Matrix, cells: list[Cell], diagonal: Diagonal | None = None
     ) -> Frame:
+        spend_on_products(2 * len(self.matrices), change.shape[0])
         back = adjoint(change)
         if isinstance(change, np.ndarray):
             matrices = _congruent(self.matrices, self.signs, change, diagonal)
@@ -193,6 +195,7 @@ class Frame:
             return total - adjoint(total)
 
         def normal(skew: Array) -> Array:
+            spend_on_products(2 * len(self.matrices), len(skew))
             product = model(skew)
             return pull_back(product + signs * flipped(product)) + damping * skew
 

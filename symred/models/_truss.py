@@ -26,7 +26,7 @@ from symred.representations import Representation
 from symred.sdp import Problem
 from symred.sdp._blockwise import members
 from symred.sdp._cones import NONNEGATIVE, PSD, Cone, Space, assembled
-from symred.sdp.reductions._group import GroupStep
+from symred.sdp.reductions._symmetry import Symmetry
 from symred.sdp.solver import Settings, interior_point
 
 #: Coordinates are taken to be good to this share of the truss's size, unless `tol` says otherwise.
@@ -266,7 +266,7 @@ class Truss(Tabular):
         # In these units a typical bar's stiffness and a node's inertia are both 1.
         unit = scale / float(np.median(self._modulus / self.lengths))
         problem = self._inequality(self._orbit, unit, scale)
-        step = GroupStep(problem, self._representation, stream("truss"))
+        step = Symmetry(problem, self._representation, stream("truss")).unconfirmed_step()
         solution = interior_point(step.problem, Settings(tol=1e-8))
         if max(solution.errors) > 1e-6 or not np.isfinite(solution.objective):
             raise self._obstacle(solution.status)

@@ -13,7 +13,7 @@ from symred.sdp._cones import tally
 from symred.sdp._problem import Problem, as_problem
 from symred.sdp._solve import solved
 from symred.sdp.reductions._costs import solve_seconds
-from symred.sdp.reductions._reduce import METHODS, reduce
+from symred.sdp.reductions._reduce import METHODS, reduce, require_used_rows
 from symred.sdp.solver import Settings
 
 _ORDER = (
@@ -89,6 +89,7 @@ def compare(
     """
     problem, results = as_problem(problem), {}
     Settings.of(None, 0, time_limit, "auto", False)
+    require_used_rows(problem)
     chosen = list(_ORDER)
     if methods is not None:
         chosen = [one_of(m, "methods", METHODS) for m in members(methods, "methods")]

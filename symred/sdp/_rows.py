@@ -6,8 +6,9 @@ import numpy as np
 from scipy import linalg, sparse
 
 from symred._clusters import clusters, compacted
-from symred._linalg import Array, connected, dense, first_members
+from symred._linalg import Array, connected, dense, first_members, largest_entry
 from symred._random import stream
+from symred._work import PRODUCT, spend
 from symred.sdp._cones import nonzeros
 
 #: A unit row this near to the span of others is implied by them.
@@ -16,14 +17,29 @@ DEPENDENT = 1e-10
 SUSPECT = 1e-11
 #: The most entries of a Gram matrix, or of rows held densely, spent on one linked set of rows.
 AFFORDABLE = 40_000_000
+#: Seconds for a multiplication in pivoted QR, half of which cannot be done in blocks.
+PIVOTED = 5 * PRODUCT
+#: Rounding errors in computed data stay below this share of the largest entry.
+ROUNDING = 1e-13
+#: An entry larger than this is taken literally, even beside a bound of 1e20 that means infinity.
+LARGEST_NOISE = 1e-6
+
+
+def noise_floor(largest: Array | float, share: float = ROUNDING) -> Array:
+    """Return the size below which an entry may be rounding noise. A penalty does not raise it."""
+    return np.minimum(share * largest, LARGEST_NOISE)
+
+
+def row_maxima(matrix: sparse.csr_array) -> Array:
+    """Return the largest modulus in each row, and 1 for a row of zeros."""
+    largest, filled = np.zeros(matrix.shape[0]), np.flatnonzero(np.diff(matrix.indptr))
+    largest[filled] = np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[filled])
+    return np.where(largest > 0, largest, 1.0)
 
 
 def row_norms(matrix: sparse.csr_array) -> Array:
     """Return each row's Euclidean norm without overflow, and 1 for a row of zeros."""
-    rows, _, values = nonzeros(matrix)
-    largest = np.zeros(matrix.shape[0])
-    np.maximum.at(largest, rows, np.abs(values))
-    largest[largest == 0] = 1.0
+    (rows, _, values), largest = nonzeros(matrix), row_maxima(matrix)
     squares = np.bincount(rows, (values / largest[rows]) ** 2, matrix.shape[0])
     return largest * np.sqrt(np.maximum(squares, 1.0))
 
@@ -49,11 +65,17 @@ class RowBasis:
     relations: sparse.csr_array
     tol: float
 
-    def conflict(self, right: Array) -> Array | None:
-        """Return y with `y @ matrix = 0` and `y @ right > 0`, if `matrix @ x = right` fails."""
+    def conflict(self, right: Array, error: float = 0.0) -> Array | None:
+        """Return y with `y @ matrix = 0` and `y @ right > 0`, if `matrix @ x = right` fails.
+
+        `error` is the most by which the equations are known to be off.
+        """
         misses = self.relations @ right
-        sizes = abs(self.relations) @ np.abs(right)
-        excess = np.abs(misses) - self.tol * (10 * sizes + np.abs(right).max(initial=0.0) / 100)
+        terms = abs(self.relations) @ np.abs(right)
+        # Each weight is uncertain by a share of 1, however small it is itself.
+        reached = (self.relations != 0) @ np.abs(right)
+        floor = error + noise_floor(largest_entry(right), self.tol / 100)
+        excess = np.abs(misses) - self.tol * (10 * terms + reached / 100) - floor
         if excess.max(initial=0.0) <= 0:
             return None
         worst = int(excess.argmax())
@@ -89,12 +111,14 @@ def row_basis(matrix: sparse.csr_array, tol: float = DEPENDENT) -> RowBasis:
 
 
 def distinct_rows(matrix: sparse.csr_array, right: Array) -> Array:
-    """Return the equations that are not 0 = 0, nor a multiple of an earlier one."""
+    """Return the equations that are not 0 = 0, nor entry by entry a multiple of an earlier one."""
     norms = row_norms(matrix)
     unit, right = used_columns(scaled_rows(matrix, 1 / norms))[0], right / norms
     among = np.flatnonzero((np.diff(unit.indptr) > 0) | (right != 0))
     copies, originals, signs = _copies(unit, among, DEPENDENT)
     is_equal = np.abs(right[copies] - signs * right[originals]) <= DEPENDENT * np.abs(right[copies])
+    difference = unit[copies] - scaled_rows(unit[originals], signs)
+    is_equal &= (abs(difference) > DEPENDENT * abs(unit[copies])).sum(axis=1) == 0
     return np.setdiff1d(among, copies[is_equal])
 
 
@@ -145,11 +169,13 @@ def _relations(unit: sparse.csr_array, tol: float) -> tuple[Array, Array, Array]
     if _is_plainly_independent(unit):
         return nothing, nothing, np.zeros(0)
     if m * n <= AFFORDABLE and (m * n * min(m, n) <= 1e8 or n <= m / 4):
+        spend(PIVOTED * m * n * min(m, n))
         triangle, pivots = linalg.qr(unit.toarray().T, mode="r", pivoting=True)
         rank = int(np.sum(np.abs(np.diagonal(triangle)) > tol))
         weights = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:]).T
         basis, implied = pivots[:rank], pivots[rank:]
     elif m * m <= AFFORDABLE:
+        spend(PRODUCT * m**3 / 2)
         rows = unit.toarray() if unit.nnz > 0.05 * m * n else unit
         factor, pivots, rank, _ = linalg.lapack.dpstrf(dense(rows @ rows.T), tol=SUSPECT)
         basis, implied = pivots[:rank] - 1, pivots[rank:] - 1

@@ -8,7 +8,7 @@ from symred.errors import LimitError
 from symred.sdp._problem import Problem, as_problem
 from symred.sdp._solution import Solution
 from symred.sdp.reductions._costs import solve_seconds
-from symred.sdp.reductions._reduce import reduction
+from symred.sdp.reductions._reduce import reduction, require_used_rows
 from symred.sdp.reductions._step import Reduction
 from symred.sdp.solver import Settings, interior_point
 
@@ -51,13 +51,15 @@ def solve(
         Print the reduction, and a line for each step.
     """
     settings = Settings.of(tol, max_iterations, time_limit, direction, verbose)
-    route = reduction(as_problem(problem), method, group, keep_cones, generator(seed), 0.0)
+    require_used_rows(problem := as_problem(problem))
+    problem._space.require_points()
+    route = reduction(problem, method, group, keep_cones, generator(seed), 0.0)
     best = solved(route, settings)
     first, spent = route, best.iterations
     while method == "auto" and route._steps and (best.status in _UNSETTLED or best._slip > SLIP):
         route, settings_left = _milder(route), _after(settings, spent)
-        is_dear = best.status != "failed" and solve_seconds(route.problem) > FALLBACK_SECONDS
-        if is_dear or settings.out_of_time or not settings_left.max_iterations:
+        is_expensive = best.status != "failed" and solve_seconds(route.problem) > FALLBACK_SECONDS
+        if is_expensive or settings.out_of_time or not settings_left.max_iterations:
             break
         note = (
             f"The answer by {' and '.join(first.steps)} failed its check, so the solver fell back "

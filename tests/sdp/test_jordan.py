@@ -161,7 +161,11 @@ def test_s_opt_lies_in_every_other_subspace_and_its_ranks_are_majorised(generato
     for method in ("zero-one", "partition", "coordinate", "algebra", "group"):
         other = sdp.reduce(step.source, method=method)
         last = other._steps[-1]
-        close((last._whole if method == "group" else last.embedding).projected(point), point, 1e-7)
+        close(
+            (last.fixed.whole if method == "group" else last.embedding).projected(point),
+            point,
+            1e-7,
+        )
         sums = (
             np.cumsum([*r.ranks, *[0] * problem.dimension])[: problem.dimension]
             for r in (smallest, other)

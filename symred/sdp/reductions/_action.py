@@ -1,4 +1,4 @@
-"""A group's action on a problem: on its cones, its points and its constraints."""
+"""A group's action on a problem: on its cones and its points."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from symred._clusters import refined
-from symred._linalg import Array, Rng, connected, first_members
+from symred._linalg import Array
 from symred.errors import InputError, NotInvariantError
 from symred.groups import Group
 from symred.groups._parse import parse
@@ -25,13 +24,11 @@ from symred.sdp._cones import (
     packed,
     unpacked,
 )
-from symred.sdp._problem import Problem
-from symred.sdp._rows import row_norms, scaled_rows
-from symred.sdp.reductions._affine import Affine
 
 #: Data of norm 1 may differ by this much from their images. Computed data lose a few digits.
 INVARIANT = 1e-8
-PROBES = 3
+#: Smaller entries of an orthogonal matrix are rounding errors.
+STRAY = 1e-13
 
 
 def given_representation(group: Any, space: Space) -> Representation:
@@ -85,7 +82,8 @@ class ProblemAction:
     variable, and are dropped there.
     """
 
-    def __init__(self, space: Space, rep: Representation) -> None:
+    def __init__(self, space: Space, rep: Representation, tol: float = INVARIANT) -> None:
+        self._tol = tol
         self.space, self.rep, self.rows = space, rep, Rows.of(space)
         rest = sparse.eye_array(space.order - rep.dimension)
         self.generators = [
@@ -95,7 +93,7 @@ class ProblemAction:
 
     def _checked(self, k: int, matrix: sparse.csr_array) -> sparse.csr_array:
         rows, (i, j, values) = self.rows, nonzeros(matrix)
-        i, j, values = (part[np.abs(values) > 1e-13] for part in (i, j, values))
+        i, j, values = (part[np.abs(values) > STRAY] for part in (i, j, values))
         target = np.zeros(self.space.order, dtype=np.intp)
         target[rows.cone[j]] = rows.cone[i]
         lengths = np.bincount(rows.cone)
@@ -104,7 +102,7 @@ class ProblemAction:
         values = np.where(rows.kinds[i] == NONNEGATIVE, np.abs(values), values)
         matrix = assembled(i, j, values, matrix.shape)
         unit = self._unit()
-        bent = np.flatnonzero(np.abs(matrix @ unit - unit) > INVARIANT)
+        bent = np.flatnonzero(np.abs(matrix @ unit - unit) > self._tol)
         if wrong.any() or len(bent):
             source, image = (j[wrong][0], i[wrong][0]) if wrong.any() else (bent[0], bent[0])
             raise NotInvariantError(
@@ -137,73 +135,6 @@ class ProblemAction:
             matrix = unpacked(point[slice(*space.starts[origin : origin + 2])], own.shape[0])
             result[slice(*space.starts[block : block + 2])] = packed(own @ (own @ matrix).T)
         return result
-
-    def constraint_orbits(self, problem: Problem, rng: Rng) -> sparse.csr_array | None:
-        """Return the weights that sum each orbit of constraints, up to scale and sign.
-
-        None means that the generators do not permute the constraints. Matrices are compared by
-        their values on random vectors, so none is ever transformed.
-        """
-        norms, m = row_norms(problem._points), problem.m
-        marks = self._marks(scaled_rows(problem._points, 1 / norms), rng)
-        if (misses := np.abs(marks[1:, 0] - marks[0, 0]).max(axis=1)).max(initial=0) > INVARIANT:
-            raise NotInvariantError(
-                f"{'F0' if problem._is_lmi else 'C'} is not invariant under generator "
-                f"{misses.argmax()}: its image differs by about {misses.max():.1e} of its norm"
-            )
-        b = problem._b / norms[1:]
-        b = np.broadcast_to((b / (np.abs(b).max(initial=0) or 1.0))[:, None], (len(marks), m, 1))
-        marks = np.concatenate([marks[:, 1:], b], axis=2)
-        labels = np.zeros(2 * len(marks) * m, dtype=np.intp)
-        for column in np.stack([marks, -marks]).reshape(-1, PROBES + 1).T:
-            labels = refined(labels, column, INVARIANT)
-        count, (plus, minus) = labels.max(initial=0) + 1, labels.reshape(2, len(marks), m)
-        if not np.isin(plus, np.r_[plus[0], minus[0]]).all():
-            return None
-        sources = np.r_[np.tile(plus[0], len(marks)), np.tile(minus[0], len(marks))]
-        _, orbit = connected(count, sources, labels)
-        # One constraint stands for its duplicates, and an orbit with its own negative sums to zero.
-        pair = np.minimum(plus[0], minus[0])
-        chosen = np.unique(first_members(pair, count)[pair])
-        signs = np.sign(orbit[minus[0, chosen]] - orbit[plus[0, chosen]])
-        chosen, signs = chosen[signs != 0], signs[signs != 0]
-        key = np.minimum(orbit[plus[0, chosen]], orbit[minus[0, chosen]])
-        leader = first_members(key, count)[key]
-        leaders, which = np.unique(leader, return_inverse=True)
-        weights = signs * signs[leader] * norms[1:][chosen[leader]] / norms[1:][chosen]
-        return assembled(which, chosen, weights, (len(leaders), m))
-
-    def _marks(self, points: sparse.csr_array, rng: Rng) -> Array:
-        """Return each row's values on random points and their images: [generator, row, probe]."""
-        space, (owner, index, values) = self.space, nonzeros(points)
-        block, i, j = space.entry(index)
-        i, j = i + space.row_starts[block], j + space.row_starts[block]
-        values, is_linear = np.where(i == j, values, ROOT2 * values), self.rows.kinds[i] != PSD
-        probes = rng.normal(size=(space.order, PROBES))
-        marks = np.empty((1 + len(self.generators), points.shape[0], PROBES))
-        for k, moved in enumerate([probes, *(t.T @ probes for t in self.generators)]):
-            for p, probe in enumerate(np.ascontiguousarray(moved.T)):
-                terms = values * probe[i] * np.where(is_linear, 1.0, probe[j])
-                marks[k, :, p] = np.bincount(owner, terms, points.shape[0])
-        return marks
-
-    def require_invariant_span(self, affine: Affine, rng: Rng) -> None:
-        """Check that each generator maps solutions of the equations to solutions."""
-        problem = affine.problem
-        free = affine.onto_null_space(rng.normal(size=problem.dimension))
-        for point, what in ((free, "matrices"), (affine.least_solution, "numbers")):
-            size = np.linalg.norm(point) or 1.0
-            if what == "matrices" and size < 1e-6:
-                continue
-            for k, generator in enumerate(self.generators):
-                misses = np.abs(problem._A @ (self.moved(generator, point) - point)) / affine.norms
-                if (miss := np.linalg.norm(misses) / size) > INVARIANT:
-                    names = ("F", "c") if problem._is_lmi else ("A", "b")
-                    raise NotInvariantError(
-                        f"the constraints are not invariant under generator {k}: the image of "
-                        f"{names[what == 'numbers']}[{misses.argmax()}] misses every combination "
-                        f"of the others by about {miss:.1e}"
-                    )
 
 
 def coordinates_of_rows(space: Space, rows: Array) -> Array:

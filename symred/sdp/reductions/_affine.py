@@ -1,15 +1,16 @@
 """The affine sets of a problem, in Permenter and Parrilo's terms: L is the null space of A."""
 
-from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from symred._linalg import Array, dense
+from symred._linalg import Array, dense, largest_entry
+from symred._work import GATHER, OVERHEAD, PRODUCT, spend
 from symred.sdp._problem import Problem
 from symred.sdp._rows import row_basis, row_norms, scaled_rows, used_columns
-from symred.sdp.reductions._faint import lost_layers
+from symred.sdp.reductions._layers import Layers
 from symred.sdp.solver._fronts import sparse_fronts
 from symred.sdp.solver._newton import Solver, factored
 from symred.sdp.solver._schur import (
@@ -21,8 +22,8 @@ from symred.sdp.solver._schur import (
 
 #: A projection is refined until its correction is below this share of the point, or stalls.
 PRECISE = 1e-14
-#: A projection below this share of the point is zero.
-ZERO = 1e-10
+#: A projection below this share of the point is only rounding.
+ZERO = 1e-13
 
 
 class Affine:
@@ -50,6 +51,7 @@ class Affine:
         fronts = sparse_fronts(m, [abs(inside).tocsc()], nothing, int(apart.sum()))
         if fronts is None:
             require_dense_complement(m)
+            spend(PRODUCT * m**3 / 5)
             rows = A.toarray() if A.nnz > 0.05 * np.prod(A.shape) else A
             return factored(
                 Complement(dense(rows @ rows.T), np.zeros((m, 0)), np.zeros(0)), nothing, None
@@ -62,6 +64,7 @@ class Affine:
         """Return the nearest point with `A x = right`, and the weights of the rows taken off it."""
         x, weights, last = point[self._used], np.zeros(len(self._rows)), np.inf
         for _ in range(10):
+            spend(OVERHEAD + 4 * GATHER * self._A.nnz)
             change = self._solve(self._A @ x - right)
             moved = self._A.T @ change
             # No refinement sees the rounding of these long sums, so they are added pairwise.
@@ -78,32 +81,49 @@ class Affine:
     def onto_null_space(self, point: Array) -> Array:
         return self._nearest(point, 0.0)[0]
 
-    def _least(self, b: Array) -> Array:
-        return self._nearest(np.zeros(self.problem.dimension), b[self._rows])[0]
+    def residuals(self, point: Array, right: Array | float) -> Array:
+        """Return by how much a point misses each independent equation, scaled to norm 1."""
+        return self._A @ point[self._used] - right
+
+    @property
+    def right(self) -> Array:
+        """The right-hand sides of those equations."""
+        return (self.problem._b / self.norms)[self._rows]
 
     @cached_property
     def least_solution(self) -> Array:
         """Y_L⊥, the solution of the equations with the least norm."""
-        return self._least(self.problem._b / self.norms)
+        return self._nearest(np.zeros(self.problem.dimension), self.right)[0]
 
-    def _seeds(self, costs: list[Array], solutions: list[Array]) -> list[Array]:
-        found = [(self.onto_null_space(c), float(np.linalg.norm(c))) for c in costs]
-        found += [(x, 0.0) for x in solutions]
-        return [v / size for v, source in found if (size := np.linalg.norm(v)) > ZERO * source]
+    @cached_property
+    def _cost(self) -> Array:
+        """C_L, in units of C's largest entry."""
+        c = self.problem._c / (largest_entry(self.problem._c) or 1.0)
+        cost = self.onto_null_space(c)
+        return cost * (np.linalg.norm(cost) > ZERO * np.linalg.norm(c))
+
+    @property
+    def has_cost(self) -> bool:
+        """Whether C_L is not zero, so that the objective differs between feasible points."""
+        return bool(self._cost.any())
 
     @cached_property
     def seeds(self) -> list[Array]:
         """Those of C_L and Y_L⊥ that are not zero, with norm 1. An admissible subspace has them."""
-        return self._seeds([self.problem._c], [self.least_solution])
+        scaled = [v / largest_entry(v) for v in (self._cost, self.least_solution) if v.any()]
+        return [v / np.linalg.norm(v) for v in scaled]
 
-    def missed_seeds(self, projected: Callable[[Array], Array]) -> list[Array]:
-        """Return seeds for the faint entries of C and b, if a subspace has lost any of them."""
-        c, b = self.problem._c, self.problem._b / self.norms
-        costs = lost_layers(c, lambda: self.onto_null_space(c - projected(c)))
-        sides = lost_layers(
-            b, lambda: self.problem._A @ projected(self.least_solution) / self.norms - b
-        )
-        return self._seeds(costs, list(map(self._least, sides)))
+    def levelled(self, layers: Layers) -> "Affine":
+        """Return the affine sets of the levelled problem, with this factorisation if it serves."""
+        if layers.levelled is self.problem:
+            return self
+        if not (layers.keeps_constraints and layers.problem is self.problem):
+            return Affine(layers.levelled)
+        other = copy(self)
+        other.problem, other._solve = layers.levelled, self._solve
+        for name in ("least_solution", "_cost", "seeds"):
+            vars(other).pop(name, None)
+        return other
 
     def multipliers(self, point: Array) -> Array:
         """Return the y for which `Σ y[i] A[i]` is nearest to a point."""

@@ -1,47 +1,76 @@
 """The "algebra" reduction: block-diagonalise the data themselves (Murota et al., Section 2.1)."""
 
+from contextlib import suppress
+
 import numpy as np
+from scipy import sparse
 
 from symred._inputs import DEFAULT_TOL
-from symred._linalg import Array, Rng
+from symred._linalg import Array, Rng, largest_entry
+from symred._work import OverBudgetError, budget
 from symred.errors import NumericalError
 from symred.sdp._problem import Problem
-from symred.sdp._rows import row_norms, scaled_rows
+from symred.sdp._rows import row_maxima, row_norms, scaled_rows
+from symred.sdp.reductions._admissibility import INSIDE, distance, require_subalgebra
+from symred.sdp.reductions._confirmation import confirmed
+from symred.sdp.reductions._costs import splitting_budget
 from symred.sdp.reductions._embedding import Embedding
-from symred.sdp.reductions._faint import lost_layers
-from symred.sdp.reductions._generated import generated
+from symred.sdp.reductions._generated import generated, require_dense_blocks
+from symred.sdp.reductions._layers import Layers, Magnitudes, Parts
 from symred.sdp.reductions._restriction import Restriction, selection
 from symred.sdp.reductions._step import Step
 
 #: Three generic members generate any algebra's blocks, but combinations of data are not generic.
 FIRST_SAMPLES = 4
-#: A point lies in a computed subspace if it is within this share of its norm from it.
-INSIDE = 1e-8
+#: Data that need more combinations than this are too noisy to have blocks.
+MOST_SAMPLES = 64
 
 
-def algebra_step(problem: Problem, rng: Rng) -> Step:
-    """Return the restriction to the algebra that the data generate."""
+def algebra_steps(problem: Problem, rng: Rng) -> list[Step]:
+    """Return the restriction to the algebra that the data generate, if that can be confirmed."""
     problem._space.require_points()
-    c, embedding = problem._c, _algebra(problem, [], rng)
-    if layers := lost_layers(c, lambda: c - embedding.projected(c)):
-        embedding = _algebra(problem, layers, rng)
-    return Restriction("algebra", problem, embedding, selection(np.arange(problem.m), problem.m))
+    require_dense_blocks(problem._space)
+    for layers in Magnitudes(problem).layerings(rng):
+        with suppress(NumericalError, OverBudgetError):
+            with budget(splitting_budget(problem)):
+                embedding = _algebra(layers, rng)
+            return [_confirmed_step(problem, embedding, rng)]
+    return []
 
 
-def _algebra(problem: Problem, extra: list[Array], rng: Rng) -> Embedding:
-    """Generate the algebra from random combinations of the data, until it holds a fresh one."""
-    unit = scaled_rows(problem._points, 1 / row_norms(problem._points))
-    count = FIRST_SAMPLES
+def _algebra(layers: Layers, rng: Rng) -> Embedding:
+    """Generate the algebra from random combinations of each layer, until it has a fresh one."""
+    problem, count = layers.problem, FIRST_SAMPLES
+    units = [scaled_rows(layer.points, 1 / row_norms(layer.points)) for layer in layers]
+
+    stacked = sparse.vstack(units, format="csr")
+
+    def combinations(number: int) -> Array:
+        return rng.normal(size=(number, stacked.shape[0])) @ stacked
+
     while True:
-        is_all = count > problem.m
-        points = unit.toarray() if is_all else rng.normal(size=(count, problem.m + 1)) @ unit
-        embedding = generated(
-            problem._space, np.vstack([points, *extra]), DEFAULT_TOL, rng, jordan=False
-        )
-        probe = rng.normal(size=problem.m + 1) @ unit
-        miss = np.linalg.norm(probe - embedding.projected(probe))
-        if miss <= INSIDE * np.linalg.norm(probe):
+        is_all = count > problem.m and len(units) == 1
+        points = units[0].toarray() if is_all else combinations(count)
+        embedding = generated(problem._space, points, DEFAULT_TOL, rng, jordan=False)
+        if (miss := distance(embedding, combinations(1)[0])) <= INSIDE:
             return embedding
-        if is_all or count > 64:
+        if is_all or count > MOST_SAMPLES:
             raise NumericalError(f"the algebra that was found misses the data by {miss:.1e}")
         count *= 2
+
+
+def _confirmed_step(problem: Problem, embedding: Embedding, rng: Rng) -> Step:
+    require_subalgebra(embedding, rng)
+
+    def defects(layers: Layers) -> Parts:
+        levelled = layers.levelled
+        weights = rng.normal(size=problem.m) / row_maxima(levelled._A)
+        constraint = weights @ levelled._A
+        miss = largest_entry(constraint - embedding.projected(constraint))
+        return Parts(C=distance(embedding, levelled._c), A=miss, b=0.0)
+
+    def build(layers: Layers, defect: float) -> Step:
+        everything = selection(np.arange(problem.m), problem.m)
+        return Restriction("algebra", layers, defect, embedding, everything)
+
+    return confirmed(problem, defects, build, rng)

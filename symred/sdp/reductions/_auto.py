@@ -3,13 +3,10 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-import numpy as np
-
 from symred._linalg import Rng
+from symred._work import budget
 from symred.errors import LimitError, NumericalError
-from symred.sdp._cones import FREE
 from symred.sdp._problem import Problem
-from symred.sdp.reductions._affine import Affine
 from symred.sdp.reductions._balance import balanced
 from symred.sdp.reductions._chordal import chordal_steps
 from symred.sdp.reductions._costs import (
@@ -19,16 +16,18 @@ from symred.sdp.reductions._costs import (
     splitting_seconds,
 )
 from symred.sdp.reductions._dual import Swap, swapped_equations
-from symred.sdp.reductions._faint import require_range
 from symred.sdp.reductions._free import without_free
-from symred.sdp.reductions._jordan import subspace_step
-from symred.sdp.reductions._labels import closure
+from symred.sdp.reductions._jordan import SubspaceSearch
 from symred.sdp.reductions._step import Step
 
 #: A step must save this share of the estimated time.
 SAVING = 0.15
 #: A search that may find nothing is made if it costs at most this share of the solve.
 GAMBLE = 0.1
+#: The subspaces together may take this many times that share: in all, one more solve.
+OVERRUN = 10
+#: A solve that is estimated to take longer, or is past the solver's limits, counts as a day.
+LONGEST_SOLVE = 86_400.0
 #: The search for S_opt takes about this many decompositions.
 JORDAN_ROUNDS = 2.5
 
@@ -44,10 +43,10 @@ class Planner:
     def plan(self) -> list[Step]:
         if not self.keep_cones:
             self._offer(self._swap)
-        with suppress(LimitError):
+        with suppress(LimitError, NumericalError):
             # The subspaces need this step, so it may pay together with them if not alone.
-            budget = max(GAMBLE / 2 * self.seconds, self.free_seconds)
-            pending = without_free(self.problem, self.rng, budget)
+            with budget(self._allowance(GAMBLE / 2)):
+                pending = without_free(self.problem, self.rng)
             self._offer(lambda: pending)
             if self._affords(labels_seconds(self.problem)):
                 self._offer(lambda: self._subspace([s for s in pending if s not in self.steps]))
@@ -55,10 +54,12 @@ class Planner:
             self._offer(lambda: chordal_steps(self.problem))
         return self.steps
 
+    def _allowance(self, share: float) -> float:
+        """Return the work that a search may do, as a share of the solve."""
+        return max(share * min(self.seconds, LONGEST_SOLVE), self.free_seconds)
+
     def _affords(self, seconds: float, share: float = GAMBLE) -> bool:
-        return bool(np.isfinite(seconds)) and seconds <= max(
-            share * self.seconds, self.free_seconds
-        )
+        return seconds <= self._allowance(share)
 
     def _offer(self, search: Callable[[], list[Step]]) -> None:
         with suppress(LimitError, NumericalError):
@@ -81,36 +82,24 @@ class Planner:
 
     def _subspace(self, steps: list[Step]) -> list[Step]:
         """Try the 0/1 subspace, and S_opt too if that is cheap next to the remaining solve."""
-        require_range(self.problem)
         steps += balanced(steps[-1].problem if steps else self.problem)
         problem = steps[-1].problem if steps else self.problem
-        if (
-            not problem.cones
-            or FREE in problem._space.kinds
-            or not (affine := Affine(problem)).is_consistent
-        ):
-            return []
         splitting = splitting_seconds(problem)
         is_thorough = self._affords(JORDAN_ROUNDS * splitting + 5 * labels_seconds(problem))
-        labels = closure(affine, "zero-one", self.rng, give_up=not is_thorough)
-        if labels is None:
-            return []
-        found = []
-        if labels.dimension < problem.dimension:
-            keeps = self.keep_cones or not self._affords(splitting, share=0.5)
-            found.append(subspace_step("zero-one", affine, labels, keeps, self.rng))
-        remaining = solve_seconds(found[0].problem) if found else self.seconds
-        if is_thorough and JORDAN_ROUNDS * splitting <= max(
-            2 * GAMBLE * remaining, self.free_seconds
-        ):
-            with suppress(LimitError, NumericalError):
-                step = subspace_step("jordan", affine, labels, self.keep_cones, self.rng)
-                if (
-                    step.dimension < labels.dimension
-                    and solve_seconds(step.problem) < 1.1 * remaining
-                ):
-                    found = [step]
-        return [*steps, *found] if found else []
+        keeps = self.keep_cones or not self._affords(splitting, share=0.5)
+        with budget(OVERRUN * self._allowance(GAMBLE)):
+            search = SubspaceSearch.of(problem, "zero-one", self.rng, give_up=not is_thorough)
+            if search is None:
+                return []
+            found = search.combinatorial("zero-one", keeps, only_smaller=True)
+            remaining = solve_seconds(found.problem) if found else self.seconds
+            allowance = max(2 * GAMBLE * min(remaining, LONGEST_SOLVE), self.free_seconds)
+            if is_thorough and JORDAN_ROUNDS * splitting <= allowance:
+                with suppress(LimitError):
+                    step = search.smallest(self.keep_cones, allowance)
+                    if step and solve_seconds(step.problem) < 1.1 * remaining:
+                        found = step
+        return [*steps, found] if found else []
 
 
 def _size(problem: Problem) -> int:

@@ -10,11 +10,11 @@ from symred.sdp._solution import Triple
 from symred.sdp.reductions._step import Step
 
 #: A cone whose share of every constraint is below this would soon be taken for rounding error.
-FAINT = 1e-5
+LEAST_SHARE = 1e-5
 
 
 class Balance(Step):
-    """Multiplies the data of each faint cone by a factor that any symmetry preserves."""
+    """Multiplies the data of each cone by a factor that any symmetry preserves."""
 
     name = "rescale"
 
@@ -27,7 +27,7 @@ class Balance(Step):
         largest = np.zeros(space.order)
         np.maximum.at(largest, keys % space.order, shares)
         largest[(largest == 0) | np.repeat(space.kinds == FREE, space.sizes)] = 1.0
-        self.is_needed = largest.min(initial=1.0) < FAINT
+        self.is_needed = largest.min(initial=1.0) < LEAST_SHARE
         self._factors = 1 / largest
         data = source._data.copy()
         if self.is_needed:

@@ -11,6 +11,7 @@ from scipy import linalg, sparse
 from symred import _limits
 from symred._clusters import compacted
 from symred._linalg import Array, Matrix, dense, entries
+from symred._work import GATHER, OVERHEAD, PRODUCT, spend
 from symred.sdp._cones import ROOT2, Space, assembled, gathered, nonzeros, packed, ranges, unpacked
 
 #: Dense columns with more rows than this get dense products. Below it the overhead would dominate.
@@ -117,6 +118,9 @@ class _Dense:
         owners, starts = np.unique(keys // r, return_index=True)
         spots = np.concatenate([spots.ravel() for *_, spots in self.stacks])
         require_entries(len(owners) * len(spots))
+        spend(
+            len(owners) * (OVERHEAD + 20 * GATHER * len(spots)) + PRODUCT * len(keys) * len(spots)
+        )
         found = np.empty((len(owners), len(spots)))
         for k, (start, stop) in enumerate(pairwise([*starts.tolist(), len(keys)])):
             own = stacked[start:stop]
@@ -176,6 +180,7 @@ class _Sparse:
 
     def compressed(self, points: sparse.csr_array) -> sparse.csr_array:
         weight = 1 + self.Q.nnz / max(1, np.count_nonzero(np.diff(self.Q.indptr)))
+        spend(20 * GATHER * weight * points.nnz)
         cuts = np.searchsorted(points.indptr, np.arange(0, points.nnz, BATCH / weight), "right") - 1
         runs = pairwise(np.unique(np.r_[0, cuts, points.shape[0]]).tolist())
         nothing = sparse.csr_array((0, self.raw.dimension))

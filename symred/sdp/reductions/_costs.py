@@ -5,18 +5,19 @@ from typing import Any
 import numpy as np
 
 from symred import _limits
-from symred.sdp._cones import FREE, NONNEGATIVE, nonzeros
+from symred._work import GATHER, OVERHEAD, PRODUCT
+from symred.sdp._cones import FREE, NONNEGATIVE, Space, nonzeros
 from symred.sdp._problem import Problem
 from symred.sdp.solver._prepared import LARGE_BLOCK
 
 ITERATIONS = 18
-#: Seconds for a multiplication in a matrix product, and for an entry gathered from memory.
-PRODUCT = 4e-11
-GATHER = 1.5e-9
 #: Seconds for each pair of constraints that a block links, where the factorisation is sparse.
 SPARSE_ENTRY = 7e-8
 #: The Python overhead of one iteration, of one batch in it, and of one block in its batch.
 ITERATION, BATCH, BLOCK = 6e-4, 4e-4, 4e-6
+#: A search that was asked for by name may take this many seconds, and this many times the work
+#: that well-conditioned data of its size need.
+PATIENCE, OVERRUN = 2.0, 30
 
 
 def block_seconds(n: float) -> float:
@@ -75,6 +76,12 @@ def labels_seconds(problem: Problem) -> float:
     )
 
 
+def refining_seconds(space: Space) -> float:
+    """Estimate one round of a search for labels."""
+    cubes = float((space.sizes[space.is_psd] ** 3.0).sum())
+    return 4 * OVERHEAD + 40 * GATHER * space.dimension + PRODUCT * cubes
+
+
 def splitting_seconds(problem: Problem) -> float:
     """Estimate one run of the numeric route on all blocks."""
     space = problem._space
@@ -85,6 +92,21 @@ def splitting_seconds(problem: Problem) -> float:
         + 3e-4 * vectors
         + float(np.sum(3e-3 + 20 * PRODUCT * orders**3.0 + 5e-7 * orders**2.0))
     )
+
+
+def closure_budget(problem: Problem) -> float:
+    """Return the work allowed for finding labels. Along a path they spread a few steps a round."""
+    return PATIENCE + OVERRUN**2 * refining_seconds(problem._space)
+
+
+def splitting_budget(problem: Problem) -> float:
+    """Return the work allowed for splitting an algebra into its ideals."""
+    return 5 * smallest_budget(problem)
+
+
+def smallest_budget(problem: Problem) -> float:
+    """Return the work allowed for finding S_opt. It is less, as the 0/1 subspace can stand in."""
+    return PATIENCE + OVERRUN * splitting_seconds(problem)
 
 
 def cliques_seconds(problem: Problem) -> float:

@@ -11,6 +11,7 @@ from symred._linalg import Array, first_members
 from symred.sdp._cones import FREE, Cone, Space, assembled, nonzeros
 from symred.sdp._problem import Problem
 from symred.sdp._solution import POINT, X_RAY, Y_RAY, Triple
+from symred.sdp.reductions._layers import require_unabsorbed
 from symred.sdp.reductions._step import Step, constant
 
 
@@ -24,6 +25,8 @@ def _private_coordinates(problem: Problem) -> tuple[Array, Array, Array]:
         space.entry(index)[0]
     ]
     own = np.flatnonzero((counts[which] == 1) & is_safe)
+    # A loose bound must not stand for its variable, as it would enter all the other constants.
+    own = own[np.argsort(np.abs(problem._c[index[own]] / values[own]), kind="stable")]
     first = first_members(rows[own], problem.m)
     own = own[first[first < len(own)]]
     return rows[own], index[own], values[own]
@@ -60,6 +63,7 @@ class Swap(Step):
         slack = assembled(self._cone, np.arange(n), np.ones(n), (space.dimension, target.dimension))
         equations = sparse.csr_array(slack + source._A.T @ self._slope)[self._others]
         points = sparse.vstack([sparse.csr_array(-(source._b @ self._slope)[None]), equations])
+        require_unabsorbed(source._c, np.abs(self._start) @ abs(source._A))
         b = (source._c - self._start @ source._A)[self._others]
         self.problem = problem = source._like(target, points, b)
         problem._is_lmi = not source._is_lmi

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._clusters import compacted
-from symred._linalg import Array, Matrix
+from symred._linalg import Array, Matrix, Rng
 from symred.representations._kinds import UNITS
 from symred.sdp._cones import (
     NONNEGATIVE,
@@ -132,6 +132,15 @@ class Embedding:
     def projected(self, point: Array) -> Array:
         """Return the nearest point of the subalgebra."""
         return self.lifted(self.reduced(point[None]).toarray()[0])
+
+    def projected_rows(self, points: sparse.csr_array) -> sparse.csr_array:
+        """Return the nearest point to each row."""
+        require_entries(points.shape[0] * points.shape[1])
+        return sparse.csr_array(np.array(list(map(self.lifted, self.reduced(points).toarray()))))
+
+    def sample(self, rng: Rng) -> Array:
+        """Return a random member."""
+        return self.lifted(rng.normal(size=self.target.dimension))
 
 
 def _times_transposed(left: sparse.csr_array, right: sparse.csr_array) -> sparse.csr_array:

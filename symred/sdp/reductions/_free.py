@@ -6,14 +6,15 @@ import numpy as np
 from scipy import linalg, sparse
 
 from symred._linalg import Array, Matrix, Rng, first_members, largest_entry
-from symred.errors import LimitError
+from symred._work import spend
 from symred.sdp._cones import FREE, Space, assembled, nonzeros
 from symred.sdp._problem import Problem
-from symred.sdp._rows import row_norms, scaled_rows, used_columns
+from symred.sdp._rows import noise_floor, row_norms, scaled_rows, used_columns
 from symred.sdp._solution import Triple
 from symred.sdp.reductions._congruence import require_entries
 from symred.sdp.reductions._costs import round_seconds
-from symred.sdp.reductions._step import NOISE, Step, constant
+from symred.sdp.reductions._layers import ABSORBING, require_unabsorbed
+from symred.sdp.reductions._step import Step, constant
 
 #: A pivot has at least this share of its column's largest entry, in rows of norm 1.
 PIVOT = 0.1
@@ -35,13 +36,13 @@ class _Round:
 class Elimination(Step):
     """Gaussian elimination on the table [[c, 0], [A, b]], with many pivots at a time.
 
-    It raises `LimitError` if the rounds are estimated to have taken `seconds` and are not done.
+    It raises `NumericalError` if a huge cost or right-hand side would drown the small ones.
     A free variable that is left with a cost and no equation stays, as it shows a ray.
     """
 
     name = "eliminate free"
 
-    def __init__(self, source: Problem, rng: Rng, seconds: float = np.inf) -> None:
+    def __init__(self, source: Problem, rng: Rng) -> None:
         self.source, space = source, source._space
         points, self._used = used_columns(source._points)
         self._norms = np.r_[1.0, row_norms(source._A)]
@@ -51,8 +52,7 @@ class Elimination(Step):
         self._rounds: list[_Round] = []
         self._kept = np.ones(source.m + 1, dtype=bool)
         while len((pivots := _pivots(table, is_free, rng))[0]):
-            if (seconds := seconds - round_seconds(table.nnz)) < 0:
-                raise LimitError("eliminating the free variables takes too long")
+            spend(round_seconds(table.nnz))
             rows, columns, undo = pivots
             equations, self._kept[rows] = table[rows], False
             table = scaled_rows(table, self._kept.astype(float))
@@ -63,8 +63,9 @@ class Elimination(Step):
         table = table[np.flatnonzero(self._kept)]
         owner, column, values = nonzeros(table[:, :-1])
         index, b = self._used[column], table[:, -1:].toarray()[:, 0]
-        # What is left of b may be only the noise of its larger entries, which must not set a scale.
-        b[1:] *= np.abs(b[1:]) > NOISE * largest_entry(source._b / self._norms[1:])
+        # An equation that has become 0 = b may be off by the noise of the larger right-hand sides.
+        floor = noise_floor(largest_entry(source._b / self._norms[1:]))
+        b[1:] *= (np.abs(b) > floor)[1:] | (np.bincount(owner, minlength=len(b)) > 0)[1:]
         stays = np.zeros(len(space.cones), dtype=bool)
         stays[space.entry(index[is_free[column]])[0]] = True
         self._blocks = np.flatnonzero((space.kinds != FREE) | stays)
@@ -108,7 +109,8 @@ def _pivots(table: sparse.csr_array, is_free: Array, rng: Rng) -> tuple[Array, A
     # Each column proposes its shortest safe row. Of two proposals that clash, the cheaper stays.
     largest = np.zeros(len(used))
     np.maximum.at(largest, j, np.abs(values))
-    order = np.lexsort((lengths[rows], np.abs(values) < PIVOT * largest[j]))
+    is_unsafe = np.abs(values) < PIVOT * largest[j]
+    order = np.lexsort((lengths[rows], _is_loose(table)[rows], is_unsafe))
     best = order[first_members(j[order], len(used))]
     priority = np.log2(lengths[rows[best]] * np.bincount(j)) // 2 + rng.random(len(used))
     strongest = np.full(len(used_rows), np.inf)
@@ -121,18 +123,28 @@ def _pivots(table: sparse.csr_array, is_free: Array, rng: Rng) -> tuple[Array, A
     return rows[best], columns[best], sparse.diags_array(1 / values[best]).tocsr()
 
 
+def _is_loose(table: sparse.csr_array) -> Array:
+    """Tell which equations have a huge right-hand side, which as pivots they would spread."""
+    sizes = np.r_[0, np.abs(table[1:, -1:].toarray()[:, 0])]
+    return sizes > ABSORBING**0.5 * sizes[sizes > 0].min(initial=np.inf)
+
+
 def _difference(
     table: sparse.csr_array, multiples: sparse.csr_array, equations: sparse.csr_array, done: Array
 ) -> sparse.csr_array:
     products = int(np.diff(equations.indptr)[multiples.indices].sum())
     require_entries(min(products, table.shape[0] * table.shape[1]))
+    terms = abs(multiples) @ abs(equations)
+    is_staying = ~np.isin(np.arange(table.shape[1] - 1), done)
+    require_unabsorbed(table[:1, :-1].toarray() * is_staying, terms[:1, :-1].toarray())
+    require_unabsorbed(table[:, -1:].toarray(), terms[:, -1:].toarray())
     result = table - multiples @ equations
-    result = result * (abs(result) > CANCELLED * (abs(multiples) @ abs(equations)))
+    result = result * (abs(result) > CANCELLED * terms)
     result.data[np.isin(result.indices, done)] = 0
     result.eliminate_zeros()
     return result
 
 
-def without_free(problem: Problem, rng: Rng, seconds: float = np.inf) -> list[Step]:
+def without_free(problem: Problem, rng: Rng) -> list[Step]:
     """Return the elimination step, if the problem has free variables."""
-    return [Elimination(problem, rng, seconds)] if FREE in problem._space.kinds else []
+    return [Elimination(problem, rng)] if FREE in problem._space.kinds else []

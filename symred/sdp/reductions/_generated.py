@@ -14,10 +14,12 @@ from symred import _limits
 from symred._blocks import block_types
 from symred._clusters import refined
 from symred._linalg import SMALL_ORDER, Array, Rng, dense, first_members, spectral_norm
+from symred._work import spend
 from symred.decomposition._pieces import Piece, find_pieces
 from symred.representations._kinds import WIDTHS
 from symred.sdp._cones import FREE, NONNEGATIVE, PSD, ROTATED, SECOND_ORDER, Space, packed, unpacked
 from symred.sdp.reductions._congruence import Columns, sparsified
+from symred.sdp.reductions._costs import refining_seconds
 from symred.sdp.reductions._embedding import Embedding, Ideal, Spanned
 from symred.sdp.reductions._spin import Atom, matrix_atom, spin_factors, vector_atoms
 
@@ -30,17 +32,23 @@ class _Source:
     matrices: Array
 
 
-def generated(space: Space, points: Array, tol: float, rng: Rng, *, jordan: bool) -> Embedding:
-    """Return Ψ for the algebra that the rows of `points` generate. It need not hold the identity.
-
-    Without `jordan` it is the symmetric part of the *-algebra, and second-order cones stay whole.
-    """
+def require_dense_blocks(space: Space) -> None:
+    """Refuse a space whose blocks are too large for the numeric route."""
     _limits.require(
         int(space.sizes[space.is_psd].max(initial=0)),
         _limits.DENSE_ORDER,
         "a psd block has order {}",
         'reduce it with method="group" or "chordal" first',
     )
+
+
+def generated(space: Space, points: Array, tol: float, rng: Rng, *, jordan: bool) -> Embedding:
+    """Return Ψ for the algebra that the rows of `points` generate. It need not hold the identity.
+
+    Without `jordan` it is the symmetric part of the *-algebra, and second-order cones stay whole.
+    """
+    require_dense_blocks(space)
+    spend(len(points) * refining_seconds(space))
     scalar_rows, scalars, sources = _split(space, points)
     sizes = _sizes(space, points, scalars, sources)
     points, scalars = points / sizes[:, None], scalars / sizes[:, None]

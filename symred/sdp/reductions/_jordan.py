@@ -1,132 +1,60 @@
-"""Permenter and Parrilo's reductions, to the smallest admissible subspace or a 0/1 one."""
+"""Permenter and Parrilo's reductions, to the smallest admissible subspace or a 0/1 one.
+
+No subspace is used before it is confirmed. One that fails gives way to a larger one: S_opt to the
+0/1 subspace, the ideals of that to the original cones, and in the end to the whole space.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from symred._linalg import Array, Rng, largest_entry
+from symred._linalg import Array, Rng
 from symred._random import stream
+from symred._work import OverBudgetError, budget
 from symred.errors import NumericalError
-from symred.sdp._cones import FREE
+from symred.sdp._cones import FREE, Cone, Space
 from symred.sdp._problem import Problem
-from symred.sdp._rows import row_norms, scaled_rows
 from symred.sdp._solution import Triple
+from symred.sdp.reductions._admissibility import (
+    admissibility_defects,
+    require_same_equations,
+    require_subalgebra,
+)
 from symred.sdp.reductions._affine import Affine
+from symred.sdp.reductions._balance import balanced
+from symred.sdp.reductions._confirmation import confirmed
 from symred.sdp.reductions._congruence import require_entries
+from symred.sdp.reductions._costs import closure_budget, smallest_budget, splitting_budget
 from symred.sdp.reductions._embedding import Embedding
-from symred.sdp.reductions._generated import generated
-from symred.sdp.reductions._labels import Labels, closure, squared
-from symred.sdp.reductions._restriction import Restriction, selection
-from symred.sdp.reductions._step import Step, cleaned, constant, needed_rows
+from symred.sdp.reductions._free import without_free
+from symred.sdp.reductions._generated import require_dense_blocks
+from symred.sdp.reductions._labels import Labels, closure
+from symred.sdp.reductions._layers import Layers, Magnitudes, Parts
+from symred.sdp.reductions._restriction import Restriction, restricted_data, selection
+from symred.sdp.reductions._smallest import label_ideals, smallest_ideals
+from symred.sdp.reductions._step import Step, constant
 
-#: Samples of labels are exact, so only the numeric route's own errors count.
-EXACT_SAMPLES = 1e-10
-#: Projections onto L carry the data's noise, magnified by the conditioning of the equations.
-PROJECTED_SAMPLES = 1e-9
-#: A sample lies in a subspace if it is within this share of its norm from it.
-INSIDE = 1e-7
-#: Squares and projections taken before the first decomposition. Each saves a dearer round.
-WARM_UP = 4
-
-
-def label_ideals(labels: Labels, rng: Rng) -> Embedding:
-    """Split a combinatorial subspace into its simple ideals. Its dimension confirms the result."""
-    # Two samples generate real ideals, which saves a third of the work on a large block.
-    count = 2 if labels.space.dimension > 20_000 else 3
-    while True:
-        samples = np.array([labels.sample(rng) for _ in range(count)])
-        embedding = generated(labels.space, samples, EXACT_SAMPLES, rng, jordan=True)
-        if embedding.dimension == labels.dimension:
-            return embedding
-        # Only a spin factor needs more than three generators.
-        if count > 2 * labels.space.sizes.max() + 8:
-            raise NumericalError(
-                f"a subspace of dimension {labels.dimension:,} split into ideals of dimension "
-                f"{embedding.dimension:,}"
-            )
-        count *= 2
-
-
-def smallest_ideals(affine: Affine, labels: Labels, rng: Rng) -> Embedding:
-    """Return Ψ for S_opt, which lies inside the labels' subspace."""
-    ideals = _ideals_around(affine.seeds, affine, labels, rng)
-    missed = affine.missed_seeds(ideals.projected)
-    return _ideals_around(affine.seeds + missed, affine, labels, rng) if missed else ideals
-
-
-def _ideals_around(seeds: list[Array], affine: Affine, labels: Labels, rng: Rng) -> Embedding:
-    """Return Ψ for the smallest subalgebra that holds the seeds and its own projection onto L.
-
-    Theorem 3.2 squares a basis, which takes one pass for each dimension. Here the algebra that
-    some points generate stands for all their squares, and only projections that leave it are added.
-    """
-    space = labels.space
-    points = [labels.projected(seed) for seed in seeds] or [np.zeros(space.dimension)]
-
-    def add(point: Array) -> None:
-        point = labels.projected(point)
-        basis = np.linalg.qr(np.transpose(points))[0]
-        fresh = point - basis @ (point @ basis)
-        if (size := np.linalg.norm(fresh)) > 1e-2 * np.linalg.norm(point):
-            points.append(labels.projected(fresh) / size)
-
-    for _ in range(WARM_UP if seeds else 0):
-        square = squared(space, rng.normal(size=len(points)) @ np.array(points))
-        add(square + affine.onto_null_space(square))
-    reached = -1
-    while True:
-        embedding = generated(space, np.array(points), PROJECTED_SAMPLES, rng, jordan=True)
-        if embedding.dimension >= labels.dimension:
-            return embedding
-        if embedding.dimension <= reached:
-            raise NumericalError("the search for the smallest admissible subspace does not settle")
-        # A spin factor gains only one dimension from each point, so it gets many at a time.
-        reached, spin = (
-            embedding.dimension,
-            max((s.cone.size for s in embedding.spanned), default=1),
-        )
-        samples = [
-            embedding.lifted(rng.normal(size=embedding.target.dimension)) for _ in range(spin)
-        ]
-        images = [
-            labels.projected(s + affine.onto_null_space(s)) / (np.linalg.norm(s) or 1)
-            for s in samples
-        ]
-        if np.linalg.norm(images[0] - embedding.projected(images[0])) <= INSIDE:
-            return embedding
-        points += images
-
-
-def spanning_rows(problem: Problem, labels: Labels) -> Array:
-    """Return equations whose projections onto the labels' subspace imply all the others'."""
-    norms = row_norms(problem._A)
-    rows = cleaned(scaled_rows(problem._A, 1 / norms) @ labels.basis, np.ones(problem.m))
-    return needed_rows(rows, problem._b / norms, largest_entry(problem._b / norms))
+#: What makes a search give way to the next.
+SETBACKS = (NumericalError, OverBudgetError)
 
 
 class SameCones(Step):
     """Reformulation (21): the data are projected and most equations go, but the cones stay."""
 
     def __init__(
-        self, name: str, affine: Affine, subspace: Labels | Embedding, rows: Array
+        self, name: str, affine: Affine, subspace: Labels | Embedding, problem: Problem
     ) -> None:
-        self.name, self.source, self._affine = name, affine.problem, affine
-        self._subspace = subspace
-        points = self.source._points[np.r_[0, rows + 1]]
-        if isinstance(subspace, Labels):
-            inside = cleaned(points @ subspace.basis, row_norms(points))
-            require_entries(int(np.bincount(subspace.basis.indices)[inside.indices].sum()))
-            projected = inside @ subspace.basis.T
-        else:
-            require_entries(points.shape[0] * points.shape[1])
-            projected = np.array(list(map(subspace.lifted, subspace.reduced(points).toarray())))
-        projected = cleaned(sparse.csr_array(projected), row_norms(points))
-        self.problem = self.source._like(self.source._space, projected, self.source._b[rows])
+        self.name, self.source, self.problem = name, affine.problem, problem
+        self._affine, self._subspace = affine, subspace
 
     @property
     def dimension(self) -> int:
         return self._subspace.dimension
 
-    @property
+    @cached_property
     def ranks(self) -> list[int]:
         if isinstance(self._subspace, Labels):
             return label_ideals(self._subspace, stream("ranks of labels")).ranks
@@ -138,29 +66,124 @@ class SameCones(Step):
         return Triple(x, y, z, triple.claim)
 
 
-def subspace_step(method: str, affine: Affine, labels: Labels, keep_cones: bool, rng: Rng) -> Step:
-    """Restrict to the labels' subspace, or for "jordan" to the smallest one inside it."""
-    problem, rows = affine.problem, spanning_rows(affine.problem, labels)
-    if method != "jordan" and keep_cones:
-        return SameCones(method, affine, labels, rows)
-    ideals = (
-        smallest_ideals(affine, labels, rng) if method == "jordan" else label_ideals(labels, rng)
-    )
-    step = Restriction(method, problem, ideals, selection(rows, problem.m), affine)
-    if not keep_cones:
-        return step
-    subspace = labels if ideals.dimension == labels.dimension else ideals
-    return SameCones(method, affine, subspace, step.weights.indices)
+class SubspaceSearch:
+    """The searches on one problem, which share its projections and its labels.
+
+    `kind` names the combinatorial subspace. With `give_up`, one that grows large is not pursued.
+    """
+
+    def __init__(self, affine: Affine, kind: str, rng: Rng, give_up: bool = False) -> None:
+        self.problem, self._affine = affine.problem, affine
+        self._kind, self._rng, self._give_up = kind, rng, give_up
+        self._found: list[tuple[list[Affine], Labels]] = []
+        self._pending = self._closures()
+
+    @classmethod
+    def of(
+        cls, problem: Problem, kind: str, rng: Rng, give_up: bool = False
+    ) -> "SubspaceSearch | None":
+        """Return the search, or None for a problem that is plainly infeasible or unbounded."""
+        if not problem.cones or FREE in problem._space.kinds:
+            return None
+        affine = Affine(problem)
+        return cls(affine, kind, rng, give_up) if affine.is_consistent else None
+
+    def combinatorial(self, name: str, keep_cones: bool, only_smaller: bool = False) -> Step | None:
+        """Return the step to the first combinatorial subspace that is confirmed."""
+        for _, labels in self._candidates():
+            if only_smaller and labels.dimension == self.problem.dimension:
+                break
+            for keeps in (True,) if keep_cones else (False, True):
+                with suppress(*SETBACKS):
+                    return self._step(name, labels, None, keeps)
+        return None
+
+    def smallest(self, keep_cones: bool, seconds: float) -> Step | None:
+        """Return the step to S_opt, if it is smaller than the 0/1 subspace and is confirmed."""
+        for guides, labels in self._candidates():
+            with suppress(*SETBACKS):
+                with budget(seconds):
+                    ideals = smallest_ideals(guides, labels, self._rng)
+                if ideals is None:
+                    break
+                return self._step("jordan", labels, ideals, keep_cones)
+        return None
+
+    def _candidates(self) -> Iterator[tuple[list[Affine], Labels]]:
+        """Yield ever larger labels, each with the problems that they were made admissible for."""
+        yield from list(self._found)
+        for found in self._pending:
+            self._found.append(found)
+            yield found
+
+    def _closures(self) -> Iterator[tuple[list[Affine], Labels]]:
+        for guides in self._guides():
+            with suppress(OverBudgetError):
+                with budget(closure_budget(self.problem)):
+                    labels = closure(guides, self._kind, self._rng, self._give_up)
+                if labels is None:
+                    return
+                yield guides, labels
+
+    def _guides(self) -> Iterator[list[Affine]]:
+        """Yield the problem alone, and then together with a levelled one that shows all entries."""
+        yield [self._affine]
+        _, *narrower = Magnitudes(self.problem).layerings(self._rng)
+        for layers in narrower:
+            yield [self._affine, self._affine.levelled(layers)]
+
+    def _step(self, name: str, labels: Labels, ideals: Embedding | None, keep_cones: bool) -> Step:
+        """Confirm the ideals, or without any the labels, and restrict the problem to them."""
+        subspace, rng = ideals or labels, self._rng
+        require_subalgebra(subspace, rng)
+
+        def defects(layers: Layers) -> Parts:
+            return admissibility_defects(subspace, self._affine.levelled(layers), rng)
+
+        def build(layers: Layers, defect: float) -> Step:
+            everything = selection(np.arange(self.problem.m), self.problem.m)
+            data = restricted_data(layers, defect, labels.reduced, everything, self._affine)
+            if ideals is None and keep_cones:
+                coordinates = Space([Cone(FREE, labels.dimension)])
+                small = self.problem._like(coordinates, data.points, data.b)
+                require_same_equations(labels, self._affine, small, rng)
+                require_entries(int(np.bincount(labels.basis.indices)[data.points.indices].sum()))
+                return self._same_cones(name, labels, data.points @ labels.basis.T, data.b)
+            with budget(splitting_budget(self.problem)):
+                embedding = ideals or label_ideals(labels, rng)
+            weights = everything[data.equations]
+            step = Restriction(name, layers, defect, embedding, weights, self._affine)
+            require_same_equations(embedding, self._affine, step.problem, rng)
+            if not keep_cones:
+                return step
+            data = restricted_data(
+                layers, defect, embedding.projected_rows, step.weights, self._affine
+            )
+            return self._same_cones(name, embedding, data.points, data.b)
+
+        return confirmed(self.problem, defects, build, rng)
+
+    def _same_cones(
+        self, name: str, subspace: Labels | Embedding, points: sparse.csr_array, b: Array
+    ) -> Step:
+        problem = self.problem._like(self.problem._space, points, b)
+        return SameCones(name, self._affine, subspace, problem)
 
 
 def subspace_steps(method: str, problem: Problem, keep_cones: bool, rng: Rng) -> list[Step]:
-    """Return the step for a named subspace. A problem that is plainly infeasible needs none."""
-    if (
-        not problem.cones
-        or FREE in problem._space.kinds
-        or not (affine := Affine(problem)).is_consistent
-    ):
+    """Return the steps to a named subspace, or to the next larger one that can be confirmed."""
+    problem._space.require_points()
+    if method == "jordan" or not keep_cones:
+        require_dense_blocks(problem._space)
+    try:
+        steps = without_free(problem, rng)
+    except NumericalError:
         return []
-    labels = closure(affine, "zero-one" if method == "jordan" else method, rng)
-    assert labels is not None
-    return [subspace_step(method, affine, labels, keep_cones, rng)]
+    steps += balanced(steps[-1].problem if steps else problem)
+    problem = steps[-1].problem if steps else problem
+    search = SubspaceSearch.of(problem, "zero-one" if method == "jordan" else method, rng)
+    if search is None:
+        return steps
+    step = search.smallest(keep_cones, smallest_budget(problem)) if method == "jordan" else None
+    step = step or search.combinatorial(method, keep_cones)
+    return [*steps, step] if step else steps

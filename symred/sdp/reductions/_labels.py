@@ -4,11 +4,16 @@ One label for each coordinate stands for the basis. Random members are squared a
 L, and each result refines the labels, until nothing changes.
 """
 
+from collections.abc import Sequence
+from functools import partial
+from itertools import cycle
+
 import numpy as np
 from scipy import sparse
 
 from symred._clusters import compacted, refined
 from symred._linalg import Array, Rng, connected, largest_entry
+from symred._work import spend
 from symred.sdp._cones import (
     FREE,
     NONNEGATIVE,
@@ -20,9 +25,12 @@ from symred.sdp._cones import (
     unpacked,
 )
 from symred.sdp.reductions._affine import Affine
+from symred.sdp.reductions._costs import refining_seconds
 
 #: Entries of a sample this near, relative to its largest, are equal.
 EQUAL = 3e-10
+#: A subspace with this share of all dimensions saves too little to be worth its search.
+LARGE = 0.75
 
 
 def squared(space: Space, point: Array) -> Array:
@@ -98,6 +106,13 @@ class Labels:
             (values, classes, starts), shape=(len(self.support), self.dimension)
         )
 
+    def reduced(self, points: sparse.csr_array) -> sparse.csr_array:
+        """Return the coordinates of each row's projection in that basis."""
+        return points @ self.basis
+
+    def lifted(self, point: Array) -> Array:
+        return self.basis @ point
+
     def projected(self, point: Array) -> Array:
         return self.basis @ (point @ self.basis)
 
@@ -121,30 +136,29 @@ class Labels:
         return len(np.unique(self.classes[np.concatenate(list(diagonals))]))
 
 
-def closure(affine: Affine, kind: str, rng: Rng, give_up: bool = False) -> Labels | None:
-    """Return the smallest admissible subspace of a kind; with `give_up`, None once it is large."""
-    labels = Labels(affine.problem._space, kind)
-    is_closed = _close(labels, affine, affine.seeds, rng, give_up)
-    if is_closed and (missed := affine.missed_seeds(labels.projected)):
-        is_closed = _close(labels, affine, missed, rng, give_up)
-    return labels if is_closed else None
+def closure(guides: Sequence[Affine], kind: str, rng: Rng, give_up: bool = False) -> Labels | None:
+    """Return the smallest subspace of a kind that is admissible for each of some problems.
 
-
-def _close(labels: Labels, affine: Affine, seeds: list[Array], rng: Rng, give_up: bool) -> bool:
-    for seed in seeds:
+    With `give_up` it is None once it is large. Two values can meet by chance and end the search
+    early, so the result is only a candidate.
+    """
+    labels = Labels(guides[0].problem._space, kind)
+    space, seconds = labels.space, refining_seconds(labels.space)
+    for seed in (seed for affine in guides for seed in affine.seeds):
         labels.admit(seed)
 
-    def projection(point: Array) -> Array:
+    def projection(affine: Affine, point: Array) -> Array:
         # Adding the point keeps a projection that is all noise from being taken for structure.
         return point + affine.onto_null_space(point)
 
-    maps, quiet = (projection, lambda point: squared(labels.space, point)), 0
-    # Two values can meet by chance, so the labels must stand three times in a row.
-    for turn in range(4 * labels.space.dimension + 8):
-        quiet = 0 if labels.admit(maps[turn % 2](labels.sample(rng))) else quiet + 1
-        is_large = labels.dimension > 0.75 * labels.space.dimension
-        if give_up and not quiet and (is_large or (turn % 2 and labels.is_hopeless())):
-            return False
-        if quiet == 3 or labels.dimension == labels.space.dimension:
+    square = partial(squared, space)
+    maps, unchanged = [*(partial(projection, affine) for affine in guides), square], 0
+    for image in cycle(maps):
+        spend(seconds)
+        unchanged = 0 if labels.admit(image(labels.sample(rng))) else unchanged + 1
+        is_large = labels.dimension > LARGE * space.dimension
+        if give_up and not unchanged and (is_large or (image is square and labels.is_hopeless())):
+            return None
+        if unchanged == len(maps) or labels.dimension == space.dimension:
             break
-    return True
+    return labels

@@ -2,23 +2,20 @@
 
 from typing import Any
 
+from symred import _limits
 from symred._inputs import generator, one_of
 from symred._linalg import Rng
 from symred._progress import working
 from symred.errors import InputError
-from symred.representations import Representation
 from symred.sdp._problem import Problem, as_problem
 from symred.sdp.reductions._action import given_representation
-from symred.sdp.reductions._algebra import algebra_step
+from symred.sdp.reductions._algebra import algebra_steps
 from symred.sdp.reductions._auto import Planner
 from symred.sdp.reductions._balance import balanced
 from symred.sdp.reductions._chordal import chordal_steps
-from symred.sdp.reductions._detection import find_symmetry
-from symred.sdp.reductions._faint import require_range
-from symred.sdp.reductions._free import without_free
-from symred.sdp.reductions._group import GroupStep
 from symred.sdp.reductions._jordan import subspace_steps
 from symred.sdp.reductions._step import Reduction, Step
+from symred.sdp.reductions._symmetry import detected_group_steps, given_group_steps
 
 SUBSPACES = ("jordan", "zero-one", "partition", "coordinate")
 METHODS = ("auto", "none", "group", "algebra", *SUBSPACES, "chordal")
@@ -37,6 +34,9 @@ def reduce(
 ) -> Reduction:
     """Return a smaller problem with the same optimum, and the way back from its solutions.
 
+    Each subspace is tested before it is used. One that fails gives way to a larger one, and in the
+    end to the problem itself.
+
     Parameters
     ----------
     method
@@ -53,20 +53,31 @@ def reduce(
         For "chordal": sets of rows to use as the cliques of the largest psd block, or a dict of
         such lists by block.
     seed
-        Chooses the random steps. The sizes found do not depend on it.
+        Chooses the random steps. The optimum does not depend on it, nor do the sizes unless a
+        search gives way.
 
     Raises
     ------
     NotInvariantError
         If the problem does not have the group's symmetry.
-    NumericalError
-        If entries lie too far apart for the method, as with 1e20 in place of infinity.
+    LimitError
+        If the problem is too large for the method.
     """
     if cliques is not None:
         if method not in ("chordal", "auto") or group is not None or keep_cones:
             raise InputError('cliques needs method="chordal", with no group and no keep_cones')
         return Reduction(problem, tuple(chordal_steps(as_problem(problem), cliques)))
     return reduction(as_problem(problem), method, group, keep_cones, generator(seed), CURIOSITY)
+
+
+def require_used_rows(problem: Problem) -> None:
+    """Refuse blocks that are announced far larger than their data, before any work on each row."""
+    _limits.require(
+        problem._space.order - 2 * problem._data.nnz,
+        _limits.EMPTY_ROWS,
+        "at least {} rows of the blocks have no entry in any matrix",
+        "leave those rows out, and check the sizes of the blocks",
+    )
 
 
 @working("Reducing")
@@ -80,8 +91,8 @@ def reduction(
         raise InputError(
             f"keep_cones needs one of the methods {', '.join(SUBSPACES)}, and no group"
         )
-    if method in ("algebra", *SUBSPACES) or (method == "group" and group is None):
-        require_range(problem)
+    if method != "none":
+        require_used_rows(problem)
     steps: list[Step] = []
 
     def last() -> Problem:
@@ -90,13 +101,14 @@ def reduction(
     if group is not None or method == "group":
         rep = None if group is None else given_representation(group, problem._space)
         steps += balanced(problem)
-        steps.append(GroupStep(last(), rep or Representation(find_symmetry(last())), rng))
+        if rep is None:
+            steps += detected_group_steps(last(), rng)
+        else:
+            steps += given_group_steps(last(), rep, rng)
     if method == "algebra":
         steps += balanced(last())
-        steps.append(algebra_step(last(), rng))
+        steps += algebra_steps(last(), rng)
     elif method in SUBSPACES:
-        steps += without_free(last(), rng)
-        steps += balanced(last())
         steps += subspace_steps(method, last(), keep_cones, rng)
     elif method == "chordal":
         steps += chordal_steps(last())

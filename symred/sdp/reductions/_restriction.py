@@ -1,15 +1,22 @@
 """Restrict a problem to an admissible subspace: Permenter and Parrilo's (18) and (21)."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import sparse
 
 from symred._linalg import Array, largest_entry
-from symred.sdp._problem import Problem
-from symred.sdp._rows import row_norms, scaled_rows, used_columns
+from symred.sdp._cones import nonzeros
+from symred.sdp._rows import DEPENDENT, row_norms, scaled_rows, used_columns
 from symred.sdp._solution import Triple
 from symred.sdp.reductions._affine import Affine
 from symred.sdp.reductions._embedding import Embedding
-from symred.sdp.reductions._step import NOISE, Step, cleaned, constant, needed_rows
+from symred.sdp.reductions._layers import Layers, require_unabsorbed
+from symred.sdp.reductions._step import NOISE, VANISHED, Step, cleaned, constant, needed_rows
+
+#: A defect is measured on random points, and the error in one row may be this many times larger.
+MARGIN = 100
 
 
 class Restriction(Step):
@@ -23,21 +30,17 @@ class Restriction(Step):
     def __init__(
         self,
         name: str,
-        source: Problem,
+        layers: Layers,
+        defect: float,
         embedding: Embedding,
         weights: sparse.csr_array,
         affine: Affine | None = None,
     ) -> None:
-        self.name, self.source, self.embedding, self._affine = name, source, embedding, affine
-        norms = row_norms(source._points)
-        points = sparse.vstack([source._points[:1], combined(weights, source._A)], format="csr")
-        sizes = np.r_[norms[0], np.sqrt(scaled_columns(weights, norms[1:]).power(2).sum(axis=1))]
-        points, b = cleaned(embedding.reduced(points), sizes), weights @ source._b
-        b_size = largest_entry(source._b / norms[1:])
-        b *= np.abs(b) > NOISE * b_size * sizes[1:]
-        kept = needed_rows(scaled_rows(points[1:], 1 / sizes[1:]), b / sizes[1:], b_size)
-        self.weights = weights[kept]
-        self.problem = source._like(embedding.target, points[np.r_[0, kept + 1]], b[kept])
+        self.name, self.source = name, layers.problem
+        self.embedding, self._affine = embedding, affine
+        data = restricted_data(layers, defect, embedding.reduced, weights, affine)
+        self.weights = weights[data.equations]
+        self.problem = self.source._like(embedding.target, data.points, data.b)
 
     @property
     def dimension(self) -> int:
@@ -56,6 +59,70 @@ class Restriction(Step):
             return Triple(x, self.weights.T @ triple.y, z, triple.claim)
         y = self._affine.multipliers(constant(triple) * self.source._c - z)
         return Triple(x, y, z, triple.claim)
+
+
+@dataclass(frozen=True)
+class RestrictedData:
+    """C and the candidate `equations` that imply the rest, in a subspace's coordinates."""
+
+    points: sparse.csr_array
+    b: Array
+    equations: Array
+
+
+def restricted_data(
+    layers: Layers,
+    defect: float,
+    reduced: Callable[[sparse.csr_array], sparse.csr_array],
+    weights: sparse.csr_array,
+    affine: Affine | None,
+) -> RestrictedData:
+    """Map the data into a subspace one layer at a time, so that each has only its own errors.
+
+    Without `affine` the candidate equations lie in the subspace. With it they are projected, which
+    can leave nothing of one but errors.
+    """
+    source, levelled = layers.problem, layers.levelled
+    tol = VANISHED if affine else float(np.clip(MARGIN * defect, DEPENDENT, VANISHED))
+    # The projection of C is at least as long as C_L, so it vanishes only if that does.
+    vanished = np.r_[tol * bool(affine and not affine.has_cost), np.full(weights.shape[0], tol)]
+    noise = NOISE if levelled is source else max(NOISE, MARGIN * defect)
+    images = []
+    for layer in layers:
+        points = sparse.vstack([layer.points[:1], combined(weights, layer.points[1:])], "csr")
+        image = cleaned(reduced(points), _sizes(layer.points, weights), noise, vanished)
+        factors = np.repeat(layer.factors[[0, -1]], [1, weights.shape[0]])
+        images.append((image, factors))
+    _require_apart(images)
+
+    points = sum((image for image, _ in images[1:]), images[0][0])
+    versions = [(source, points)]
+    if levelled is not source:
+        versions.append((levelled, sum(scaled_rows(*pair) for pair in images)))
+    needed = []
+    for problem, rows in versions:
+        sizes = _sizes(problem._points, weights)[1:]
+        b_size = largest_entry(problem._b / row_norms(problem._A))
+        unit = scaled_rows(rows[1:], 1 / sizes)
+        needed.append(needed_rows(unit, weights @ problem._b / sizes, b_size, tol))
+    kept = np.unique(np.concatenate(needed))
+    return RestrictedData(points[np.r_[0, kept + 1]], (weights @ source._b)[kept], kept)
+
+
+def _sizes(points: sparse.csr_array, weights: sparse.csr_array) -> Array:
+    """Return the norm of C, and that of each candidate equation if its terms were orthogonal."""
+    norms = row_norms(points) * (np.diff(points.indptr) > 0)
+    return np.r_[norms[0] or 1.0, row_norms(scaled_columns(weights, norms[1:]))]
+
+
+def _require_apart(images: list[tuple[sparse.csr_array, Array]]) -> None:
+    """Refuse a basis that mixes the rows of a penalty with others, whose data it would drown."""
+    largest = None
+    for image, factors in images:
+        if largest is not None and image.nnz:
+            rows, columns, _ = nonzeros(image)
+            require_unabsorbed((row_norms(largest) / factors)[rows], largest[rows, columns])
+        largest = abs(image) if largest is None else largest.maximum(abs(image))
 
 
 def selection(rows: Array, m: int) -> sparse.csr_array:

@@ -49,20 +49,22 @@ def constant(triple: Triple) -> float:
     return float(triple.claim == POINT)
 
 
-def cleaned(rows: sparse.csr_array, sizes: Array) -> sparse.csr_array:
+def cleaned(
+    rows: sparse.csr_array, sizes: Array, noise: float = NOISE, vanished: Array | float = VANISHED
+) -> sparse.csr_array:
     """Drop the rounding errors from rows that were computed from rows of the given norms."""
     owner, _, values = nonzeros(rows)
     lengths = np.sqrt(np.bincount(owner, (values / sizes[owner]) ** 2, len(sizes)))
     result = rows.copy()
-    result.data[(np.abs(values) <= NOISE * sizes[owner]) | (lengths <= VANISHED)[owner]] = 0
+    result.data[(np.abs(values) <= noise * sizes[owner]) | (lengths <= vanished)[owner]] = 0
     result.eliminate_zeros()
     return result
 
 
-def needed_rows(rows: sparse.csr_array, b: Array, b_size: float) -> Array:
+def needed_rows(rows: sparse.csr_array, b: Array, b_size: float, tol: float) -> Array:
     """Return equations that imply the rest. If they conflict, enough of them to show that."""
-    basis = row_basis(rows, VANISHED)
-    conflict = basis.conflict(np.where(np.abs(b) > VANISHED * b_size, b, 0))
+    basis = row_basis(rows, tol)
+    conflict = basis.conflict(b, error=tol * b_size)
     return basis.kept if conflict is None else np.union1d(basis.kept, np.flatnonzero(conflict))
 
 
