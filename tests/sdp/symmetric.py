@@ -109,3 +109,28 @@ def planted_algebra(rng, ideals):
     turn = random_unitary(rng, n := len(matrices[0]))
     C, *A = (turn @ matrix @ turn.T for matrix in matrices)
     return sdp.Problem.standard(C + 40 * np.eye(n), A, [np.trace(a) for a in A])
+
+
+def covering_problem(rng, huge, where, defect, form="standard"):
+    """Return a covering problem on a ring of 4 with some huge entries, and the ring's rotation.
+
+    Two kinds of supply, x and u, meet each demand, and x has a bound. `where` makes u's cost, the
+    bound or u's yield `huge` times larger, or u's cost and yield both. `defect` names the part
+    of the data in which one small entry breaks the symmetry, if any.
+    """
+    one, shift, zero = np.eye(4), np.roll(np.eye(4), 1, 0), np.zeros((4, 4))
+    price, surcharge, demand, near = rng.uniform(1, 2, 4)
+    cost = np.repeat([price, 9 * surcharge * (huge if where in ("cost", "units") else 1), 0, 0], 4)
+    b = np.repeat([demand, 5.0 * (huge if where == "bound" else 1)], 4)
+    supply = one * (huge if where in ("yield", "units") else 1)
+    A = np.block([[one + near / 4 * shift, supply, -one, zero], [one, one, zero, one]])
+    k = rng.integers(4)
+    if defect:
+        {"C": cost, "b": b, "A": A[k]}[defect][k] *= rng.choice([0.5, 0.99, 1.01])
+    cost, rows = cost * 10 ** rng.uniform(-20, 20), 10 ** rng.uniform(-10, 10, 8)
+    A, b = A * rows[:, None], b * rows * 10 ** rng.uniform(-20, 20)
+    if form == "standard":
+        problem = sdp.Problem.standard([cost], [[row] for row in A], b)
+    else:
+        problem = sdp.Problem.lmi(-b, [-cost], [[-row] for row in A])
+    return problem, [np.roll(np.arange(16).reshape(4, 4), 1, 1).ravel()]

@@ -33,7 +33,12 @@ from symred.sdp.reductions._free import without_free
 from symred.sdp.reductions._generated import require_dense_blocks
 from symred.sdp.reductions._labels import Labels, closure
 from symred.sdp.reductions._layers import Layers, Magnitudes, Parts
-from symred.sdp.reductions._restriction import Restriction, restricted_data, selection
+from symred.sdp.reductions._restriction import (
+    Restriction,
+    lifted_multipliers,
+    restricted_data,
+    selection,
+)
 from symred.sdp.reductions._smallest import label_ideals, smallest_ideals
 from symred.sdp.reductions._step import Step, constant
 
@@ -45,10 +50,18 @@ class SameCones(Step):
     """Reformulation (21): the data are projected and most equations go, but the cones stay."""
 
     def __init__(
-        self, name: str, affine: Affine, subspace: Labels | Embedding, problem: Problem
+        self,
+        name: str,
+        layers: Layers,
+        affine: Affine,
+        subspace: Labels | Embedding,
+        points: sparse.csr_array,
+        equations: Array,
     ) -> None:
-        self.name, self.source, self.problem = name, affine.problem, problem
-        self._affine, self._subspace = affine, subspace
+        self.name, self.source = name, affine.problem
+        self.problem = self.source._like(self.source._space, points, self.source._b[equations])
+        self._layers, self._affine, self._subspace = layers, affine, subspace
+        self._equations = equations
 
     @property
     def dimension(self) -> int:
@@ -62,7 +75,8 @@ class SameCones(Step):
 
     def lift(self, triple: Triple) -> Triple:
         x, z = map(self._subspace.projected, (triple.x, triple.z))
-        y = self._affine.multipliers(constant(triple) * self.source._c - z)
+        y = np.bincount(self._equations, triple.y, self.source.m).astype(float)
+        y = lifted_multipliers(y, constant(triple), self._layers, self._subspace, self._affine)
         return Triple(x, y, z, triple.claim)
 
 
@@ -148,7 +162,8 @@ class SubspaceSearch:
                 small = self.problem._like(coordinates, data.points, data.b)
                 require_same_equations(labels, self._affine, small, rng)
                 require_entries(int(np.bincount(labels.basis.indices)[data.points.indices].sum()))
-                return self._same_cones(name, labels, data.points @ labels.basis.T, data.b)
+                points = data.points @ labels.basis.T
+                return SameCones(name, layers, self._affine, labels, points, data.equations)
             with budget(splitting_budget(self.problem)):
                 embedding = ideals or label_ideals(labels, rng)
             weights = everything[data.equations]
@@ -159,15 +174,10 @@ class SubspaceSearch:
             data = restricted_data(
                 layers, defect, embedding.projected_rows, step.weights, self._affine
             )
-            return self._same_cones(name, embedding, data.points, data.b)
+            equations = step.weights.indices[data.equations]
+            return SameCones(name, layers, self._affine, embedding, data.points, equations)
 
         return confirmed(self.problem, defects, build, rng)
-
-    def _same_cones(
-        self, name: str, subspace: Labels | Embedding, points: sparse.csr_array, b: Array
-    ) -> Step:
-        problem = self.problem._like(self.problem._space, points, b)
-        return SameCones(name, self._affine, subspace, problem)
 
 
 def subspace_steps(method: str, problem: Problem, keep_cones: bool, rng: Rng) -> list[Step]:

@@ -16,7 +16,7 @@ from scipy import sparse
 from symred._clusters import compacted
 from symred._linalg import Array, Rng, largest_entry
 from symred.errors import NumericalError
-from symred.sdp._cones import assembled, nonzeros
+from symred.sdp._cones import Space, assembled, nonzeros
 from symred.sdp._problem import Problem
 from symred.sdp._rows import ROUNDING, noise_floor, row_maxima, row_norms
 
@@ -27,6 +27,9 @@ WIDTHS = (1e5, 1e2)
 MODEST = 1e3
 #: Data from a file or a long computation may have noise of up to this share of their largest.
 NOISY = 1e-8
+#: Noise is judged against entries of at most this size, a modulus in pascals. Larger ones are
+#: penalties, which two matrices may have at each other's ordinary entries.
+STIFFEST = 1e11
 #: A sum keeps half the digits of a term that is this many times smaller than another.
 ABSORBING = 1e8
 #: Shares below this count as this, so that their reciprocals are finite.
@@ -74,9 +77,16 @@ class Magnitudes:
 
 
 def _denoised(problem: Problem) -> Problem:
-    (owner, index, values), b = nonzeros(problem._data), np.abs(problem._b) / row_norms(problem._A)
-    is_meant = np.abs(values) > noise_floor(row_maxima(problem._data), NOISY)[owner]
-    data = assembled(owner, index, values * is_meant, problem._data.shape)
+    """Drop the entries that are negligible in their matrix, and also on their variable.
+
+    A variable with only small entries may just be in other units.
+    """
+    data, b = problem._data, np.abs(problem._b) / row_norms(problem._A)
+    (owner, index, values), largest = nonzeros(data), row_maxima(data)
+    shares = np.abs(values) / largest[owner]
+    is_meant = np.abs(values) > noise_floor(largest, NOISY)[owner]
+    is_meant |= shares > NOISY * _on_variables(problem._space, index, shares)
+    data = assembled(owner, index, values * is_meant, data.shape)
     meant_b = problem._b * (b > noise_floor(largest_entry(b), NOISY))
     return Problem._of(problem._space, data, meant_b, problem._is_lmi)
 
@@ -87,25 +97,32 @@ def _shares(problem: Problem, of_b: Array, noise: float) -> Array:
     A psd X has |X[i, j]|² ≤ X[i, i] X[j, j]. So an entry off the diagonal is judged against the
     geometric mean of the two on it, if that is larger.
     """
-    owner, index, values = nonzeros(problem._data)
+    space, (owner, index, values) = problem._space, nonzeros(problem._data)
     sizes, largest = np.abs(values), row_maxima(problem._data)[owner]
     if (MODEST * sizes >= largest).all():
-        return sizes / np.where(sizes > 0, largest, 1.0)
-    space = problem._space
-    block, i, j = space.entry(index)
-    i, j = i + space.row_starts[block], j + space.row_starts[block]
+        return sizes / largest
+    i, j = _rows_and_columns(space, index)
     own = _on_diagonals(owner * space.order + i, owner * space.order + j, sizes)
     shares = np.maximum(np.maximum(sizes, own) / largest, LEAST_SHARE) * (sizes > 0)
 
-    # A coefficient such as cos(π/2) is negligible in its constraint, and also beside the others
-    # on its variable. One beside a penalty is not, or else the right-hand side is as small as it.
-    columns, in_constraints = compacted(index)[1], sizes * (owner > 0)
-    column_maxima = np.zeros(len(sizes))
-    np.maximum.at(column_maxima, columns, in_constraints)
-    others = np.maximum(column_maxima[columns], _on_diagonals(i, j, in_constraints))
+    # Element matrices are full of such entries as cos(π/2), which are negligible in their matrix
+    # and also beside the other matrices. Entries beside a penalty are not, or else b is as small.
+    others = _on_variables(space, index, sizes * (owner > 0))
+    is_negligible = sizes <= noise * np.minimum(np.minimum(largest, others), STIFFEST)
     is_plain_row = np.r_[False, (of_b == 0) | (of_b > 1 / ABSORBING)]
-    is_noise = is_plain_row[owner] & (sizes <= noise * np.minimum(largest, others))
-    return shares * ~is_noise
+    return shares * ~(is_negligible & is_plain_row[owner] & np.repeat(space.is_psd, space.sizes)[i])
+
+
+def _rows_and_columns(space: Space, index: Array) -> tuple[Array, Array]:
+    block, i, j = space.entry(index)
+    return i + space.row_starts[block], j + space.row_starts[block]
+
+
+def _on_variables(space: Space, index: Array, sizes: Array) -> Array:
+    """Return for each entry the largest size that any matrix has there, or on its two diagonals."""
+    places, largest = compacted(index)[1], np.zeros(len(sizes))
+    np.maximum.at(largest, places, sizes)
+    return np.maximum(largest[places], _on_diagonals(*_rows_and_columns(space, index), sizes))
 
 
 def _on_diagonals(i: Array, j: Array, sizes: Array) -> Array:

@@ -10,6 +10,7 @@ from symred._linalg import Array, largest_entry
 from symred.sdp._cones import nonzeros
 from symred.sdp._rows import DEPENDENT, row_norms, scaled_rows, used_columns
 from symred.sdp._solution import Triple
+from symred.sdp.reductions._admissibility import Subspace
 from symred.sdp.reductions._affine import Affine
 from symred.sdp.reductions._embedding import Embedding
 from symred.sdp.reductions._layers import Layers, require_unabsorbed
@@ -23,8 +24,8 @@ class Restriction(Step):
     """The problem over the small cones of an embedding.
 
     `weights` has one row for each candidate equation: its combination of the source's. If those
-    combinations lie in the subspace, the multipliers lift through them. Otherwise `affine` finds
-    the multipliers from Z.
+    combinations lie in the subspace, the multipliers lift through them. Otherwise `affine`
+    corrects them.
     """
 
     def __init__(
@@ -37,7 +38,7 @@ class Restriction(Step):
         affine: Affine | None = None,
     ) -> None:
         self.name, self.source = name, layers.problem
-        self.embedding, self._affine = embedding, affine
+        self.embedding, self._affine, self._layers = embedding, affine, layers
         data = restricted_data(layers, defect, embedding.reduced, weights, affine)
         self.weights = weights[data.equations]
         self.problem = self.source._like(embedding.target, data.points, data.b)
@@ -55,10 +56,26 @@ class Restriction(Step):
 
     def lift(self, triple: Triple) -> Triple:
         x, z = self._lifted(triple.x), self._lifted(triple.z)
-        if self._affine is None:
-            return Triple(x, self.weights.T @ triple.y, z, triple.claim)
-        y = self._affine.multipliers(constant(triple) * self.source._c - z)
+        y = self.weights.T @ triple.y
+        if self._affine:
+            y = lifted_multipliers(y, constant(triple), self._layers, self.embedding, self._affine)
         return Triple(x, y, z, triple.claim)
+
+
+def lifted_multipliers(
+    y: Array, weight: float, layers: Layers, subspace: Subspace, affine: Affine
+) -> Array:
+    """Correct y, so that `weight C - Σ y[i] A[i]` becomes its own projection onto a subspace.
+
+    Z is not used, since the errors of its huge entries would spread to all of y.
+    """
+
+    def outside(point: Array) -> Array:
+        part = point - subspace.projected(point)
+        return part * (np.abs(part) > NOISE * np.linalg.norm(point))
+
+    cost = sum(outside(layer.points[:1].toarray()[0]) for layer in layers)
+    return y + affine.multipliers(weight * cost - outside(y @ layers.problem._A))
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,7 @@ from symred.sdp.reductions._step import Step
 #: Polishing rounded generators tilts their axes. Tensor powers and the random vectors of the test
 #: magnify that, so exact data may differ from their images by this many times an entry's error.
 TILT = 300
+SMALL_ENTRIES = "it may not keep the smallest entries of the data; set any rounding noise to zero"
 
 
 class Symmetry:
@@ -116,17 +117,16 @@ def given_group_steps(problem: Problem, rep: Representation, rng: Rng) -> list[S
         symmetry.require_small_entries()
     except NumericalError:
         pass
-    cause = "it may not keep the smallest entries of the data; set rounding noise in them to zero"
-    return _searched_instead(problem, cause, rng)
+    return _searched_instead(problem, SMALL_ENTRIES, rng)
 
 
 def detected_group_steps(problem: Problem, rng: Rng) -> list[Step]:
-    """Return the reduction by the first detected group that is confirmed, if there is one."""
+    """Return the reduction by the first detected group that is confirmed, or by a search."""
     for layers in Magnitudes(problem).layerings(rng):
         rep = Representation(find_symmetry(layers.levelled))
         with suppress(NotInvariantError, NumericalError):
             return [Symmetry(problem, rep, rng).confirmed_step()]
-    return []
+    return _searched_instead(problem, SMALL_ENTRIES, rng)
 
 
 def _searched_instead(problem: Problem, cause: str, rng: Rng) -> list[Step]:
@@ -134,4 +134,4 @@ def _searched_instead(problem: Problem, cause: str, rng: Rng) -> list[Step]:
     try:
         return subspace_steps("jordan", problem, False, rng)
     except LimitError as error:
-        raise LimitError(f"group cannot be used, as {cause}. Without it, {error}") from None
+        raise LimitError(f"the group cannot be used, as {cause}. Without it, {error}") from None
