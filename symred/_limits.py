@@ -22,8 +22,9 @@ DENSE_ORDER = 10_000
 ENTRIES = 400_000_000
 #: Order of a psd block in a problem. Only a reduction can bring such a block within reach.
 BLOCK_ORDER = 500_000
-#: Rows of a problem that no matrix has an entry in. Each costs work, but nothing in a file.
-EMPTY_ROWS = 500_000
+#: Coordinates among the rows of a problem that are zero in every matrix. They take no room in a
+#: file, but seconds and some hundred megabytes in a solve.
+UNUSED_COORDINATES = 2_000_000
 #: Entries of all blocks in the interior-point method, which holds about twenty such arrays.
 ITERATE_ENTRIES = 100_000_000
 #: Bytes of a problem file, or of what it expands to: some forty million nonzeros.

@@ -2,11 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from symred import _limits
+from symred._clusters import compacted
 from symred._inputs import generator, one_of
 from symred._linalg import Rng
 from symred._progress import working
 from symred.errors import InputError
+from symred.sdp._cones import triangular
 from symred.sdp._problem import Problem, as_problem
 from symred.sdp.reductions._action import given_representation
 from symred.sdp.reductions._algebra import algebra_steps
@@ -72,11 +76,17 @@ def reduce(
 
 def require_used_rows(problem: Problem) -> None:
     """Refuse blocks that are announced far larger than their data, before any work on each row."""
+    space = problem._space
+    if space.dimension <= _limits.UNUSED_COORDINATES:
+        return
+    block, i, j = space.entry(problem._data.indices.astype(np.int64))
+    rows = compacted(np.r_[i, j] + np.tile(space.row_starts[block], 2))[0]
+    unused = space.sizes - np.diff(np.searchsorted(rows, space.row_starts))
     _limits.require(
-        problem._space.order - 2 * problem._data.nnz,
-        _limits.EMPTY_ROWS,
-        "at least {} rows of the blocks have no entry in any matrix",
-        "leave those rows out, and check the sizes of the blocks",
+        int(np.where(space.is_psd, triangular(unused), unused).sum()),
+        _limits.UNUSED_COORDINATES,
+        f"{unused.sum():,} rows of the blocks are zero in every matrix, and span {{}} coordinates",
+        "leave those rows out, or check the sizes of the blocks",
     )
 
 
