@@ -93,7 +93,7 @@ def row_basis(matrix: sparse.csr_array, tol: float = DEPENDENT) -> RowBasis:
     copies, originals, signs = _copies(unit, entangled, tol)
     terms += [(copies, copies, np.ones(len(copies))), (copies, originals, -signs)]
     if len(copies):
-        entangled = np.setdiff1d(entangled, copies)
+        entangled = np.setdiff1d(entangled, copies, assume_unique=True)
         entangled = entangled[_entangled(unit[entangled])]
     rows, columns, _ = nonzeros(unit[entangled])
     _, cluster = connected(len(entangled) + unit.shape[1], rows, len(entangled) + columns)
@@ -107,7 +107,7 @@ def row_basis(matrix: sparse.csr_array, tol: float = DEPENDENT) -> RowBasis:
     gone, place = compacted(dropped)
     weights = coefficients * norms[dropped] / norms[among]
     relations = sparse.csr_array((weights, (place, among)), shape=(len(gone), m))
-    return RowBasis(np.setdiff1d(np.arange(m), gone), relations, tol)
+    return RowBasis(np.delete(np.arange(m), gone), relations, tol)
 
 
 def distinct_rows(matrix: sparse.csr_array, right: Array) -> Array:
@@ -131,7 +131,7 @@ def _entangled(unit: sparse.csr_array) -> Array:
         rows, columns, values = rows[stays], columns[stays], values[stays]
         if stays.mean() > 0.99:
             break
-    return np.unique(rows)
+    return compacted(rows)[0]
 
 
 def _copies(unit: sparse.csr_array, among: Array, tol: float) -> tuple[Array, Array, Array]:

@@ -34,6 +34,7 @@ from symred.sdp.reductions._generated import require_dense_blocks
 from symred.sdp.reductions._labels import Labels, closure
 from symred.sdp.reductions._layers import Layers, Magnitudes, Parts
 from symred.sdp.reductions._restriction import (
+    RestrictedData,
     Restriction,
     lifted_multipliers,
     restricted_data,
@@ -155,29 +156,54 @@ class SubspaceSearch:
             return admissibility_defects(subspace, self._affine.levelled(layers), rng)
 
         def build(layers: Layers, defect: float) -> Step:
-            everything = selection(np.arange(self.problem.m), self.problem.m)
-            data = restricted_data(layers, defect, labels.reduced, everything, self._affine)
-            if ideals is None and keep_cones:
-                coordinates = Space([Cone(FREE, labels.dimension)])
-                small = self.problem._like(coordinates, data.points, data.b)
-                require_same_equations(labels, self._affine, small, rng)
-                require_entries(int(np.bincount(labels.basis.indices)[data.points.indices].sum()))
-                points = data.points @ labels.basis.T
-                return SameCones(name, layers, self._affine, labels, points, data.equations)
-            with budget(splitting_budget(self.problem)):
-                embedding = ideals or label_ideals(labels, rng)
-            weights = everything[data.equations]
-            step = Restriction(name, layers, defect, embedding, weights, self._affine)
-            require_same_equations(embedding, self._affine, step.problem, rng)
-            if not keep_cones:
-                return step
-            data = restricted_data(
-                layers, defect, embedding.projected_rows, step.weights, self._affine
-            )
-            equations = step.weights.indices[data.equations]
-            return SameCones(name, layers, self._affine, embedding, data.points, equations)
+            if ideals is None:
+                return self._to_labels(name, layers, defect, labels, keep_cones)
+            return self._to_ideals(name, layers, defect, labels, ideals, keep_cones)
 
         return confirmed(self.problem, defects, build, rng)
+
+    def _in_labels(self, layers: Layers, defect: float, labels: Labels) -> RestrictedData:
+        everything = selection(np.arange(self.problem.m), self.problem.m)
+        return restricted_data(layers, defect, labels.reduced, everything, self._affine)
+
+    def _to_labels(
+        self, name: str, layers: Layers, defect: float, labels: Labels, keep_cones: bool
+    ) -> Step:
+        affine, data = self._affine, self._in_labels(layers, defect, labels)
+        small = self.problem._like(Space([Cone(FREE, labels.dimension)]), data.points, data.b)
+        require_same_equations(labels, affine, small, self._rng)
+        if keep_cones:
+            require_entries(int(np.bincount(labels.basis.indices)[data.points.indices].sum()))
+            points = data.points @ labels.basis.T
+            return SameCones(name, layers, affine, labels, points, data.equations)
+        with budget(splitting_budget(self.problem)):
+            ideals = label_ideals(labels, self._rng)
+        weights = selection(data.equations, self.problem.m)
+        step = Restriction(name, layers, defect, ideals, weights, affine, labels)
+        if step.problem.m < small.m:
+            require_same_equations(ideals, affine, step.problem, self._rng)
+        return step
+
+    def _to_ideals(
+        self,
+        name: str,
+        layers: Layers,
+        defect: float,
+        labels: Labels,
+        ideals: Embedding,
+        keep_cones: bool,
+    ) -> Step:
+        """Restrict to ideals inside the labels' subspace, which drops most equations cheaply."""
+        affine, candidates = self._affine, self._in_labels(layers, defect, labels).equations
+        step = Restriction(
+            name, layers, defect, ideals, selection(candidates, self.problem.m), affine
+        )
+        require_same_equations(ideals, affine, step.problem, self._rng)
+        if not keep_cones:
+            return step
+        data = restricted_data(layers, defect, ideals.projected_rows, step.weights, affine)
+        equations = step.weights.indices[data.equations]
+        return SameCones(name, layers, affine, ideals, data.points, equations)
 
 
 def subspace_steps(method: str, problem: Problem, keep_cones: bool, rng: Rng) -> list[Step]:

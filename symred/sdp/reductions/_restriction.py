@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from symred._clusters import compacted
 from symred._linalg import Array, largest_entry
 from symred.sdp._cones import nonzeros
 from symred.sdp._rows import DEPENDENT, row_norms, scaled_rows, used_columns
@@ -25,7 +26,7 @@ class Restriction(Step):
 
     `weights` has one row for each candidate equation: its combination of the source's. If those
     combinations lie in the subspace, the multipliers lift through them. Otherwise `affine`
-    corrects them.
+    corrects them. `labels` may describe the same subspace with a cheaper projection.
     """
 
     def __init__(
@@ -36,7 +37,9 @@ class Restriction(Step):
         embedding: Embedding,
         weights: sparse.csr_array,
         affine: Affine | None = None,
+        labels: Subspace | None = None,
     ) -> None:
+        self._subspace = labels or embedding
         self.name, self.source = name, layers.problem
         self.embedding, self._affine, self._layers = embedding, affine, layers
         data = restricted_data(layers, defect, embedding.reduced, weights, affine)
@@ -58,7 +61,7 @@ class Restriction(Step):
         x, z = self._lifted(triple.x), self._lifted(triple.z)
         y = self.weights.T @ triple.y
         if self._affine:
-            y = lifted_multipliers(y, constant(triple), self._layers, self.embedding, self._affine)
+            y = lifted_multipliers(y, constant(triple), self._layers, self._subspace, self._affine)
         return Triple(x, y, z, triple.claim)
 
 
@@ -122,7 +125,7 @@ def restricted_data(
         b_size = largest_entry(problem._b / row_norms(problem._A))
         unit = scaled_rows(rows[1:], 1 / sizes)
         needed.append(needed_rows(unit, weights @ problem._b / sizes, b_size, tol))
-    kept = np.unique(np.concatenate(needed))
+    kept = compacted(np.concatenate(needed))[0]
     return RestrictedData(points[np.r_[0, kept + 1]], (weights @ source._b)[kept], kept)
 
 
