@@ -52,7 +52,9 @@ def solve(
     """
     settings = Settings.of(tol, max_iterations, time_limit, direction, verbose)
     require_used_rows(problem := as_problem(problem))
-    problem._space.require_points()
+    if method != "none":
+        # No reduction helps if its solution cannot be lifted.
+        problem._space.require_points()
     route = reduction(problem, method, group, keep_cones, generator(seed), 0.0)
     best = solved(route, settings)
     first, spent = route, best.iterations

@@ -1,10 +1,12 @@
 """Problems with planted symmetry or a planted algebra, built by brute force."""
 
+import itertools
+
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
 from symred import Group, sdp
-from tests.sdp.support import dot
+from tests.sdp.support import dot, standard_data
 from tests.support import all_elements, as_matrix, random_block, random_unitary
 
 
@@ -134,3 +136,62 @@ def covering_problem(rng, huge, where, defect, form="standard"):
     else:
         problem = sdp.Problem.lmi(-b, [-cost], [[-row] for row in A])
     return problem, [np.roll(np.arange(16).reshape(4, 4), 1, 1).ravel()]
+
+
+def in_other_units(problem, rng, spread):
+    """Multiply each equation by up to 10^±spread, which changes no solution X."""
+    C, A, b = standard_data(problem)
+    factors = 10 ** rng.uniform(-spread, spread, len(b))
+    A, kinds = [[f * block for block in a] for f, a in zip(factors, A, strict=True)], problem.cones
+    if problem.form == "standard":
+        return sdp.Problem.standard(C, A, factors * b, cones=kinds)
+    F0, *F = ([-block for block in matrix] for matrix in [C, *A])
+    return sdp.Problem.lmi(-factors * b, F0, F, cones=kinds)
+
+
+def smallest_admissible_dimension(problem):
+    """Return the dimension of S_opt for one psd block, by Theorem 3.2 of Permenter and Parrilo.
+
+    Each step adds the strongest new direction, so that rounding errors hardly grow.
+    """
+    (C,), A, b = problem.arrays()
+    n, rows = C.shape[0], np.array([a.toarray().ravel() for (a,) in A])
+    inverse = np.linalg.pinv(rows, 1e-10)
+
+    def onto_L(vector):
+        return vector - inverse @ (rows @ vector)
+
+    basis, pending = np.zeros((0, n * n)), np.array([onto_L(C.toarray().ravel()), inverse @ b])
+    while (lengths := np.linalg.norm(pending, axis=1)).max() > 1e-7:
+        new = pending[lengths.argmax()]
+        new = new - (basis @ new) @ basis
+        basis = np.vstack([basis, new / np.linalg.norm(new)])
+        products = basis.reshape(-1, n, n) @ basis[-1].reshape(n, n)
+        images = np.vstack([(products + products.mT).reshape(-1, n * n), onto_L(basis[-1])])
+        pending = pending - np.outer(pending @ basis[-1], basis[-1])
+        pending = np.vstack([pending[lengths > 1e-9], images - (images @ basis.T) @ basis])
+    return len(basis)
+
+
+def chsh_moments(level):
+    """Return the moment inequality for CHSH in projectors. Its optimum is (1 - √2) / 2 (Tsirelson).
+
+    Its first rows hold all of C and b, so that the generators of S_opt are ill conditioned.
+    """
+
+    def product(left, right):
+        return tuple(letter for letter, _ in itertools.groupby(left[::-1] + right))
+
+    words = [()] + [tuple((k + s) % 2 for k in range(n + 1)) for n in range(level) for s in (0, 1)]
+    rows = [(a, b) for a in words for b in words if len(a) + len(b) <= level]
+    names = {}
+
+    def number(u, v):
+        return names.setdefault(min((u, v), (u[::-1], v[::-1])), len(names))
+
+    index = np.array([[number(product(a, c), product(b, d)) for c, d in rows] for a, b in rows])
+    cost = np.zeros(len(names))
+    for (i, j), value in np.ndenumerate([[0, 1, 0], [1, -1, -1], [0, -1, 1]]):
+        cost[number(words[i], words[j])] += value
+    F0, *F = (sparse.csr_array(1.0 * (index == k)) for k in range(len(names)))
+    return sdp.Problem.lmi(cost[1:], -F0, F)

@@ -8,12 +8,15 @@ from scipy import linalg, sparse
 
 import symred
 from symred import InputError, MissingExtraError, NotInvariantError, catalog, sdp
+from symred.sdp.reductions import _group
 from tests.sdp.support import Planted, assert_proven, assert_reaches, instance, theta_of_cycle
-from tests.sdp.symmetric import invariant_problem, planted_algebra
-from tests.support import SMALL_GROUPS, bordered, close, dense, seeds, turn
+from tests.sdp.symmetric import in_other_units, invariant_problem, planted_algebra
+from tests.support import SMALL_GROUPS, bordered, close, dense, random_unitary, seeds, turn
 
 #: Between them, these have irreps of all three kinds.
 groups = st.sampled_from([SMALL_GROUPS[name][0] for name in ("C4", "S3", "Q8", "A4", "Dic3")])
+#: The orders of magnitude by which units may differ from 1.
+spreads = st.sampled_from([0, 3, 12])
 
 
 def lifted(problem, **options):
@@ -21,11 +24,30 @@ def lifted(problem, **options):
     return reduction, reduction.lift(sdp.solve(reduction.problem, method="none"))
 
 
-@given(groups, seeds, st.booleans(), st.booleans(), st.sampled_from(["group", "algebra", "auto"]))
-def test_a_lifted_solution_is_optimal_for_the_original(generators, seed, hide, mix, method):
+def assert_keeps_optimum(planted, form, spread, **options):
+    """Check the reduced problem's own optimum against the planted one, and then the lift."""
+    problem = in_other_units(planted.problem(form), planted.rng, spread)
+    reduction = sdp.reduce(problem, **options)
+    inner = sdp.solve(reduction.problem, method="none")
+    value = -planted.value if form == "lmi" else planted.value
+    assert inner.objective == pytest.approx(value, 1e-5, 1e-5)
+    assert_proven(problem, reduction.lift(inner), 1e-6)
+
+
+@given(
+    groups,
+    seeds,
+    st.booleans(),
+    st.booleans(),
+    st.sampled_from(["group", "algebra", "auto"]),
+    spreads,
+)
+def test_a_lifted_solution_is_optimal_for_the_original(generators, seed, hide, mix, method, spread):
     rng = np.random.default_rng(seed)
     problem, matrices = invariant_problem(generators, rng, hide=hide, mix=mix)
+    problem = in_other_units(problem, rng, spread)
     reduction, solution = lifted(problem, method=method, group=matrices)
+    assert reduction.steps[0] == "group"
     assert reduction.problem.m <= 3 and reduction.dimension < problem.dimension / 2
     assert solution.status == "optimal"
     assert_proven(problem, solution)
@@ -118,10 +140,32 @@ def test_a_problem_without_the_symmetry_is_refused_with_the_cause():
         sdp.reduce(theta_of_cycle(5), method="jordan").lift(sdp.solve(theta_of_cycle(5)))
 
 
-@given(seeds, st.sampled_from(["group", "algebra"]), st.sampled_from(["standard", "lmi"]))
-def test_any_problem_keeps_its_optimum(seed, method, form):
-    problem = Planted(seed).problem(form)
-    assert_proven(problem, sdp.solve(problem, method=method))
+@given(seeds, st.sampled_from(["group", "algebra"]), st.sampled_from(["standard", "lmi"]), spreads)
+def test_any_problem_keeps_its_optimum(seed, method, form, spread):
+    assert_keeps_optimum(Planted(seed), form, spread, method=method)
+
+
+@pytest.mark.parametrize("decimals", range(4, 17))
+def test_rounded_generators_reduce_exact_data_to_the_same_optimum(decimals):
+    """The least eigenvalue of a circulant, in a basis where no entry of the rotation is exact."""
+    Q = random_unitary(np.random.default_rng(1), 5)
+    shift = Q @ np.roll(np.eye(5), 1, 0) @ Q.T
+    problem = sdp.Problem.standard(shift + shift.T, [np.eye(5)], [1])
+    reduction, solution = lifted(problem, method="group", group=[shift.round(decimals)])
+    assert (reduction.dimension, solution.status) == (3, "optimal")
+    assert solution.objective == pytest.approx(2 * np.cos(4 * np.pi / 5), 1e-7)
+    uneven = sdp.Problem.standard(np.diag(np.arange(5.0)), [np.eye(5)], [1])
+    with pytest.raises(NotInvariantError, match="C is not invariant"):
+        sdp.reduce(uneven, method="group", group=[shift.round(decimals)])
+
+
+def test_subproducts_that_miss_part_of_a_stabiliser_are_noticed(monkeypatch):
+    """S_4 has two irreps on 4 points, where the first generator alone leaves a block of size 3."""
+    monkeypatch.setattr(_group, "SUBPRODUCTS", 0)
+    monkeypatch.setattr(_group, "_subproduct", lambda generators, rng: generators[0])
+    problem = sdp.Problem.standard([np.ones((4, 4))] * 2, [[np.eye(4)] * 2], [1])
+    group = ["(1,2)(5,6)", "(1,2,3,4)(5,6,7,8)", "(1,5)(2,6)(3,7)(4,8)"]
+    assert sdp.reduce(problem, method="group", group=group).ranks == [1, 1]
 
 
 def test_the_algebra_finds_hidden_blocks_of_each_kind():

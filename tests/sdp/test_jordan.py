@@ -2,7 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks import constructions
@@ -12,8 +12,13 @@ from symred.sdp.reductions._dual import Swap
 from symred.sdp.reductions._restriction import Restriction
 from symred.sdp.reductions._step import Reduction
 from tests.sdp.support import Planted, assert_proven, assert_reaches, instance, theta_of_cycle
-from tests.sdp.symmetric import invariant_problem, planted_algebra
-from tests.sdp.test_group import groups, lifted
+from tests.sdp.symmetric import (
+    in_other_units,
+    invariant_problem,
+    planted_algebra,
+    smallest_admissible_dimension,
+)
+from tests.sdp.test_group import assert_keeps_optimum, groups, lifted, spreads
 from tests.sdp.test_solver import QUICK, forms
 from tests.support import close, reference, seeds
 
@@ -104,16 +109,19 @@ ideals = st.one_of(
 )
 
 
-@given(st.lists(ideals, min_size=1, max_size=3), seeds, st.booleans())
-def test_planted_ideals_and_spin_factors_are_recovered(planted, seed, keep_cones):
-    # A large ideal beside the others gives L room to reach all their directions.
-    planted = [*planted, (6, "real", 1)]
-    problem = planted_algebra(np.random.default_rng(seed), planted)
+@given(st.lists(ideals, min_size=1, max_size=3), seeds, st.booleans(), spreads)
+def test_planted_ideals_and_spin_factors_are_recovered(planted, seed, keep_cones, spread):
+    """If the equations leave L little room, S_opt is smaller than the planted algebra."""
+    problem = planted_algebra(rng := np.random.default_rng(seed), planted)
+    expected = smallest_admissible_dimension(problem)
+    problem = in_other_units(problem, rng, spread)
     reduction, solution = lifted(problem, method="jordan", keep_cones=keep_cones)
+    assert_proven(problem, solution)
+    assert reduction.dimension == expected
     widths = {"real": 1, "complex": 2, "quaternion": 4}
     dimensions = [s if k == "spin" else s + widths[k] * s * (s - 1) // 2 for s, k, _ in planted]
-    assert_proven(problem, solution)
-    assert reduction.dimension == sum(dimensions)
+    if expected < sum(dimensions):
+        return
     assert reduction.ranks == sorted((2 if k == "spin" else s for s, k, _ in planted), reverse=True)
     cones = [c.size for c in reduction.problem.cones if c.kind == "second_order"]
     assert keep_cones or not Counter(s for s, k, _ in planted if k == "spin") - Counter(cones)
@@ -134,21 +142,23 @@ def test_a_second_order_cone_and_its_matrix_form_are_one_ideal():
     assert_proven(problem, solution)
 
 
-@given(seeds, methods, forms, st.booleans())
-def test_any_problem_keeps_its_optimum(seed, method, form, keep_cones):
-    problem = Planted(seed).problem(form)
-    _, solution = lifted(problem, method=method, keep_cones=keep_cones)
-    assert_proven(problem, solution, 1e-6)
+@given(seeds, methods, forms, st.booleans(), spreads)
+def test_any_problem_keeps_its_optimum(seed, method, form, keep_cones, spread):
+    planted = Planted(seed)
+    assert_keeps_optimum(planted, form, spread, method=method, keep_cones=keep_cones)
 
 
-@given(groups, seeds, methods, st.booleans(), st.booleans())
+@given(groups, seeds, methods, st.booleans(), st.booleans(), spreads)
 def test_symmetric_problems_keep_their_optimum_or_certificate(
-    generators, seed, method, feasible, keep_cones
+    generators, seed, method, feasible, keep_cones, spread
 ):
-    problem, _ = invariant_problem(generators, np.random.default_rng(seed), feasible=feasible)
-    solution = sdp.solve(problem, method=method, keep_cones=keep_cones)
+    rng = np.random.default_rng(seed)
+    problem = in_other_units(invariant_problem(generators, rng, feasible=feasible)[0], rng, spread)
+    reduction, solution = lifted(problem, method=method, keep_cones=keep_cones)
     assert solution.status == ("optimal" if feasible else "primal_infeasible")
     assert_proven(problem, solution)
+    if feasible and method not in ("coordinate", "auto"):
+        assert reduction.dimension < problem.dimension / 2
 
 
 @settings(max_examples=15)
@@ -157,7 +167,8 @@ def test_s_opt_lies_in_every_other_subspace_and_its_ranks_are_majorised(generato
     problem, _ = invariant_problem(generators, rng := np.random.default_rng(seed), hide=hide)
     smallest = sdp.reduce(problem, method="jordan")
     step = smallest._steps[-1]
-    point = step.embedding.lifted(rng.normal(size=step.problem.dimension))
+    point = step.embedding.sample(rng)
+    assert smallest.dimension < problem.dimension / 2
     for method in ("zero-one", "partition", "coordinate", "algebra", "group"):
         other = sdp.reduce(step.source, method=method)
         last = other._steps[-1]
@@ -194,14 +205,16 @@ def test_swapping_sides_keeps_status_and_objective(seed, form):
     problem = planted.problem(form, b=planted.b * planted.rng.choice([1, -1]))
     reduction = Reduction(problem, (Swap(problem),))
     inner = sdp.solve(reduction.problem, method="none")
-    # About one such problem in a thousand attains no optimum, and leaves nothing to prove.
-    assume(inner.status != "inaccurate")
     solution = reduction.lift(inner)
-    assert (solution.status, solution.objective) == (
-        inner.status,
-        pytest.approx(inner.objective, 1e-6, 1e-6),
-    )
-    assert_proven(problem, solution, 1e-6)
+    assert solution.objective == pytest.approx(inner.objective, 1e-6, 1e-6)
+    if inner.status == "inaccurate":
+        # The optimum is not attained, so the problem as it was given is no easier.
+        assert solution.objective == pytest.approx(
+            sdp.solve(problem, method="none").objective, 1e-2, 1e-2
+        )
+    else:
+        assert solution.status == inner.status
+        assert_proven(problem, solution, 1e-6)
 
 
 @pytest.mark.parametrize("name", [*QUICK, "hamming_8_3_4", "hamming_9_8", "thetaG11", "cprank_2"])

@@ -24,8 +24,8 @@ from symred.sdp.reductions._step import Step
 SAVING = 0.15
 #: A search that may find nothing is made if it costs at most this share of the solve.
 GAMBLE = 0.1
-#: The subspaces together may take this many times that share: in all, one more solve.
-OVERRUN = 10
+#: A subspace that has been found may take this share to be split and confirmed, all searches in.
+INVESTMENT = 0.6
 #: A solve that is estimated to take longer, or is past the solver's limits, counts as a day.
 LONGEST_SOLVE = 86_400.0
 #: The search for S_opt takes about this many decompositions.
@@ -86,8 +86,8 @@ class Planner:
         problem = steps[-1].problem if steps else self.problem
         splitting = splitting_seconds(problem)
         is_thorough = self._affords(JORDAN_ROUNDS * splitting + 5 * labels_seconds(problem))
-        keeps = self.keep_cones or not self._affords(splitting, share=0.5)
-        with budget(OVERRUN * self._allowance(GAMBLE)):
+        keeps = self.keep_cones or not self._affords(splitting, share=INVESTMENT - GAMBLE)
+        with budget(self._allowance(INVESTMENT) + self.free_seconds):
             search = SubspaceSearch.of(problem, "zero-one", self.rng, give_up=not is_thorough)
             if search is None:
                 return []
