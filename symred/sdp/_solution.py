@@ -8,6 +8,7 @@ import numpy as np
 
 from symred._display import Table, Tabular, counted
 from symred._linalg import Array, largest_entry, read_only
+from symred.sdp._cones import FREE, NONNEGATIVE
 from symred.sdp._problem import Problem
 from symred.sdp._rows import row_norms
 
@@ -17,6 +18,10 @@ DEFAULT_ACCURACY = 1e-7
 USABLE = 1e-3
 #: A ray's objective below this share of its own terms is only what their cancellation leaves.
 CANCELLED = 1e-10
+#: A condition on a ray that fails by this share of its own terms does not hold at all.
+UNBALANCED = 1e-2
+#: Rounds of dropping entries from a ray. Each follows a chain of big-M constraints one link.
+MOST_PRUNINGS = 20
 #: What a triple (x, y, z) of the standard pair claims to be. A ray in y shows that no x is
 #: feasible, and a ray in x that no y is.
 POINT, Y_RAY, X_RAY = "point", "ray in y", "ray in x"
@@ -120,7 +125,7 @@ def checked(
     worst = np.max(errors)
     if triple.claim == POINT:
         status = "optimal" if worst <= tol else "inaccurate" if worst <= USABLE else "failed"
-    elif worst <= min(tol, DEFAULT_ACCURACY):
+    elif worst <= min(tol, DEFAULT_ACCURACY) and _holds_term_by_term(problem, triple):
         is_primal = (triple.claim == Y_RAY) != problem._is_lmi
         status, value = ("primal_infeasible", np.inf) if is_primal else ("dual_infeasible", -np.inf)
     else:
@@ -138,6 +143,32 @@ def _normalised(problem: Problem, triple: Triple) -> Triple:
     if triple.claim == Y_RAY:
         return Triple(np.zeros_like(x), y / gain, z / gain, Y_RAY)
     return Triple(x / gain, np.zeros_like(y), np.zeros_like(z), X_RAY)
+
+
+def _holds_term_by_term(problem: Problem, ray: Triple) -> bool:
+    """Tell whether a ray's linear conditions hold relative to their own terms.
+
+    In norm, a tiny entry of the ray may be left over from the iteration, or may be what a big-M
+    coefficient needs. Those in conditions that fail are dropped, and the rest must still gain.
+    """
+    space, A = problem._space, problem._A
+    linear = space.spots(FREE, NONNEGATIVE)
+    if ray.claim == Y_RAY:
+        conditions, entries, gains = A[:, linear].T.tocsr(), ray.y, problem._b
+        is_equation = np.isin(linear, space.spots(FREE))
+    else:
+        rows = np.flatnonzero(np.diff(A[:, linear].indptr) == np.diff(A.indptr))
+        conditions, entries, gains, is_equation = A[rows], ray.x, -problem._c, np.array(True)
+    sizes = abs(conditions)
+    for _ in range(MOST_PRUNINGS):
+        values = conditions @ entries
+        fails = np.where(is_equation, np.abs(values), values) > UNBALANCED * (
+            sizes @ np.abs(entries)
+        )
+        if not fails.any():
+            break
+        entries = entries * (fails @ sizes == 0)
+    return bool(gains @ entries > 0.5)
 
 
 def _errors(problem: Problem, triple: Triple) -> tuple[float, ...]:

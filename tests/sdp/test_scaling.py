@@ -160,6 +160,15 @@ def test_a_loose_bound_is_no_pivot_for_a_free_variable(method):
     assert exact_optimum(sdp.reduce(problem, method=method).problem) == pytest.approx(3)
 
 
+@pytest.mark.parametrize("method", ["none", "auto", "jordan"])
+@pytest.mark.parametrize("big", [1e12, 1e20])
+def test_a_big_m_slack_is_not_taken_for_infeasibility(big, method):
+    """x1 ≥ 2 + M x0 has solutions, but they give x0 + M x1 ≥ -1 a slack of 2 M."""
+    rows = [[vector(-1, -big, 1, 0)], [vector(-big, 1, 0, -1)]]
+    solution = sdp.solve(sdp.Problem.standard([vector(1, 1, 0, 0)], rows, [1, 2]), method=method)
+    assert solution.status in ("failed", "inaccurate") or solution.objective == pytest.approx(2)
+
+
 @pytest.mark.parametrize("least", [1e-3, 3e3, 1e6])
 def test_a_solution_far_larger_or_smaller_than_the_data(least):
     square = [[np.diag([1.0, 0]), vector(0)], [np.array([[0.0, 1], [1, 0]]), vector(1)]]

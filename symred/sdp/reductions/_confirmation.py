@@ -32,8 +32,8 @@ ROUGHLY_KEPT = 1e-4
 HARMLESS = 1e-6
 #: A problem that takes more steps than this is not well conditioned.
 TRIAL_ITERATIONS = 60
-#: Seconds, as estimated, past which no trial solve is made.
-LONGEST_TRIAL = 600.0
+#: Seconds, as estimated, up to which a trial solve is always made, and past which none is.
+SHORT_TRIAL, LONGEST_TRIAL = 0.05, 600.0
 #: A trial solve counts a smaller defect as this. It cannot tell an optimum below 1e-6 of its terms
 #: from zero.
 LEAST_DEFECT = 1e-12
@@ -67,7 +67,7 @@ def confirmed(
         if _largest_change(defects(layers), layers) <= ROUGHLY_KEPT:
             whole, found = measured[0]
             step = build(whole, max(found))
-            if is_harmless(step.problem, max(found)):
+            if _is_worth_a_trial(step) and is_harmless(step.problem, max(found)):
                 return step
             raise NumericalError("the optimum may depend on the last digits of the data")
     raise LostEntryError("the subspace does not keep the small entries of the data")
@@ -76,6 +76,11 @@ def confirmed(
 def _largest_change(defects: Parts, layers: Layers) -> float:
     """Return the most that an entry changes relative to itself. Rounding can hide some defect."""
     return float(np.max(np.maximum(defects, NOISE) * layers.ranges))
+
+
+def _is_worth_a_trial(step: Step) -> bool:
+    """Tell whether solving the reduced problem twice costs little, or less than the source once."""
+    return solve_seconds(step.problem) <= max(SHORT_TRIAL, solve_seconds(step.source) / 2)
 
 
 def is_harmless(problem: Problem, defect: float) -> bool:
