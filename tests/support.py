@@ -1,5 +1,6 @@
 """Reference data, and independent constructions that the tests compare with."""
 
+import gzip
 import json
 from pathlib import Path
 
@@ -24,12 +25,14 @@ def reference(name):
     return json.loads(path.read_text())
 
 
+def gap_data(name):
+    """Return GAP's records of "groups" or "actions"."""
+    with gzip.open(ROOT / "tests" / "data" / f"gap_{name}.jsonl.gz") as lines:
+        return list(map(json.loads, lines))
+
+
 def gap_records(name):
-    """Return GAP's records as pytest parameters, or one that skips."""
-    path = SHARED / "groups" / f"{name}.jsonl"
-    if not path.exists():
-        return [pytest.param(None, marks=pytest.mark.skip(reason=NO_SHARED))]
-    return [pytest.param(r, id=r["name"]) for r in map(json.loads, path.read_text().splitlines())]
+    return [pytest.param(record, id=record["name"]) for record in gap_data(name)]
 
 
 def dense(matrix):
