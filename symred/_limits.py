@@ -16,6 +16,8 @@ LISTED_ORDER = 4_000_000
 SYMMETRIC_DEGREE = 30
 #: Rows of a character table, whose values then take 1.6 GB.
 CLASSES = 10_000
+#: Classes on which one character is evaluated, a product of matrices for each.
+CHARACTER_VALUES = 500_000
 #: Order of a dense eigenvalue problem. The work holds about ten arrays of 800 MB.
 DENSE_ORDER = 10_000
 #: Entries of any one array: 3.2 GB of real numbers.

@@ -176,3 +176,11 @@ def read_only(array: Array) -> Array:
     """Lock an array that users will see, so that a write cannot corrupt a cached result."""
     array.flags.writeable = False
     return array
+
+
+def handed_out(matrix: Matrix) -> Matrix:
+    """Return a stored matrix so that no write can reach it: a locked view, or a sparse copy.
+
+    scipy sorts a sparse matrix's entries in place, so that one cannot be locked.
+    """
+    return read_only(matrix).view() if isinstance(matrix, np.ndarray) else matrix.copy()

@@ -148,13 +148,10 @@ def character_table(group: Any) -> CharacterTable:
 
 @working("Computing the character table")
 def _compute(group: Group) -> CharacterTable:
-    classes = group._classes
-    _limits.require(
-        len(classes),
-        _limits.CLASSES,
-        "the group is too large for a character table: it has {} classes",
-        "decompose() works without a table",
+    group._require_classes(
+        _limits.CLASSES, "a character table", "decompose() works without a table"
     )
+    classes = group._classes
     if isinstance(classes, SymmetricClasses):
         values = symmetric_characters(classes.shapes).astype(complex)
     else:

@@ -59,8 +59,8 @@ def cheapest_route(rep: Representation) -> str:
 def _has_table(rep: Representation) -> bool:
     """Tell whether a table that was too dear for labels alone is within the limits."""
     group = rep.group
-    return (
-        bool(group._chain_within(_limits.LISTED_ORDER)) and len(group._classes) <= _limits.CLASSES
+    return bool(group._chain_within(_limits.LISTED_ORDER)) and not group._classes_past(
+        _limits.CLASSES
     )
 
 

@@ -24,7 +24,7 @@ def table_for_labels(group: Group) -> CharacterTable | None:
     """Return the character table if it is cheap enough to be computed for its labels alone."""
     if group._chain_within(LABELLED_ORDER) is None:
         return None
-    return character_table(group) if len(group._classes) <= LABELLED_CLASSES else None
+    return None if group._classes_past(LABELLED_CLASSES) else character_table(group)
 
 
 def predicted(table: CharacterTable, counts: Array, is_complex: bool) -> dict[int, Component]:

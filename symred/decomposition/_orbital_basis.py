@@ -15,7 +15,7 @@ from symred.decomposition._component import Layout
 from symred.decomposition._invariance import generator_errors
 from symred.decomposition._suborbits import Suborbits
 from symred.errors import NumericalError
-from symred.groups._schreier_sims import random_permutations
+from symred.groups._random_elements import random_permutations
 from symred.groups._signed import doubled, permutation_matrix
 from symred.representations import Representation
 from symred.representations._kinds import quaternion_basis

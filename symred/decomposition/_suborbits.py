@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._linalg import Array, Rng, connected, first_members, orbits
-from symred.groups._schreier_sims import random_permutations
+from symred.groups._random_elements import random_permutations
 from symred.groups._signed import doubled
 from symred.groups._tree import SchreierTree
 from symred.groups._words import Alphabet
@@ -32,7 +32,7 @@ class PointAction:
             first_members(self.orbit, self.orbit_count),
             np.bincount(self.orbit),
         )
-        self._stream = random_permutations(self.generators, rng)
+        self.rng, self._stream = rng, random_permutations(self.generators, rng)
         self._drawn: list[Array] = []
 
     def elements(self) -> Iterator[Array]:
@@ -77,10 +77,22 @@ class Suborbits:
     def __len__(self) -> int:
         return len(self.sizes)
 
+    def _stabiliser_elements(self, action: PointAction) -> Iterator[Array]:
+        """Yield random elements that fix the root.
+
+        Short products never go round a long cycle, so each is joined to the square of the one
+        before, starting from a uniform element of the transversal.
+        """
+        tree = self.tree
+        product = tree.undo(int(action.rng.integers(len(tree))))
+        for element in action.elements():
+            product = product.take(product).take(element)
+            yield tree.undo(tree.position[product[self.root]]).take(product)
+
     def _stabiliser_orbits(self, action: PointAction, patience: int) -> tuple[int, Array]:
         tree, n = self.tree, action.n
         total, label = tree.degree, np.arange(tree.degree)
-        stabiliser = (tree.undo(tree.position[g[self.root]]).take(g) for g in action.elements())
+        stabiliser = self._stabiliser_elements(action)
         pending = [next(stabiliser), next(stabiliser)]
         if self.signed and (node := tree.position[self.root + n]) >= 0:
             # An element that negates the root must negate its column too.

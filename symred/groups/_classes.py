@@ -8,11 +8,14 @@ import numpy as np
 
 from symred._linalg import Array, first_members, orbits
 from symred.groups._chain import Chain
+from symred.groups._words import permutation_order
 
 #: Elements handled at a time, so that the work stays in the processor's cache.
 CHUNK = 2**15
 #: Base images are looked up in one flat table when it has at most this many entries.
 LOOKUP_ENTRIES = 2**24
+#: The generators whose orders are looked at, for a quick bound on the number of classes.
+CYCLIC_SUBGROUPS = 4
 
 
 def prime_powers(number: int) -> dict[int, int]:
@@ -44,6 +47,29 @@ def element_orders(chain: Chain, elements: Array) -> Array:
             orders[pending] *= prime
             power = chain.power(power, prime)
     return orders
+
+
+def non_central(chain: Chain) -> list[int]:
+    """Return the generating letters that fail to commute with another."""
+    letters, moves, base = chain.generators, chain.alphabet.permutations, chain.base
+    return [
+        s
+        for s in letters
+        if any((moves[s][moves[t][base]] != moves[t][moves[s][base]]).any() for t in letters)
+    ]
+
+
+def least_class_count(chain: Chain) -> int:
+    """Return a number of classes that the group has at least, without listing it.
+
+    An abelian subgroup A has at least |A|² commuting pairs, and a group has |G| for each class.
+    """
+    if not non_central(chain):
+        return chain.order
+    letters = chain.alphabet.permutations
+    first, *others = (letters[s] for s in chain.generators[:CYCLIC_SUBGROUPS])
+    longest = max(map(permutation_order, [first, *others, first.take(others[0])]))
+    return max(1, longest**2 // chain.order)
 
 
 class Classes:
@@ -90,39 +116,19 @@ class Classes:
         return cycle[step * np.arange(n // math.gcd(step, n)) % n]
 
 
-class ListedClasses(Classes):
-    """The classes of a group whose elements are all listed.
+class Listing:
+    """All the elements of a group, by their images of the base, and the orbits of conjugation."""
 
-    `leading_keys` may give, for an array of elements, keys that take precedence in the sort.
-    """
-
-    def __init__(self, chain: Chain, leading_keys: Callable[[Array], list[Array]]) -> None:
+    def __init__(self, chain: Chain) -> None:
         self.chain = chain
         #: Every element's images of the base, as an array [level, rank].
-        self.listed = chain.all_images(chain.base)
-        conjugations = [self._conjugation(letter) for letter in self._non_central()]
-        count, labels = (
+        self.images = chain.all_images(chain.base)
+        conjugations = [self._conjugation(letter) for letter in non_central(chain)]
+        #: Each element's class, with the classes in no particular order.
+        self.labels: Array
+        self.class_count, self.labels = (
             orbits(conjugations) if conjugations else (chain.order, np.arange(chain.order))
         )
-        firsts, sizes = first_members(labels, count), np.bincount(labels)
-        elements = chain.unrank(firsts)
-        orders = element_orders(chain, elements)
-        by = np.lexsort((firsts, sizes, orders, *leading_keys(elements)[::-1]))
-        super().__init__(chain, elements[:, by], sizes[by].tolist(), orders[by])
-        self._by_rank = np.argsort(by).astype(np.int32).take(labels)
-
-    @property
-    def by_rank(self) -> Array:
-        return self._by_rank
-
-    def _non_central(self) -> list[int]:
-        letters, moves = self.chain.generators, self.chain.alphabet.permutations
-        base = self.chain.base
-        return [
-            s
-            for s in letters
-            if any((moves[s][moves[t][base]] != moves[t][moves[s][base]]).any() for t in letters)
-        ]
 
     def _conjugation(self, letter: int) -> Array:
         moves = self.chain.alphabet.permutations
@@ -131,11 +137,11 @@ class ListedClasses(Classes):
 
     @cached_property
     def _lookup(self) -> Array | None:
-        size = self.chain.degree ** len(self.listed)
+        size = self.chain.degree ** len(self.images)
         if size > min(LOOKUP_ENTRIES, 2**12 * self.chain.order):
             return None
         table = np.empty(size, dtype=np.int32)
-        table[self._keys(self.listed)] = np.arange(self.chain.order, dtype=np.int32)
+        table[self._keys(self.images)] = np.arange(self.chain.order, dtype=np.int32)
         return table
 
     def _keys(self, base_images: Array) -> Array:
@@ -157,6 +163,26 @@ class ListedClasses(Classes):
                 ranks[start : start + CHUNK] = self._lookup.take(self._keys(images))
         return ranks
 
+
+class ListedClasses(Classes):
+    """The classes of a group whose elements are all listed.
+
+    `leading_keys` may give, for an array of elements, keys that take precedence in the sort.
+    """
+
+    def __init__(self, listing: Listing, leading_keys: Callable[[Array], list[Array]]) -> None:
+        chain, labels, self.listing = listing.chain, listing.labels, listing
+        firsts, sizes = first_members(labels, listing.class_count), np.bincount(labels)
+        elements = chain.unrank(firsts)
+        orders = element_orders(chain, elements)
+        by = np.lexsort((firsts, sizes, orders, *leading_keys(elements)[::-1]))
+        super().__init__(chain, elements[:, by], sizes[by].tolist(), orders[by])
+        self._by_rank = np.argsort(by).astype(np.int32).take(labels)
+
+    @property
+    def by_rank(self) -> Array:
+        return self._by_rank
+
     def index(self, elements: Array) -> Array:
         return self.by_rank[self.chain.rank(elements)]
 
@@ -167,13 +193,16 @@ class ListedClasses(Classes):
         """
         k = len(self)
         if k * self.sizes[j] < self.chain.order:
-            members = self.listed[:, None, self.by_rank == j]
+            members = self.listing.images[:, None, self.by_rank == j]
             products = self.chain.apply(self.elements[:, :, None], members)
             rows: Array = np.repeat(np.arange(k), self.counts[j])
-            columns = self.by_rank.take(self.ranks(products.reshape(len(members), -1)))
+            columns = self.by_rank.take(self.listing.ranks(products.reshape(len(members), -1)))
             weight = 1.0
         else:
             left = self.chain.permutation(self.elements[:, j])
-            rows, columns = self.by_rank, self.by_rank.take(self.ranks(self.listed, left))
+            rows, columns = (
+                self.by_rank,
+                self.by_rank.take(self.listing.ranks(self.listing.images, left)),
+            )
             weight = self.sizes[j] / self.sizes[:, None]
         return np.bincount(rows * np.intp(k) + columns, minlength=k * k).reshape(k, k) * weight

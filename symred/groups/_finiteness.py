@@ -101,10 +101,10 @@ def _fault(matrix: Array, slack: float, error: float) -> str | None:
         if (period := _period(angle, slack, error)) is None:
             return f"turns by {angle:.9g} radians, which is no recognisable fraction of a full turn"
         order = math.lcm(order, period)
-    if not error and order < 1e-3 / slack:
+    if 10 * order * slack < 1:
         drift = np.linalg.matrix_power(matrix, order) - np.eye(len(matrix))
         if largest_entry(drift) > 10 * order * slack:
-            return "is a shear, whose powers grow without bound"
+            return "is a shear or includes a translation, so its powers grow without bound"
     return None
 
 

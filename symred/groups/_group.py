@@ -15,19 +15,20 @@ from symred import _limits
 from symred._blocks import Condensed
 from symred._display import Displayed, Table, counted
 from symred._inputs import tolerance, whole_number
-from symred._linalg import Array, Matrix, compact, dense, largest_entry, read_only
+from symred._linalg import Array, Matrix, compact, dense, handed_out, largest_entry, read_only
 from symred._progress import working
 from symred.errors import InputError, LimitError
 from symred.groups._action import Action
 from symred.groups._chain import Chain
-from symred.groups._classes import Classes, ListedClasses
+from symred.groups._classes import Classes, ListedClasses, Listing, least_class_count
 from symred.groups._matrix_group import are_unitary, matrix_group, rescaled
 from symred.groups._parse import Parsed, parse
 from symred.groups._rounding import reach
-from symred.groups._schreier_sims import regular_chain, stabiliser_chain
+from symred.groups._schreier_sims import is_homomorphism, regular_chain, stabiliser_chain
 from symred.groups._signed import doubled, permutation_matrix, signed_permutations
 from symred.groups._symmetric import giant_order, possible_orbits, symmetric_classes
 from symred.groups._vector_orbit import VectorOrbit
+from symred.groups._words import permutation_order
 
 if TYPE_CHECKING:
     from sympy.combinatorics import PermutationGroup
@@ -65,8 +66,12 @@ class Group(Displayed):
     ) -> None:
         degree = None if degree is None else whole_number(degree, "degree", least=1)
         tol = None if tol is None else tolerance(tol)
-        if isinstance(generators, Group):
-            degree, generators = degree or generators.degree, generators.generators
+        if isinstance(original := generators, Group):
+            if degree in (None, original.degree) and tol is None:
+                # A group never changes, so a copy can share all that is known about it.
+                vars(self).update(vars(original))
+                return
+            degree, generators = degree or original.degree, original.generators
         parsed = parse(generators, "generators[{}]", degree)
         self._degree, self._origin, self._sparse = parsed.degree, parsed.origin, parsed.sparse
         self._symbolic = parsed.symbolic
@@ -87,6 +92,8 @@ class Group(Displayed):
         if parsed.are_matrices:
             self._adopt(parsed, tol)
         self._points = len(self._permutations[0]) if self._permutations else self._degree
+        if isinstance(original, Group):
+            self._axes, self._origin = original._axes, original._origin
 
     @working("Identifying the matrix group")
     def _adopt(self, parsed: Parsed, tol: float | None) -> None:
@@ -118,9 +125,13 @@ class Group(Displayed):
         """The number of elements."""
         return self._giant_order or self._chain.order
 
-    @cached_property
+    @property
     def generators(self) -> tuple[Matrix, ...]:
         """One image array or matrix for each generator given; rounded ones come polished."""
+        return tuple(map(handed_out, self._given_form))
+
+    @cached_property
+    def _given_form(self) -> tuple[Matrix, ...]:
         return tuple(map(self._outward, self._matrices or self._permutations))
 
     @cached_property
@@ -180,6 +191,31 @@ class Group(Displayed):
 
     @cached_property
     def _classes(self) -> Classes:
+        if isinstance(found := self._unsorted_classes, Classes):
+            return found
+        with working("Sorting conjugacy classes"):
+            return ListedClasses(found, self._textbook_keys)
+
+    def _classes_past(self, most: int) -> int | None:
+        """Return a lower bound on the number of classes if that exceeds `most`, with least work."""
+        if self._points > most and len(self._permutations) == 1:
+            # A cyclic group needs no chain for that.
+            least = permutation_order(self._permutations[0])
+        else:
+            chain = self._chain_within(_limits.LISTED_ORDER)
+            least = least_class_count(chain) if chain and chain.order > most else 1
+        if least <= most:
+            found = self._unsorted_classes
+            least = len(found) if isinstance(found, Classes) else found.class_count
+        return least if least > most else None
+
+    def _require_classes(self, most: int, purpose: str, way_out: str) -> None:
+        """Refuse a group with over `most` classes, before they are sorted or even listed."""
+        what = f"the group is too large for {purpose}: it has at least {{}} classes"
+        _limits.require(self._classes_past(most) or 0, most, what, way_out)
+
+    @cached_property
+    def _unsorted_classes(self) -> Classes | Listing:
         chain = self._chain_within(_limits.LISTED_ORDER)
         candidates = possible_orbits(self._permutations, chain.order if chain else None)
         chain = chain or self._chain_within(math.factorial(max(candidates, default=0)))
@@ -187,7 +223,7 @@ class Group(Displayed):
             if chain and (by_cycle_type := symmetric_classes(chain, candidates)):
                 return by_cycle_type
             if chain and chain.order <= _limits.LISTED_ORDER:
-                return ListedClasses(chain, self._textbook_keys)
+                return Listing(chain)
         known = f" (it has {self.order:,})" if self._known_chain else ""
         raise LimitError(
             f"the group is too large: conjugacy classes and characters are limited to "
@@ -263,8 +299,16 @@ class Group(Displayed):
         if self is other:
             return True
         mine, theirs = self._natural, other._natural
-        return (self.degree, len(mine)) == (other.degree, len(theirs)) and all(
-            largest_entry(a - b) <= MEMBERSHIP for a, b in zip(mine, theirs, strict=True)
+        if (self.degree, len(mine)) != (other.degree, len(theirs)):
+            return False
+        error = self._error + other._error
+        allowed = max(MEMBERSHIP, 2 * reach(mine, error)) if error else MEMBERSHIP
+        if any(largest_entry(a - b) > allowed for a, b in zip(mine, theirs, strict=True)):
+            return False
+        # Rounded generators can lie this near to those of another group.
+        return not error or (
+            self.order == other.order
+            and is_homomorphism(self._permutations, other._permutations, self.order)
         )
 
 

@@ -16,6 +16,7 @@ from symred._linalg import (
     entries,
     gaussian,
     largest_entry,
+    more_unitary,
     unitarity_defect,
 )
 from symred._random import stream
@@ -34,6 +35,11 @@ SHORT_ORBIT = 20_000
 UNITARY = 1e-12
 #: With larger entries than this, rounding errors in products can keep an orbit from closing.
 SKEW = 1e3
+#: Up to this dimension an orbit of whole bases costs little more than one of vectors.
+WHOLE_BASIS = 4
+#: Products of exact matrices meet to this accuracy. A larger mismatch that still passes for exact
+#: comes from rounding to about twelve decimals, if the error is at most the second figure.
+MEETING, SLIGHT_ERROR = 1e-14, 1e-9
 
 
 @dataclass(frozen=True)
@@ -59,15 +65,39 @@ def matrix_group(matrices: list[Matrix], error: float) -> MatrixGroup:
     """Identify the finite group that matrices generate, whose entries are good to `error`."""
     try:
         # Decimals such as 0.5 may be exact or rounded; only a closed orbit tells.
-        return _taken_as_exact(matrices, surely=not error)
+        found = _taken_as_exact(matrices, surely=not error)
     except (NotFiniteError, LimitError):
         if not error:
             raise
+    else:
+        is_rounded = error and is_slightly_off(matrices, error, found.orbit.mismatch)
+        return _touched_up(found, min(error, SLIGHT_ERROR)) if is_rounded else found
     inverses = _inverses(matrices)
     refuse_infinite(matrices, error)
     polished = _polished(matrices, inverses, error)
     refuse_infinite(polished, error, polished=True)
     return replace(_exact(polished, _inverses(polished), _limits.MATRIX_ORBIT), error=error)
+
+
+def is_slightly_off(matrices: Sequence[Matrix], error: float, mismatch: float) -> bool:
+    """Tell whether matrices that satisfy their relations within `mismatch` still need polishing.
+
+    Their errors would add up in a tensor product or a power, until it was no longer unitary.
+    """
+    if error <= SLIGHT_ERROR and mismatch > MEETING:
+        return True
+    return EXACT < max(map(unitarity_defect, matrices)) <= SLIGHT_ERROR
+
+
+def _touched_up(found: MatrixGroup, error: float) -> MatrixGroup:
+    """Polish generators whose orbit has closed already. A group too large for that is left."""
+    polished = None
+    if found.regular:
+        with suppress(LimitError):
+            polished = polish(found.matrices, found.orbit.permutations, max(error, UNITARY))
+    if polished is None and max(map(unitarity_defect, found.matrices)) <= SLIGHT_ERROR:
+        polished = list(map(more_unitary, found.matrices))
+    return replace(found, matrices=polished or found.matrices, error=error)
 
 
 def _taken_as_exact(matrices: list[Matrix], surely: bool) -> MatrixGroup:
@@ -78,7 +108,7 @@ def _taken_as_exact(matrices: list[Matrix], surely: bool) -> MatrixGroup:
     with suppress(NotFiniteError):
         most = _affordable(balanced, 20, SMALL_GROUP)
         orbit = vector_orbit(
-            balanced, inverses, _generic_frame(balanced, 1), EXACT_RADIUS * size, most
+            balanced, inverses, _telling_frame(balanced), EXACT_RADIUS * size, most
         )
         if orbit and orbit.mismatch <= UNITARY:
             return MatrixGroup(matrices, orbit, regular=True, scales=scales)
@@ -119,6 +149,15 @@ def _inverses(matrices: list[Matrix]) -> list[Matrix]:
     return checked_inverses(matrices, "generators")
 
 
+def _telling_frame(matrices: list[Matrix]) -> Array:
+    """Return vectors that only the identity fixes: a basis if that is small, or two random ones.
+
+    Two elements that agree on the first vector by chance are told apart by the second.
+    """
+    n = matrices[0].shape[0]
+    return _generic_frame(matrices, n if n <= WHOLE_BASIS else 2)
+
+
 def _generic_frame(matrices: list[Matrix], width: int) -> Array:
     n = matrices[0].shape[0]
     vectors = gaussian(stream("generic frame"), (n, width), any(map(np.iscomplexobj, matrices)))
@@ -137,7 +176,7 @@ def _affordable(matrices: list[Matrix], width: int, most: int) -> int:
 
 def _exact(matrices: list[Matrix], inverses: list[Matrix], most: int) -> MatrixGroup:
     radius = EXACT_RADIUS * max(1.0, *map(largest_entry, matrices))
-    frame, most = _generic_frame(matrices, 1), _affordable(matrices, 1, most)
+    frame, most = _telling_frame(matrices), _affordable(matrices, 1, most)
     has_seeds = matrices[0].shape[0] <= EXAMINED_ORDER and len(matrices) > 1
     orbit = vector_orbit(
         matrices, inverses, frame, radius, min(most, SMALL_GROUP) if has_seeds else most
@@ -184,7 +223,7 @@ def _polished(matrices: list[Matrix], inverses: list[Matrix], error: float) -> l
     In a cycle of length q the errors add up to about q·error and the elements are 2π/q apart,
     so √error lies between the two whenever anything does. Other radii are tried after it.
     """
-    width = min(matrices[0].shape[0], 4)
+    width = min(matrices[0].shape[0], WHOLE_BASIS)
     frame = _generic_frame(matrices, width)
     most = _affordable(matrices, width, _limits.ROUNDED_ORDER)
     scale = error**0.5 * max(1.0, *map(largest_entry, matrices))

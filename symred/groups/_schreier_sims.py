@@ -1,4 +1,9 @@
-"""The Schreier–Sims algorithm, sifting whole batches of Schreier generators at once."""
+"""The Schreier–Sims algorithm, sifting whole batches of Schreier generators at once.
+
+The search samples the Schreier generators of a large level, and `_verification` then decides
+whether it is done. The chain numbers the elements, and the order of conjugacy classes follows those
+numbers. So the search's choices and draws are a released convention, which tests hold in place.
+"""
 
 import itertools
 import math
@@ -8,23 +13,26 @@ from functools import reduce
 import numpy as np
 
 from symred import _limits
-from symred._linalg import Array, Rng
-from symred._random import labelling_stream
+from symred._linalg import Array
+from symred._random import labelling_stream, stream
 from symred.groups._chain import Chain
+from symred.groups._random_elements import random_permutations
 from symred.groups._tree import SchreierTree
-from symred.groups._words import Alphabet, Word, inverse_word
+from symred.groups._verification import first_misplaced, refuting_points, sift_schreier_generators
+from symred.groups._words import Alphabet, Word, inverse_word, permutation_order
 
 #: A level is checked on every Schreier generator and point if that is at most this many images.
 EXHAUSTIVE_IMAGES = 2**18
 #: Otherwise it is checked on this many generators, at the base and at a few witness points.
 SAMPLED_GENERATORS = 256
 WITNESSES = 12
-#: An incomplete chain misses at least half of the group, so it passes this many random elements
-#: with probability 2^-32.
-CONFIRMATIONS = 32
+#: The elements on which an incomplete chain is tried, in the search for further witnesses.
+TRIED_ELEMENTS = 32
 #: Short generators enlarge a level in many small steps. Past this many levels that is too slow,
 #: and random products are added with them.
 LONG_CHAIN = 30
+#: With more points, a tree takes so much memory that the generators' orders are looked at first.
+MANY_POINTS = 2**21
 
 
 class _TooLarge(Exception):
@@ -35,10 +43,26 @@ def stabiliser_chain(
     generators: Sequence[Array], degree: int, most: float = math.inf
 ) -> Chain | None:
     """Build the chain of a permutation group, or return None once its order exceeds `most`."""
+    if (
+        most < math.inf
+        and degree > MANY_POINTS
+        and any(permutation_order(g) > most for g in generators)
+    ):
+        return None
     try:
         return _Builder(Alphabet(generators, degree), most).build()
     except _TooLarge:
         return None
+
+
+def is_homomorphism(generators: Sequence[Array], images: Sequence[Array], order: int) -> bool:
+    """Tell whether the generators of a group of this order can be mapped to these permutations.
+
+    The pairs (generator, image) generate a copy of the group just if the map is well defined.
+    """
+    pairs = zip(generators, images, strict=True)
+    joint = [np.concatenate([own, image + len(own)]) for own, image in pairs]
+    return stabiliser_chain(joint, len(joint[0]), most=order) is not None
 
 
 def regular_chain(generators: Sequence[Array], degree: int) -> Chain:
@@ -46,20 +70,6 @@ def regular_chain(generators: Sequence[Array], degree: int) -> Chain:
     alphabet = Alphabet(generators, degree)
     used = [2 * i for i, images in enumerate(generators) if images[0] != 0]
     return Chain(alphabet, [SchreierTree(alphabet, used, 0)], used)
-
-
-def random_permutations(generators: Sequence[Array], rng: Rng) -> Iterator[Array]:
-    """Yield nearly uniform elements of a group, by product replacement with an accumulator."""
-    slots = [generators[i % len(generators)] for i in range(max(6, len(generators) + 2))]
-    product = slots[0]
-    for step in range(2**62):
-        i = step % len(slots)
-        j = (i + rng.integers(1, len(slots))) % len(slots)
-        slots[i] = slots[i].take(slots[j])
-        if step >= 4 * len(slots):
-            product = product.take(slots[rng.integers(len(slots))])
-        if step >= 7 * len(slots):
-            yield product
 
 
 class _Builder:
@@ -86,8 +96,11 @@ class _Builder:
             if self.chain().locate(self.alphabet.permutations[letter]) is None:
                 self.add(0, letter)
                 self.complete(0)
-        while not self.proven and not self.confirm():
-            self.sample *= 2
+        independent = stream("test of a chain")
+        while not self.proven:
+            if (wrong := refuting_points(self.chain(), self.generators, independent)) is None:
+                break
+            self.widen_search(wrong)
             for level in reversed(range(len(self.trees))):
                 self.complete(level)
         return self.chain()
@@ -126,30 +139,21 @@ class _Builder:
             self.proven, watched = False, self.witnesses
             if len(pairs) > self.sample:
                 pairs = self.rng.choice(pairs, self.sample, replace=False)
-        which, nodes = np.divmod(pairs, len(tree))
-        points = np.concatenate([[t.root for t in trees], watched])
-
-        images = tree.apply(nodes, points[:, None])
-        for k, letter in enumerate(letters):
-            images[:, which == k] = self.alphabet.permutations[letter].take(images[:, which == k])
-        targets = tree.position.take(images[0])
-        missing = np.zeros(len(pairs), dtype=bool)
-        for deeper in trees:
-            spots = deeper.position.take(images[0])
-            missing |= spots < 0
-            images = deeper.apply(np.maximum(spots, 0), images[1:], inverse=True)
-        missing |= (images != watched[:, None]).any(axis=0)
+        generators = [self.alphabet.permutations[letter] for letter in letters]
+        missing, _ = sift_schreier_generators(trees, generators, pairs, watched)
         if not missing.any():
             return []
 
+        which, nodes = np.divmod(pairs[missing], len(tree))
+        targets = tree.position[np.stack(generators)[which, tree.points[nodes]]]
         steps = np.array([self.alphabet.lengths[letter] for letter in letters])
         lengths = tree.lengths[targets] + steps[which] + tree.lengths[nodes]
-        candidates = np.flatnonzero(missing)
+        candidates = np.arange(len(nodes))
 
         def word(k: int) -> Word:
             return (*inverse_word(tree.word(targets[k])), letters[which[k]], *tree.word(nodes[k]))
 
-        words = [word(candidates[np.argmin(lengths[candidates])])]
+        words = [word(int(np.argmin(lengths)))]
         if len(self.trees) > LONG_CHAIN and len(candidates) > 1:
             for _ in range(2):
                 product = (word(k) for k in self.rng.permutation(candidates)[:64])
@@ -158,15 +162,15 @@ class _Builder:
         stay = np.arange(degree)
         return [x for x in found if not np.array_equal(self.alphabet.permutations[x], stay)]
 
-    def tests(self, chain: Chain) -> Iterator[Array]:
-        """Yield elements that a complete chain must hold: all that prove it, or random ones."""
+    def trials(self, chain: Chain) -> Iterator[Array]:
+        """Yield elements that a complete chain contains: all Schreier generators, if few."""
         letters, levels = (
             self.alphabet.permutations,
             list(zip(self.trees, self.generators, strict=False)),
         )
-        if sum(len(tree) * len(own) for tree, own in levels) > 2 * CONFIRMATIONS:
-            stream = random_permutations([letters[s] for s in chain.generators], self.rng)
-            yield from itertools.islice(stream, CONFIRMATIONS)
+        if sum(len(tree) * len(own) for tree, own in levels) > 2 * TRIED_ELEMENTS:
+            elements = random_permutations([letters[s] for s in chain.generators], self.rng)
+            yield from itertools.islice(elements, TRIED_ELEMENTS)
             return
         for tree, own in levels:
             for node, s in itertools.product(range(len(tree)), own):
@@ -174,13 +178,15 @@ class _Builder:
                 if word != tree.word(tree.position[letters[s][tree.points[node]]]):
                     yield reduce(np.take, (letters[x] for x in word))
 
-    def confirm(self) -> bool:
-        """Sift elements on all points. A failure adds a witness that would have shown it."""
+    def widen_search(self, refuting: Array) -> None:
+        """Double the sample, and watch points on which the chain is known to be wrong.
+
+        Points from the search's own trials come first, so that the chain does not depend on the
+        stream of the test that refuted it.
+        """
         chain = self.chain()
-        for images in self.tests(chain):
-            element = np.maximum(chain.coordinates(images[chain.base][:, None])[:, 0], 0)
-            wrong = np.flatnonzero(chain.permutation(element) != images)
-            if len(wrong):
-                self.witnesses = np.append(self.witnesses, self.rng.choice(wrong, 4))
-                return False
-        return True
+        wrong = first_misplaced(chain, self.trials(chain))
+        self.witnesses = np.append(
+            self.witnesses, self.rng.choice(refuting if wrong is None else wrong, 4)
+        )
+        self.sample *= 2

@@ -12,8 +12,9 @@ from symred import _limits
 from symred._linalg import Array, orbits
 from symred._random import stream
 from symred.groups._chain import Chain
-from symred.groups._classes import Classes, ListedClasses, prime_powers
-from symred.groups._schreier_sims import random_permutations, stabiliser_chain
+from symred.groups._classes import Classes, ListedClasses, Listing, prime_powers
+from symred.groups._random_elements import random_permutations
+from symred.groups._schreier_sims import stabiliser_chain
 
 Partition = tuple[int, ...]
 
@@ -115,7 +116,7 @@ class SymmetricClasses(Classes):
             "explicit irreps need a list of all {} elements",
             'decompose() works without them, by the "orbital" or "commutant" route',
         )
-        listed = ListedClasses(self.chain, lambda elements: [])
+        listed = ListedClasses(Listing(self.chain), lambda elements: [])
         return self.index(listed.elements).astype(np.int32).take(listed.by_rank)
 
 

@@ -1,11 +1,12 @@
 """Group elements as words in the generators, so that any representation can evaluate them."""
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
 
-from symred._linalg import Array
+from symred._linalg import Array, orbits
 
 Word = tuple[int, ...]
 
@@ -20,6 +21,12 @@ def inverse_permutation(images: Array) -> Array:
     inverse = np.empty_like(images)
     inverse[images] = np.arange(len(images), dtype=images.dtype)
     return inverse
+
+
+def permutation_order(images: Array) -> int:
+    """Return the least common multiple of a permutation's cycle lengths."""
+    lengths = np.bincount(orbits([images])[1])
+    return math.lcm(*np.flatnonzero(np.bincount(lengths)).tolist())
 
 
 class Alphabet:

@@ -84,11 +84,12 @@ def _transversal_sum(
 def _by_halving(left: Action, right: Action | None, x: Matrix) -> Matrix:
     """Replace x by the mean of x and its image under one element, again and again.
 
-    The invariant part never changes, and a random element halves the square of the rest.
+    The invariant part never changes, and a random element halves the square of the rest. The
+    changes show only how far the largest entries have come, so a least number of steps is taken.
     """
     chain, rng, size = left.chain, stream("halving"), frobenius(x)
     pool = [(left.letter(s), right and right.letter(s)) for s in chain.generators]
-    previous = np.inf
+    previous, steps = np.inf, 0
     for _ in range(MOST_SWEEPS):
         if len(pool) < len(chain.generators) + 2 * chain.order.bit_length():
             fresh: Array = chain.random(rng, 3).T
@@ -97,7 +98,9 @@ def _by_halving(left: Action, right: Action | None, x: Matrix) -> Matrix:
         for pair in pool:
             step = (_sandwich(*pair, x) - x) / 2
             x, change = x + step, max(change, frobenius(step))
-        if change <= SETTLED * size or previous / 1.1 <= change <= STALLED * size:
+        steps += len(pool)
+        is_still = change <= SETTLED * size or previous / 1.1 <= change <= STALLED * size
+        if change == 0 or (is_still and steps >= HALVING_STEPS):
             return x
         previous = change
     raise NumericalError(

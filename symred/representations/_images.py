@@ -4,17 +4,17 @@ import numpy as np
 
 from symred import _limits
 from symred._blocks import Condensed
-from symred._linalg import Array, Matrix, compact, gaussian
+from symred._linalg import Matrix, compact, gaussian
 from symred._progress import working
 from symred._random import stream
 from symred.errors import InputError, LimitError
 from symred.groups import Group
 from symred.groups._action import Action
 from symred.groups._finiteness import checked_inverses
-from symred.groups._matrix_group import UNITARY, are_unitary
+from symred.groups._matrix_group import UNITARY, are_unitary, is_slightly_off
 from symred.groups._parse import Parsed
 from symred.groups._rounding import polish
-from symred.groups._schreier_sims import stabiliser_chain
+from symred.groups._schreier_sims import is_homomorphism
 from symred.groups._signed import doubled, signed_permutations
 
 #: A map that is far from every homomorphism fails on at least 2/9 of all pairs (Coppersmith), so
@@ -22,6 +22,8 @@ from symred.groups._signed import doubled, signed_permutations
 PAIRS = 96
 #: Exact images may miss a relation by this much: each of its letters adds a rounding error.
 RELATION_ERROR = 1e-9
+#: Images that miss a relation by more than this are no rounded representation.
+NEAR_ENOUGH = 0.5
 #: In words longer than this, rounding errors can pass that bound by themselves.
 LONGEST_WORD = 1e12
 
@@ -32,8 +34,11 @@ _HINT = (
 
 
 @working("Checking the images")
-def true_images(group: Group, parsed: Parsed, tol: float | None) -> list[Matrix]:
-    """Return the images as matrices of a true representation, or raise `InputError`."""
+def true_images(group: Group, parsed: Parsed, tol: float | None) -> tuple[list[Matrix], float]:
+    """Return the matrices of a true representation, and the error that polishing took from them.
+
+    Raises `InputError` if the images define none.
+    """
     if len(parsed.items) != len(group._permutations):
         raise InputError(
             f"images has {len(parsed.items)} entries, but the group has "
@@ -42,25 +47,35 @@ def true_images(group: Group, parsed: Parsed, tol: float | None) -> list[Matrix]
     matrices = compact(parsed.matrices())
     if pairs := signed_permutations(matrices):
         signed = any(signs.min() < 0 for _, signs in pairs)
-        _check_permutations(group, [doubled(*pair) if signed else pair[0] for pair in pairs])
-        return matrices
+        images = [doubled(*pair) if signed else pair[0] for pair in pairs]
+        if is_homomorphism(group._permutations, images, group.order):
+            return matrices, 0.0
+        if signed and is_homomorphism(group._permutations, [p for p, _ in pairs], group.order):
+            _refuse_projective(group, matrices, 0.0)
+        raise InputError(
+            "the images do not define a homomorphism: a product of generators is the identity, "
+            f"and the same product of images is not. {_HINT}"
+        )
 
     condensed = Condensed(matrices)
     if not are_unitary(condensed.matrices):
         checked_inverses(condensed.matrices, "images")
     defect, error = _defect(group, condensed.matrices), parsed.error(tol)
-    if defect <= (UNITARY if error else RELATION_ERROR):
-        return matrices
-    if error and defect < 0.5:
-        _limits.require(
-            group.order,
-            _limits.MATRIX_ORBIT,
-            "rounded images are polished over all {} elements",
-            "give them to full precision",
-        )
-        polished = polish(condensed.matrices, group._chain.left_multiplications(), error)
-        if polished and _defect(group, polished) <= RELATION_ERROR:
-            return compact(list(map(condensed.expand, polished)))
+    passes = defect <= (UNITARY if error else RELATION_ERROR)
+    if passes and not (error and is_slightly_off(condensed.matrices, error, defect)):
+        return matrices, 0.0
+    if error and defect < NEAR_ENOUGH:
+        try:
+            polished = _polished(group, condensed.matrices, max(error, UNITARY))
+        except LimitError:
+            if not passes:
+                raise
+            polished = None
+        if polished:
+            return compact(list(map(condensed.expand, polished))), min(error, 10 * defect)
+    if passes:
+        return matrices, 0.0
+    _refuse_projective(group, condensed.matrices, error)
     if (longest := max(group._chain.alphabet.lengths)) > LONGEST_WORD:
         raise LimitError(
             f"the images cannot be checked: this group's elements need words of {longest:.0e} "
@@ -72,18 +87,32 @@ def true_images(group: Group, parsed: Parsed, tol: float | None) -> list[Matrix]
     )
 
 
-def _check_permutations(group: Group, images: list[Array]) -> None:
-    """The pairs (generator, image) generate a copy of the group just if the map is well defined."""
-    pairs = zip(group._permutations, images, strict=True)
-    joint = [np.concatenate([own, image + len(own)]) for own, image in pairs]
-    if stabiliser_chain(joint, len(joint[0]), most=group.order) is None:
+def _polished(group: Group, matrices: list[Matrix], error: float) -> list[Matrix] | None:
+    _limits.require(
+        group.order,
+        _limits.MATRIX_ORBIT,
+        "rounded images are polished over all {} elements",
+        "give them to full precision",
+    )
+    polished = polish(matrices, group._chain.left_multiplications(), error)
+    return polished if polished and _defect(group, polished) <= RELATION_ERROR else None
+
+
+def _refuse_projective(group: Group, matrices: list[Matrix], error: float) -> None:
+    """Raise `InputError` if the images obey the group's relations but for phases."""
+    allowed = max(RELATION_ERROR, error**0.5)
+    # In one dimension every failure is a phase, and says nothing about a double group.
+    if matrices[0].shape[0] == 1 or _defect(group, matrices) <= allowed:
+        return
+    if _defect(group, matrices, up_to_phases=True) <= allowed:
         raise InputError(
-            "the images do not define a homomorphism: a product of generators is the identity, "
-            f"and the same product of images is not. {_HINT}"
+            "the images do not define a homomorphism, but a representation only up to phases "
+            "(a projective one, as for a half-integer spin). Use the double group, or another "
+            "central extension, which the images themselves generate: Representation(images)"
         )
 
 
-def _defect(group: Group, matrices: list[Matrix]) -> float:
+def _defect(group: Group, matrices: list[Matrix], up_to_phases: bool = False) -> float:
     """Return the largest relative error in T(g h) = T(g) T(h) on random elements and vectors.
 
     Random pairs show that the chain's words give a homomorphism. Products with the generators
@@ -91,11 +120,8 @@ def _defect(group: Group, matrices: list[Matrix]) -> float:
     """
     chain, rng, n = group._chain, stream("homomorphism test"), matrices[0].shape[0]
     action = Action(chain, matrices, n, are_unitary(matrices))
-    left, right, vectors = (
-        chain.random(rng, PAIRS),
-        chain.random(rng, PAIRS),
-        gaussian(rng, (n, PAIRS)),
-    )
+    left, right = chain.random(rng, PAIRS), chain.random(rng, PAIRS)
+    vectors = gaussian(rng, (n, PAIRS))
     with np.errstate(all="ignore"):
         images = action.apply(right, vectors)
         pairs = [(action.apply(chain.multiply(left, right), vectors), action.apply(left, images))]
@@ -103,5 +129,9 @@ def _defect(group: Group, matrices: list[Matrix]) -> float:
         for generator, matrix in zip(group._permutations, matrices, strict=True):
             products = chain.coordinates(generator.take(chain.base_images(right[:, few])))
             pairs.append((action.apply(products, vectors[:, few]), matrix @ images[:, few]))
-        errors = [np.abs(a - b).max() / np.abs(a).max() for a, b in pairs]
+        if up_to_phases:
+            pairs = [(a, b * np.exp(1j * np.angle((a * b.conj()).sum(axis=0)))) for a, b in pairs]
+        # Each row is judged at its own scale, so that one in large units cannot hide the others.
+        scales = np.abs(pairs[0][0]).max(axis=1, keepdims=True)
+        errors = [(np.abs(a - b) / scales).max() for a, b in pairs]
     return float(np.nan_to_num(np.max(errors), nan=np.inf))

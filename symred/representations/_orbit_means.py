@@ -8,7 +8,7 @@ from scipy import sparse
 from symred import _limits
 from symred._linalg import Array, Matrix, orbits
 from symred._random import stream
-from symred.groups._schreier_sims import random_permutations
+from symred.groups._random_elements import random_permutations
 from symred.groups._signed import doubled
 
 Signed = Sequence[tuple[Array, Array]]

@@ -121,14 +121,15 @@ def _constituents(
         raise InputError(f"irrep {irrep!r} is not a label of this group, which has {known}")
     if not isinstance(irrep, Representation):
         raise InputError(f"irrep must be a label or a Representation, not {irrep!r}")
-    counts = table._multiplicities(rep._sibling(irrep, "irrep").character())
+    if rep._sibling(irrep, "irrep").group is not rep.group:
+        # Another form of the same generators may list the classes in another order.
+        irrep = rep._derived(irrep._matrices, irrep.dimension, False, *irrep._origin)
+    counts = table._multiplicities(irrep.character())
     rows = np.repeat(np.arange(len(counts)), counts).tolist()
     real_pair = len(rows) == 2 and not irrep._is_complex and table.indicators[rows[0]] != 1
     if len(rows) > 1 and not real_pair:
         parts = " + ".join(table.labels[row] for row in rows[:30])
         raise InputError(f"irrep is not irreducible: it is {parts}")
-    if irrep.group is not rep.group:
-        irrep = rep._derived(irrep._matrices, irrep.dimension, False, *irrep._origin)
     return rows, irrep
 
 

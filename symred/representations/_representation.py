@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from symred import _limits
 from symred._blocks import block_types, scatter
 from symred._display import Displayed, Table, counted
 from symred._inputs import numeric_array, tolerance, whole_number
@@ -15,8 +16,11 @@ from symred._linalg import (
     Array,
     Matrix,
     compact,
+    connected,
     dense,
+    entries,
     more_unitary,
+    orbits,
     outward,
     unitarity_defect,
 )
@@ -32,6 +36,9 @@ from symred.representations import _products
 from symred.representations._average import average, invariant_root
 from symred.representations._images import true_images
 from symred.representations._orbit_means import orbit_means
+
+#: Entries of a unitary matrix up to this are the rounding errors of zeros.
+COMPUTED_ZERO = 1e-15
 
 
 class Representation(Displayed):
@@ -61,11 +68,12 @@ class Representation(Displayed):
         images = images.generators if isinstance(images, Group) else images
         if images is None or (not group._permutations and len(images) == 0):
             self._fill(group, group._natural, group.degree, group._sparse)
-            self._origin = ("given", group._symbolic)
+            self._origin, self._error = ("given", group._symbolic), group._error
         else:
             parsed = parse(images, "images[{}]")
-            self._fill(group, true_images(group, parsed, tol), parsed.degree, parsed.sparse)
-            self._origin = ("given", parsed.symbolic)
+            matrices, error = true_images(group, parsed, tol)
+            self._fill(group, matrices, parsed.degree, parsed.sparse)
+            self._origin, self._error = ("given", parsed.symbolic), error
 
     def _fill(self, group: Group, matrices: Sequence[Matrix], dimension: int, sparse: bool) -> None:
         self._group, self._dimension = group, dimension
@@ -75,6 +83,8 @@ class Representation(Displayed):
         #: How it was built, so that exact arithmetic can do the same; and what that has found.
         self._origin = ("given", [])
         self._exact_components: dict[bool, Any] = {}
+        #: The error of the rounded matrices that it was built from. Its axes are off by as much.
+        self._error = 0.0
 
     def _derived(
         self, matrices: Sequence[Matrix], dimension: int, sparse: bool = False, *origin: Any
@@ -83,6 +93,12 @@ class Representation(Displayed):
         derived = Representation.__new__(Representation)
         derived._fill(self._group, matrices, dimension, self._sparse or sparse)
         derived._origin = origin or derived._origin
+        factors = [part for part in origin if isinstance(part, Representation)]
+        derived._error = max(factor._error for factor in [self, *factors])
+        if factors and all(factor._is_unitary for factor in factors) and not derived._is_unitary:
+            # The factors' errors add up, and a construction must stay as unitary as they are.
+            derived._matrices = compact(list(map(more_unitary, derived._matrices)))
+            del derived._signed, derived._is_unitary
         return derived
 
     @property
@@ -101,6 +117,7 @@ class Representation(Displayed):
 
     def character(self) -> Array:
         """Return the trace on each conjugacy class; a real array if the matrices are real."""
+        self._group._require_classes(_limits.CHARACTER_VALUES, "a character", "use matrix(g)")
         pairs = zip(self._orbit_types, self._local_characters, strict=True)
         return np.sum([len(indices) * values for (indices, _), values in pairs], axis=0)
 
@@ -200,7 +217,8 @@ class Representation(Displayed):
             raise InputError(
                 f"{name} must be orthogonal or unitary, but for generator {np.argmax(defects)} "
                 f"T* T differs from the identity by {max(defects):.1e}. "
-                "Representation.orthogonalized() gives an equivalent one and its basis"
+                "Representation.orthogonalized() gives an equivalent one and its basis; "
+                "if the entries carry noise, give its size as tol= to Representation"
             )
 
     def _sibling(self, other: Any, name: str) -> Representation:
@@ -234,11 +252,31 @@ class Representation(Displayed):
         chain = self._group._chain
         if not self._matrices:
             return [(np.arange(self._dimension)[:, None], Action(chain, [], 1))]
-        known, own = self._group._condensed, self._is_natural and not self._group._error
+        known, matrices = self._group._condensed, self._without_noise
+        is_known = self._is_natural and not self._group._error and matrices is self._matrices
         return [
             (t.indices, Action(chain, t.matrices, t.indices.shape[1], self._is_unitary))
-            for t in (known.types if known and own else block_types(self._matrices))
+            for t in (known.types if known and is_known else block_types(matrices))
         ]
+
+    @cached_property
+    def _without_noise(self) -> list[Matrix]:
+        """The matrices without entries such as cos(π/2), which would join separate orbits."""
+        if self._signed or not self._is_unitary:
+            return self._matrices
+        is_noise = [np.abs(entries(matrix)) <= COMPUTED_ZERO for matrix in self._matrices]
+        pairs = zip(self._matrices, is_noise, strict=True)
+        if not any(entries(matrix)[noise].any() for matrix, noise in pairs):
+            return self._matrices
+        return compact([matrix * (abs(matrix) > COMPUTED_ZERO) for matrix in self._matrices])
+
+    @cached_property
+    def _row_orbits(self) -> Array:
+        """The orbit of each row: the sets of rows that the matrices mix, numbered from 0."""
+        if self._signed:
+            return orbits([images for images, _ in self._signed])[1]
+        links = [np.zeros((2, 0), dtype=np.intp), *(m.nonzero() for m in self._without_noise)]
+        return connected(self._dimension, *np.hstack(links))[1]
 
     @cached_property
     def _local_characters(self) -> Array:
