@@ -75,6 +75,11 @@ class Basis:
         pairs = zip(self.layout.columns, self.layout.orders, strict=True)
         return self.matrix[:, np.concatenate([here.start + np.arange(b) for here, b in pairs])]
 
+    def column_means(self, values: Array) -> list[Array]:
+        """Return, for the columns of each raw block, the mean of a value over their rows."""
+        means = values @ abs(self.first_copies()) ** 2
+        return np.split(means, np.cumsum(self.layout.orders)[:-1])
+
     def fold(self, matrix: Matrix) -> tuple[list[Matrix], float]:
         """Return the blocks nearest to a matrix, and the spectral norm of what they leave out."""
         basis = self.matrix

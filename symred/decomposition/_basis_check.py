@@ -10,12 +10,13 @@ from symred._inputs import sufficient_tolerance
 from symred._linalg import Array, adjoint, connected, dense, unitarity_defect
 from symred._random import stream
 from symred.decomposition._findings import Analysis
-from symred.decomposition._invariance import ROUNDING
 from symred.decomposition._pieces import find_pieces
 from symred.errors import InputError
 
 #: A basis with a larger condition number is singular to working precision.
 SINGULAR = 1e12
+#: A basis this near to orthogonal may only be rounded.
+NEARLY_ORTHOGONAL = 0.01
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,7 +96,7 @@ class BasisCheck(Tabular):
             f"Q* Q differs from I by {self.orthogonality_error:.1e}, and the largest entry "
             f"outside the blocks is {self.off_block:.1e}."
         )
-        if not self.orthogonal and self.orthogonality_error <= ROUNDING:
+        if not self.orthogonal and self.orthogonality_error <= NEARLY_ORTHOGONAL:
             enough = sufficient_tolerance(self.orthogonality_error)
             figures += f"\nIf the basis is rounded, pass tol={enough:.0e}."
         rows = [
@@ -112,8 +113,9 @@ def check_basis(analysis: Analysis, given: Array) -> BasisCheck:
     if lengths.min() == 0 or np.linalg.cond(basis := given / lengths) > SINGULAR:
         raise InputError("basis is singular: its columns are linearly dependent")
     backward, strength = np.linalg.inv(basis), np.zeros((n, n))
-    for r in analysis.present.values():
-        np.maximum(strength, np.abs(backward @ (r.matrix @ basis)), out=strength)
+    matrices = [r.full(analysis.group) for r in analysis.present.values()]
+    for matrix in matrices:
+        np.maximum(strength, np.abs(backward @ (matrix @ basis)), out=strength)
     count, block = connected(n, *np.nonzero(strength > tol))
 
     own = dense(analysis.group.basis)
@@ -127,7 +129,7 @@ def check_basis(analysis: Analysis, given: Array) -> BasisCheck:
             np.abs(amounts - np.round(amounts)) <= max(tol, 1e-6), np.round(amounts), amounts
         )
         span = np.linalg.qr(basis[:, columns])[0]
-        inside = [adjoint(span) @ (r.matrix @ span) for r in analysis.present.values()]
+        inside = [adjoint(span) @ (matrix @ span) for matrix in matrices]
         members = (
             m
             for piece in find_pieces([inside], is_complex, tol, rng).pieces

@@ -1,6 +1,6 @@
 """The "commutant" route: the numeric route, run on random invariant matrices."""
 
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -8,11 +8,13 @@ from symred import _limits
 from symred._inputs import DEFAULT_TOL
 from symred._linalg import Array, Matrix, Rng, dense, gaussian
 from symred.characters import CharacterTable
+from symred.decomposition._alignment import aligned_basis
 from symred.decomposition._basis import Basis
 from symred.decomposition._component import Component, Layout
 from symred.decomposition._labels import by_character, by_dimension, table_for_labels
 from symred.decomposition._numeric import normalised, numeric_route
 from symred.errors import NumericalError
+from symred.groups._words import Word
 from symred.representations import Representation
 
 ATTEMPTS = 3
@@ -38,13 +40,16 @@ def commutant_route(rep: Representation, is_complex: bool, rng: Rng) -> Basis:
         if table is None and found.fold(invariant())[1] > DEFAULT_TOL:
             continue
         try:
-            named = _identified(rep, found, table, rng) if table else by_dimension(found.layout)
+            named = _identified(rep, found, table, rng) if table else _by_dimension(rep, found)
         except NumericalError as error:
             failure = error
             continue
         columns = np.concatenate([np.arange(n)[found.layout.columns[k]] for k, _ in named])
         layout = Layout([component for _, component in named], is_complex)
-        return Basis(layout, partial(dense, found.matrix[:, columns]))
+        basis = Basis(layout, partial(dense, found.matrix[:, columns]))
+        return (
+            aligned_basis(basis, rep._row_orbits, DEFAULT_TOL) if rep._row_orbits.any() else basis
+        )
     raise failure
 
 
@@ -58,3 +63,14 @@ def _identified(
     diagonal = np.einsum("ij,ij->j", basis.conj(), total @ basis)
     traces = np.array([diagonal[here].mean() for here in found.layout.columns])
     return by_character(found.layout, table, weights, traces)
+
+
+def _by_dimension(rep: Representation, found: Basis) -> list[tuple[int, Component]]:
+    basis = dense(found.matrix)
+
+    def characters(word: Word, among: list[int]) -> Array:
+        copies = (basis[:, found.layout.columns[k]] for k in among)
+        images = ((own, reduce(lambda x, s: rep._matrices[s] @ x, word, own)) for own in copies)
+        return np.array([np.vdot(own, image) / own.shape[1] for own, image in images])
+
+    return by_dimension(found.layout, len(rep._matrices), characters)

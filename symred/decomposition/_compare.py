@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,10 +16,20 @@ from symred._progress import checked_executor, progress, working
 from symred.decomposition._basis import Basis
 from symred.decomposition._basis_check import check_basis
 from symred.decomposition._component import Component, Layout
+from symred.decomposition._compression import compression
 from symred.decomposition._decomposition import Decomposition
-from symred.decomposition._findings import Analysis, reduced
-from symred.decomposition._invariance import generator_errors, not_invariant
-from symred.decomposition._numeric import basis_of, layout_of
+from symred.decomposition._findings import Analysis, Reduced, reduced
+from symred.decomposition._invariance import (
+    generator_errors,
+    not_invariant,
+    require_invariant_tiers,
+)
+from symred.decomposition._numeric import (
+    basis_of,
+    layout_of,
+    measured_misfit,
+    within_tolerance,
+)
 from symred.decomposition._pieces import Piece
 from symred.decomposition._report import Comparison, Finding
 from symred.decomposition._routes import decompose
@@ -91,34 +102,64 @@ def compare(
     }
     name, key = max(errors, key=lambda which: errors[which])
     if errors[name, key] > tol:
-        worst = families[name][key]
-        raise not_invariant(f"{name}[{key!r}]", rep._matrices, worst.matrix, worst.error, tol)
+        distance = families[name][key].error
+        raise not_invariant(f"{name}[{key!r}]", rep, given[name][key], distance, tol)
+    for name, key in errors:
+        own = families[name][key]
+        families[name][key] = _by_tiers(f"{name}[{key!r}]", group, given[name][key], own)
     return _report(
         Analysis(rep, group, families["matrices"], families["absent"], tol, seed), basis, executor
     )
 
 
-def _report(analysis: Analysis, basis: Array | None, executor: Executor | None) -> Comparison:
+def _by_tiers(name: str, group: Decomposition, matrix: Matrix, own: Reduced) -> Reduced:
+    """Check a graded matrix's small rows, and keep them from counting as zero beside the large."""
+    rep, tol, grading = group._rep, group._tol, group._grading(matrix)
+    assert rep is not None
+    if grading is None or not require_invariant_tiers(name, rep, matrix, grading, tol):
+        return own
+    if (compress := compression(matrix, grading, tol)) is None:
+        return own
+    blocks = list(map(compress, own.blocks, group._basis.column_means(compress.row_scales)))
+    return replace(own, blocks=blocks, grading=grading)
+
+
+def _finest(
+    analysis: Analysis, executor: Executor | None
+) -> tuple[Analysis, list[Piece], Decomposition]:
+    """Split the group's blocks. Returns the analysis at the tolerance that the search needed."""
     group, family = analysis.group, list(analysis.present.values())
-    layout, everything = group._layout, range(len(group.components))
-    found = analysis.pieces(family, everything, executor)
-    pieces = sorted(
-        found.pieces, key=lambda piece: (sorted(piece.copies()), -piece.size, piece.kind)
-    )
+    layout, group_error = group._layout, max(r.error for r in family)
     copies = [
         np.arange(here.start, here.stop).reshape(-1, b)
         for here, b in zip(layout.columns, layout.orders, strict=True)
     ]
-    fine = layout_of(pieces, copies, _names(pieces, group.components), layout.is_complex)
-    numeric = Decomposition(
-        Basis(fine, partial(_refined_basis, group, fine, pieces, copies)),
-        sparse_input=group._sparse,
-        tol=analysis.tol,
-        margins=(found.dropped + max(r.error for r in family), found.kept),
+
+    def attempt(tol: float) -> tuple[tuple[Analysis, list[Piece], Basis, float], float]:
+        own = replace(analysis, tol=tol)
+        found = own.pieces(family, range(len(copies)), executor)
+        pieces = sorted(found.pieces, key=lambda p: (sorted(p.copies()), -p.size, p.kind))
+        fine = layout_of(pieces, copies, _names(pieces, group.components), layout.is_complex)
+        basis = Basis(fine, partial(_refined_basis, group, fine, pieces, copies))
+        bound = found.dropped + group_error
+        dropped = measured_misfit(basis, [r.matrix for r in family], bound, analysis.tol)
+        return (own, pieces, basis, found.kept), dropped
+
+    (own, pieces, basis, kept), dropped = within_tolerance(attempt, analysis.tol)
+    margins = (dropped, kept)
+    return (
+        own,
+        pieces,
+        Decomposition(basis, sparse_input=group._sparse, tol=analysis.tol, margins=margins),
     )
 
+
+def _report(given: Analysis, basis: Array | None, executor: Executor | None) -> Comparison:
+    analysis, pieces, numeric = _finest(given, executor)
+    group, family = analysis.group, list(analysis.present.values())
+    everything = range(len(group.components))
     contents: dict[int, Contents] = defaultdict(list)
-    for piece, component in zip(pieces, fine.components, strict=True):
+    for piece, component in zip(pieces, numeric.components, strict=True):
         for k, count in piece.copies().items():
             contents[k].append((component, count))
     findings = []
@@ -126,19 +167,20 @@ def _report(analysis: Analysis, basis: Array | None, executor: Executor | None) 
         events = {
             group.components[k].label: _event(k, blocks, group.components, contents) for k in blocks
         }
-        components = tuple(fine.components[p] for p in parts)
+        components = tuple(numeric.components[p] for p in parts)
         findings.append(
             Finding(tuple(events), components, analysis.cause(blocks, executor), events)
         )
     sizes = [_sizes(contents[k], group.components[k].kind) for k in everything]
-    check = None if basis is None else check_basis(analysis, basis)
+    check = None if basis is None else check_basis(given, basis)
     return Comparison(group, numeric, tuple(findings), check, analysis, sizes)
 
 
 def _refined_basis(
     group: Decomposition, fine: Layout, pieces: list[Piece], copies: list[Array]
 ) -> Matrix:
-    return group.basis @ basis_of(fine, pieces, copies, not isinstance(group.basis, np.ndarray))
+    coarse = group._basis.matrix
+    return coarse @ basis_of(fine, pieces, copies, not isinstance(coarse, np.ndarray))
 
 
 def _names(pieces: Sequence[Piece], components: Sequence[Component]) -> list[str]:

@@ -50,18 +50,12 @@ def cheapest_route(rep: Representation) -> str:
             + GATHER * n * (50 * len(lengths) + 5 * suborbits + 2 * min(n, _limits.DENSE_ORDER))
             + NUMERIC * suborbits**3
         )
-    if table is None and min(costs.values()) > STEP * 1000 and _has_table(rep):
+    # A table that was too expensive for labels alone may still be the cheapest way.
+    is_slow = table is None and min(costs.values()) > STEP * 1000
+    if is_slow and group._has_table_within(_limits.LISTED_ORDER, _limits.CLASSES):
         table = character_table(group)
         costs["serre"] = _serre(rep, table, table._multiplicities(rep._local_characters))
     return min(costs, key=lambda route: costs[route])
-
-
-def _has_table(rep: Representation) -> bool:
-    """Tell whether a table that was too dear for labels alone is within the limits."""
-    group = rep.group
-    return bool(group._chain_within(_limits.LISTED_ORDER)) and not group._classes_past(
-        _limits.CLASSES
-    )
 
 
 def _serre(rep: Representation, table: CharacterTable, local: np.ndarray) -> float:

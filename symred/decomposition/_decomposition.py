@@ -18,20 +18,30 @@ from symred._inputs import (
 from symred._linalg import (
     DENSE_RESULTS,
     Matrix,
-    adjoint,
     dense,
+    handed_out,
     largest_entry,
     outward,
-    read_only,
     spectral_norm,
 )
 from symred._progress import checked_executor, working
+from symred.decomposition._alignment import aligned_basis
 from symred.decomposition._basis import Basis
 from symred.decomposition._component import Component
-from symred.decomposition._invariance import not_invariant
-from symred.decomposition._spectrum import Spectrum, spectrum
+from symred.decomposition._grading import Grading, graded
+from symred.decomposition._invariance import (
+    not_fitting,
+    not_invariant,
+    require_fitting_free_rows,
+    require_hermitian,
+    require_invariant_tiers,
+)
+from symred.decomposition._spectrum import Side, Spectrum, spectrum
 from symred.errors import InputError
 from symred.representations import Representation
+
+#: Couplings kept must be this many times the tolerance, or noise could pass for either.
+CLEAR_GAP = 2.0
 
 
 class Decomposition(Tabular):
@@ -70,9 +80,11 @@ class Decomposition(Tabular):
 
     @property
     def basis(self) -> Matrix:
-        """The n×n basis, as a numpy array or a scipy.sparse one. It is built on first use."""
-        basis = self._basis.matrix
-        return read_only(basis) if isinstance(basis, np.ndarray) else basis
+        """The n×n basis, as a numpy array or a scipy.sparse one. It is built on first use.
+
+        An array is read-only, and a sparse matrix is a fresh copy each time.
+        """
+        return handed_out(self._basis.matrix)
 
     def blocks(self, A: Any, *, tol: float | None = None) -> list[Matrix]:
         """Return one block of A for each component.
@@ -87,22 +99,29 @@ class Decomposition(Tabular):
         Raises
         ------
         NotInvariantError
-            If the blocks miss A by more than `tol` of its norm. The default is the tolerance
-            that the decomposition was made with.
+            If the blocks miss A by more than `tol` of its norm, or of the entries in rows that
+            are far smaller than the largest. The default is the tolerance that the decomposition
+            was made with.
         """
         if is_sympy(A, "MatrixBase"):
             from symred.decomposition._symbolic import fitted, symbolic_blocks
 
             A = fitted(A, lambda numbers: self.blocks(numbers, tol=tol))
             return symbolic_blocks(A, self._rep, self._basis)
-        blocks = self._blocks(square_matrix(A, "A", self._layout.dimension), "A", tol)
+        matrix = square_matrix(A, "A", self._layout.dimension)
+        blocks = self._blocks(self._basis, matrix, self._grading(matrix), "A", tol)
         if max(self._layout.orders) > DENSE_RESULTS and sparse.issparse(A):
             return blocks
         return list(map(dense, blocks))
 
+    def _grading(self, matrix: Matrix) -> Grading | None:
+        return graded(matrix, self._rep._row_orbits if self._rep else None)
+
     @working("Finding blocks")
-    def _blocks(self, matrix: Matrix, name: str, tol: float | None) -> list[Matrix]:
-        # Joining nearly equal blocks may add its error to that of splitting them.
+    def _blocks(
+        self, basis: Basis, matrix: Matrix, grading: Grading | None, name: str, tol: float | None
+    ) -> list[Matrix]:
+        # A sum of the matrices can miss the blocks by more than each of them does.
         allowed = tolerance(tol, max(self._tol, 2 * (self.largest_dropped or 0.0)))
         if np.iscomplexobj(matrix) and max(self._layout.widths) > 1:
             if largest_entry(matrix.imag):
@@ -113,10 +132,15 @@ class Decomposition(Tabular):
             matrix = matrix.real
         # A power of two rescales exactly, and keeps squares from overflowing.
         scale = 2.0 ** np.frexp(largest_entry(matrix))[1]
-        blocks, rest = self._basis.fold(matrix := matrix / scale)
-        if rest > allowed / 2 and rest > allowed * (norm := spectral_norm(matrix)):
-            generators = self._rep._matrices if self._rep else []
-            raise not_invariant(name, generators, matrix / norm, rest / norm, allowed)
+        blocks, rest = basis.fold(scaled := matrix / scale)
+        if rest > allowed / 2 and rest > allowed * (norm := spectral_norm(scaled)):
+            if self._rep is None:
+                raise not_fitting(name, basis, scaled, rest / norm, allowed)
+            raise not_invariant(name, self._rep, matrix, rest / norm, allowed)
+        if grading and self._rep:
+            require_invariant_tiers(name, self._rep, matrix, grading, allowed)
+        elif grading and grading.has_supports:
+            require_fitting_free_rows(name, basis, matrix, grading, allowed)
         return [block * scale for block in blocks]
 
     def assemble(self, blocks: Any) -> Matrix:
@@ -171,26 +195,39 @@ class Decomposition(Tabular):
         """
         n, executor = self._layout.dimension, checked_executor(executor)
         count = n if count is None else whole_number(count, "count", 1, n)
-        stiffness = self._hermitian_blocks(K, "K", tol)
-        mass = None if M is None else self._hermitian_blocks(M, "M", tol)
-        return spectrum(self._basis, stiffness, mass, count, executor)
+        given = {"K": square_matrix(K, "K", n)}
+        given |= {} if M is None else {"M": square_matrix(M, "M", n)}
+        gradings = {name: self._grading(matrix) for name, matrix in given.items()}
+        basis, sides = self._basis_for(gradings.values()), []
+        for name, matrix in given.items():
+            require_hermitian(name, matrix, gradings[name], tolerance(tol, self._tol))
+            blocks = self._blocks(basis, matrix, gradings[name], name, tol)
+            sides.append(Side(blocks, gradings[name]))
+        return spectrum(basis, *sides, count=count, executor=executor)
 
-    def _hermitian_blocks(self, value: Any, name: str, tol: float | None) -> list[Matrix]:
-        matrix = square_matrix(value, name, self._layout.dimension)
-        skew, size = largest_entry(matrix - adjoint(matrix)) / 2, largest_entry(matrix)
-        if skew > tolerance(tol, self._tol) * size:
-            raise InputError(
-                f"{name} must be symmetric or Hermitian, but its skew part is {skew / size:.1e} "
-                "of its largest entry"
-            )
-        return self._blocks(matrix, name, tol)
+    def _basis_for(self, gradings: Iterable[Grading | None]) -> Basis:
+        """Return a basis whose columns keep penalised rows apart. A group's keeps to its orbits."""
+        marks = [grading.scales for grading in gradings if grading]
+        if self._rep or not marks:
+            return self._basis
+        tiers = np.unique(marks, axis=1, return_inverse=True)[1].ravel()
+        return aligned_basis(self._basis, tiers, DEFAULT_TOL)
+
+    @property
+    def _is_uncertain(self) -> bool:
+        """Whether a coupling that was kept is about as weak as those that may be dropped."""
+        return bool(self.smallest_kept is not None and self.smallest_kept <= CLEAR_GAP * self._tol)
 
     def _margins(self) -> str:
         kept = "none" if self.smallest_kept == np.inf else f"{self.smallest_kept:.1e}"
+        doubt = (
+            "\nThese margins overlap or nearly meet, so the result is uncertain: another seed or "
+            "a slightly different tol may change it."
+        )
         return (
             f"At tolerance {self._tol:g}, the largest coupling dropped is "
             f"{self.largest_dropped:.1e} and the smallest kept is {kept}."
-        )
+        ) + doubt * self._is_uncertain
 
     def _headline(self) -> str:
         field = "complex" if self._layout.is_complex else "real"

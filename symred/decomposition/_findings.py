@@ -26,6 +26,7 @@ from symred._progress import progress, working
 from symred._random import stream
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition._detection import can_detect, find_symmetry
+from symred.decomposition._grading import Grading, balanced
 from symred.decomposition._numeric import normalised
 from symred.decomposition._pieces import Piece, Pieces, find_pieces
 from symred.errors import LimitError
@@ -37,11 +38,29 @@ REDRAW_STEPS = 500
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
-    """A matrix of norm 1, its raw blocks under the group, and how far they miss it."""
+    """A matrix of norm 1, its raw blocks under the group, and how far they miss it.
+
+    A graded matrix has its `grading`, and blocks whose spectrum is compressed.
+    """
 
     matrix: Matrix
     blocks: list[Matrix]
     error: float
+    grading: Grading | None = None
+
+    @cached_property
+    def balanced(self) -> Matrix:
+        """The matrix with the same zeros and symmetry, and every tier brought to size 1."""
+        return (
+            normalised(balanced(self.matrix, self.grading.scales)) if self.grading else self.matrix
+        )
+
+    def full(self, group: Decomposition) -> Matrix:
+        """Return the matrix whose blocks the numeric route sees."""
+        if self.grading is None:
+            return self.matrix
+        blocks = [group._layout.natural(k, block) for k, block in enumerate(self.blocks)]
+        return group._basis.unfold(blocks)
 
 
 def reduced(group: Decomposition, matrix: Matrix) -> Reduced:
@@ -97,7 +116,7 @@ class Analysis:
         # A Hermitian 1×1 matrix is real whatever its kind, so the group foresees that too.
         return piece.size == component.size and (
             piece.kind == component.kind
-            or (piece.size == 1 and all(self._sign(r.matrix) == 1 for r in family))
+            or (piece.size == 1 and all(self._sign(r.balanced) == 1 for r in family))
         )
 
     def _sign(self, matrix: Matrix) -> int:
@@ -131,7 +150,7 @@ class Analysis:
             ):
                 return []
             rng, larger = stream("generic matrices", self.seed), Representation(found)
-            signs = set(map(self._sign, matrices))
+            signs = {self._sign(r.balanced) for r in self.present.values()}
             drawn = (self._generic(larger, sign, rng) for sign in sorted(signs) for _ in range(3))
             return [reduced(self.group, matrix) for matrix in drawn]
         except LimitError:
@@ -160,7 +179,7 @@ class Analysis:
         Unless the group permutes coordinates, averaging fills zeros in. So a random matrix on the
         pattern is projected onto those that averaging leaves alone.
         """
-        pattern = sparse.coo_array(original.matrix)
+        pattern = sparse.coo_array(original.balanced)
         nonzero = np.abs(pattern.data) > max(SMALLEST_TOL, original.error)
         spots = tuple(axis[nonzero] for axis in pattern.coords)
         mask = sparse.csr_array((np.ones(len(spots[0])), spots), shape=pattern.shape)
@@ -169,7 +188,7 @@ class Analysis:
         start.data = gaussian(rng, mask.nnz, is_complex)
         if isinstance(original.matrix, np.ndarray):
             mask, start = mask.toarray(), start.toarray()
-        if sign := self._sign(original.matrix):
+        if sign := self._sign(original.balanced):
             start = (start + sign * adjoint(start)) * mask * mask.T
 
         # The residual is the square of the distance from invariance, where that is small.

@@ -1,16 +1,19 @@
 """Name and order a group's components, whichever route found them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from symred._clusters import clusters, compacted
 from symred._linalg import Array
+from symred._random import labelling_stream
 from symred.characters._table import KINDS, CharacterTable, character_table
 from symred.decomposition._component import Component, Layout
 from symred.errors import NumericalError
 from symred.groups import Group
+from symred.groups._words import Word
 
 #: The routes that need no table still compute one, for its labels, up to this order and this
 #: many classes. It then takes about a second at most.
@@ -18,13 +21,19 @@ LABELLED_ORDER = 500_000
 LABELLED_CLASSES = 1000
 #: How far a component's mean character may be from its irrep's.
 MATCH = 1e-6
+#: Values of χ(g)/χ(1) this near are equal. Two irreps differ on much of the group, so products of
+#: up to this many generators tell them apart.
+SAME_CHARACTER = 1e-9
+LONGEST_WORD = 64
+
+#: Returns χ(g)/χ(1) on some components, for the product g of the generators that a word numbers.
+Characters = Callable[[Word, list[int]], Array]
 
 
 def table_for_labels(group: Group) -> CharacterTable | None:
     """Return the character table if it is cheap enough to be computed for its labels alone."""
-    if group._chain_within(LABELLED_ORDER) is None:
-        return None
-    return None if group._classes_past(LABELLED_CLASSES) else character_table(group)
+    is_cheap = group._has_table_within(LABELLED_ORDER, LABELLED_CLASSES)
+    return character_table(group) if is_cheap else None
 
 
 def predicted(table: CharacterTable, counts: Array, is_complex: bool) -> dict[int, Component]:
@@ -67,17 +76,39 @@ def by_character(
     return named
 
 
-def by_dimension(layout: Layout) -> list[tuple[int, Component]]:
-    """Label components by their irreps' dimensions: "35", or "14.1" and "14.2" for equal ones."""
+def by_dimension(
+    layout: Layout, generator_count: int, characters: Characters
+) -> list[tuple[int, Component]]:
+    """Label components by their irreps' dimensions: "35", or "14.1" and "14.2" for equal ones.
+
+    Those that are alike in size and kind too are sorted by falling character, so that a label
+    means the same irrep for every route and seed.
+    """
     components: Sequence[Component] = layout.components
     dimensions = [c.repeats * w for c, w in zip(components, layout.widths, strict=True)]
+    keys = [(d, -c.size, c.kind) for d, c in zip(dimensions, components, strict=True)]
+    places = {key: rank for rank, key in enumerate(sorted(set(keys)))}
+    ranks = np.array([places[key] for key in keys])
+    for word in _telling_words(generator_count):
+        if not (tied := np.flatnonzero(np.bincount(ranks)[ranks] > 1).tolist()):
+            break
+        values = np.zeros(len(ranks), dtype=complex)
+        values[tied] = characters(word, tied)
+        # The trace on a real component is real but for rounding.
+        for part in (values.real, values.imag)[: 1 + layout.is_complex]:
+            ranks = compacted(ranks * len(ranks) + clusters(-part, SAME_CHARACTER))[1]
     totals, seen, named = Counter(dimensions), Counter[int](), []
-    for k in sorted(
-        range(len(components)),
-        key=lambda k: (dimensions[k], -components[k].size, components[k].kind),
-    ):
+    for k in np.argsort(ranks, kind="stable").tolist():
         seen[d := dimensions[k]] += 1
         named.append(
             (k, replace(components[k], label=f"{d}.{seen[d]}" if totals[d] > 1 else str(d)))
         )
     return named
+
+
+def _telling_words(generator_count: int) -> Iterator[Word]:
+    """Yield the generators, and then ever longer products of them. The first letter acts first."""
+    yield from ((s,) for s in range(generator_count))
+    rng = labelling_stream()
+    for length in range(2, LONGEST_WORD + 1 if generator_count else 0):
+        yield tuple(rng.integers(generator_count, size=length).tolist())

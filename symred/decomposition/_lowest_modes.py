@@ -3,41 +3,41 @@
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
-from symred._linalg import Array, Matrix, adjoint, gaussian, largest_entry
+from symred._linalg import Array, Matrix, adjoint, gaussian
 from symred._random import stream
+from symred.decomposition._graded_eigh import graded_eigh, magnitudes
 from symred.errors import InputError, NumericalError
 
 NOT_DEFINITE = "M must be positive definite, but has an eigenvalue that is zero or negative"
-#: Eigenvalues this near each other, relative to the pencil's norm, count as one multiple value.
+#: Eigenvalues this near each other, relative to their terms, count as one multiple value.
 CLUSTER = 1e-11
 ATTEMPTS = 12
 
 
 def lowest_modes(
-    stiffness: Matrix, mass: Matrix | None, count: int, massless: float
+    stiffness: Matrix, mass: Matrix | None, count: int, massless: Array | None, scale: float
 ) -> tuple[Array, Array]:
     """Return the lowest values of `K x = λ M x`, with M-orthonormal vectors.
 
     Lanczos's method runs on the inverse, shifted to below the spectrum. It can overlook copies
-    of a multiple eigenvalue, so Sylvester's law of inertia checks the count.
+    of a multiple eigenvalue, so Sylvester's law of inertia checks the count. `scale` is the
+    ratio of K's entries to M's, away from any penalties.
     """
     n = stiffness.shape[0]
     one = sparse.eye_array(n, format="csr")
     mass = one if mass is None else sparse.csr_array(mass)
-    if mass is not one and _factored(mass - massless * one)[1] != 0:
+    if massless is not None and _factored(mass - sparse.diags_array(massless))[1] != 0:
         raise InputError(NOT_DEFINITE)
-    scale = (largest_entry(stiffness) or 1.0) / largest_entry(mass)
     shift, factors = _shift_below(stiffness, mass, scale)
     rng, vectors = stream("Lanczos start"), np.zeros((n, 0))
     for _ in range(ATTEMPTS):
         more = _lanczos(stiffness, mass, shift, factors, vectors, count, rng)
-        span = np.hstack([vectors, more])
-        values, mixing = linalg.eigh(*(adjoint(span) @ (m @ span) for m in (stiffness, mass)))
-        values, vectors = values[:count], span @ mixing[:, :count]
+        values, vectors = graded_eigh(stiffness, mass, np.hstack([vectors, more]))
+        values, vectors = values[:count], vectors[:, :count]
         # Copies of the last value that lie beyond `count` do not matter.
-        edge = values[-1] - CLUSTER * scale
+        edge = values[-1] - CLUSTER * (magnitudes(stiffness, vectors[:, -1:])[0] or scale)
         if _factored(stiffness - edge * mass)[1] == np.count_nonzero(values < edge):
             return values, vectors
     raise NumericalError(
@@ -68,6 +68,10 @@ def _shift_below(stiffness: Matrix, mass: Matrix, scale: float) -> tuple[float, 
     above, shift = 0.0, -1e-8 * scale
     while (found := _factored(stiffness - shift * mass))[1] != 0:
         above, shift = shift, 100 * shift
+        if not np.isfinite(shift):
+            raise NumericalError(
+                "no shift lies below the spectrum of a block; is M nearly singular?"
+            )
     for _ in range(12 if above else 0):
         middle = (above + shift) / 2
         if (trial := _factored(stiffness - middle * mass))[1] == 0:

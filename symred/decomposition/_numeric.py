@@ -1,20 +1,27 @@
 """Block-diagonalisation from the matrices alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from symred._blocks import block_types
+from symred._blocks import BlockType, block_types
 from symred._inputs import generator, named_matrices, one_of, tolerance
 from symred._linalg import Array, Matrix, Rng, largest_entry, spectral_norm
 from symred._progress import working
 from symred.decomposition._basis import Basis, Placement, placed
 from symred.decomposition._component import Component, Layout
+from symred.decomposition._compression import compression
 from symred.decomposition._decomposition import Decomposition
-from symred.decomposition._pieces import Piece, find_pieces
-from symred.errors import InputError
+from symred.decomposition._grading import graded
+from symred.decomposition._pieces import Piece, Pieces, find_pieces
+from symred.errors import InputError, NumericalError
+
+#: The shares of the tolerance that the search works to, until its result as a whole is within it.
+TOLERANCE_SHARES = (1.0, 0.7, 0.5, 0.3, 0.1, 0.01)
+
+Found = TypeVar("Found")
 
 
 @working("Block-diagonalising")
@@ -52,19 +59,53 @@ def normalised(matrix: Matrix) -> Matrix:
     return matrix
 
 
+def within_tolerance(
+    attempt: Callable[[float], tuple[Found, float]], tol: float
+) -> tuple[Found, float]:
+    """Return the first attempt, at `tol` or a fraction of it, that drops no more than `tol`.
+
+    Splitting blocks and joining them each drop up to the tolerance, and their errors can add up.
+    """
+    for share in TOLERANCE_SHARES:
+        found, dropped = attempt(share * tol)
+        if dropped <= tol:
+            return found, dropped
+    raise NumericalError(
+        f"the blocks that were found miss the matrices by {dropped:.1e}, past tol={tol:g}; "
+        "their errors may be about that large, so try a larger tol"
+    )
+
+
+def measured_misfit(basis: Basis, matrices: Sequence[Matrix], bound: float, tol: float) -> float:
+    """Return a bound on how far blocks miss matrices of norm 1; if over `tol`, measure it."""
+    return bound if bound <= tol else max(basis.fold(matrix)[1] for matrix in matrices)
+
+
 def numeric_route(matrices: list[Matrix], is_complex: bool, tol: float, rng: Rng) -> Decomposition:
     """Split by the sparsity graph, then decompose each distinct part."""
-    types = block_types(list(map(normalised, matrices)))
-    found = find_pieces([t.matrices for t in types], is_complex, tol, rng)
+    scaled = list(map(normalised, matrices))
+    types = block_types(scaled)
+    for p, matrix in enumerate(matrices):
+        if compress := compression(matrix, graded(matrix, None), tol):
+            for own in types:
+                own.matrices[p] = compress(own.matrices[p], compress.row_scales[own.indices[0]])
+    sparse_input = not any(isinstance(matrix, np.ndarray) for matrix in matrices)
+
+    def attempt(own_tol: float) -> tuple[tuple[Basis, float], float]:
+        found = find_pieces([t.matrices for t in types], is_complex, own_tol, rng)
+        basis = _basis(found, types, is_complex, sparse_input)
+        return (basis, found.kept), measured_misfit(basis, scaled, found.dropped, tol)
+
+    (basis, kept), dropped = within_tolerance(attempt, tol)
+    return Decomposition(basis, sparse_input=sparse_input, tol=tol, margins=(dropped, kept))
+
+
+def _basis(found: Pieces, types: list[BlockType], is_complex: bool, sparse_input: bool) -> Basis:
     indices = [t.indices for t in types]
     pieces = sorted(found.pieces, key=lambda p: (-p.size, repeats_of(p, indices), p.kind))
     layout = layout_of(pieces, indices, [f"#{k + 1}" for k in range(len(pieces))], is_complex)
-    sparse_input = not any(isinstance(matrix, np.ndarray) for matrix in matrices)
     stays_sparse = sparse_input and indices[0].shape[1] < layout.dimension
-    basis = Basis(layout, partial(basis_of, layout, pieces, indices, stays_sparse))
-    return Decomposition(
-        basis, sparse_input=sparse_input, tol=tol, margins=(found.dropped, found.kept)
-    )
+    return Basis(layout, partial(basis_of, layout, pieces, indices, stays_sparse))
 
 
 def repeats_of(piece: Piece, indices: Sequence[Array]) -> int:

@@ -4,6 +4,9 @@ On the span of one root's suborbits, an invariant matrix acts as a matrix of the
 number. The numeric route splits two random ones there, with no element listed and no n×n array.
 """
 
+from dataclasses import replace
+from functools import partial, reduce
+
 import numpy as np
 
 from symred import _limits
@@ -11,12 +14,15 @@ from symred._inputs import DEFAULT_TOL
 from symred._linalg import Array, Rng, adjoint, gaussian, spectral_norm
 from symred._progress import progress
 from symred.characters import CharacterTable
+from symred.decomposition._alignment import aligned_copies
 from symred.decomposition._component import Component, Layout
 from symred.decomposition._labels import by_character, by_dimension, table_for_labels
 from symred.decomposition._orbital_basis import Copy, OrbitalBasis
 from symred.decomposition._pieces import Piece, find_pieces
 from symred.decomposition._suborbits import CHUNK, QUIET_ELEMENTS, PointAction, Suborbits
 from symred.errors import InputError, NumericalError
+from symred.groups._class_counts import commute
+from symred.groups._words import Word
 from symred.representations import Representation
 from symred.representations._kinds import WIDTHS
 
@@ -33,6 +39,10 @@ def orbital_route(rep: Representation, is_complex: bool, rng: Rng) -> OrbitalBas
             'method="orbital" needs permutations or signed permutations, and rep has other '
             'matrices; use "serre" or "commutant"'
         )
+    is_unsigned = all(signs.min() > 0 for _, signs in rep._signed)
+    if rep.dimension > _limits.DENSE_ORDER and is_unsigned and commute([p for p, _ in rep._signed]):
+        # In an abelian group, a point's stabiliser fixes its whole orbit.
+        _require_few_suborbits(int(np.bincount(rep._row_orbits).max()))
     for attempt in range(ATTEMPTS):
         action = PointAction(rep._signed, rep.dimension, rng)
         _limits.require(
@@ -43,9 +53,13 @@ def orbital_route(rep: Representation, is_complex: bool, rng: Rng) -> OrbitalBas
         )
         if found := _components(action, is_complex, QUIET_ELEMENTS * 2**attempt, rng):
             layout, copies = found
+            if action.orbit_count > 1:
+                copies = [_aligned(layout, k, copy, action) for k, copy in enumerate(copies)]
             table = table_for_labels(rep.group)
             if table is None:
-                named = by_dimension(layout)
+                named = by_dimension(
+                    layout, len(rep._matrices), partial(_characters, action, copies)
+                )
             else:
                 named = by_character(layout, table, *_traces(rep, action, copies, table, rng))
             layout = Layout([component for _, component in named], is_complex)
@@ -55,6 +69,10 @@ def orbital_route(rep: Representation, is_complex: bool, rng: Rng) -> OrbitalBas
     raise NumericalError(
         f"in {ATTEMPTS} tries, the components' dimensions did not add up to {rep.dimension:,}"
     )
+
+
+def _require_few_suborbits(count: int) -> None:
+    _limits.require(count, _limits.DENSE_ORDER, "a stabiliser has {} or more orbits", _WAY_OUT)
 
 
 def _components(
@@ -70,9 +88,7 @@ def _components(
     while len(sources) < len(order):
         for orbit in order[len(sources) : max(len(firsts), 4 * len(sources))].tolist():
             sources[orbit] = Suborbits(action, int(action.roots[orbit]), patience)
-            _limits.require(
-                len(sources[orbit]), _limits.DENSE_ORDER, "a stabiliser has {} orbits", _WAY_OUT
-            )
+            _require_few_suborbits(len(sources[orbit]))
         quotients, rank = _random_quotients(action, sources, is_complex, patience, rng)
         scale = max(spectral_norm(matrix) for pair in quotients for matrix in pair)
         pieces = find_pieces(
@@ -125,6 +141,30 @@ def _copy(piece: Piece, sources: list[Suborbits]) -> Copy:
     k, columns = piece.members[0]
     span = columns.reshape(len(columns), -1)
     return Copy(sources[k], columns[:, 0], span @ span[sources[k].root_index].conj())
+
+
+def _aligned(layout: Layout, k: int, copy: Copy, action: PointAction) -> Copy:
+    """Let each of a copy's columns lie within one orbit."""
+    orbit = action.orbit[copy.source.leaders]
+    columns = aligned_copies(layout, k, copy.columns[:, None], orbit, DEFAULT_TOL)
+    return replace(copy, columns=columns[:, 0])
+
+
+def _characters(action: PointAction, copies: list[Copy], word: Word, among: list[int]) -> Array:
+    """Return χ(g)/χ(1) on some components, from the trace of T(g) on one orbit's part of each.
+
+    Entry (i, g i) of a component's projector is its entry (root, u⁻¹ g i), where u root = i.
+    """
+    n, visits = action.n, {}
+    for source in {copies[k].source.root: copies[k].source for k in among}.values():
+        tree = source.tree
+        images = reduce(lambda x, s: action.generators[s].take(x), word, tree.points)
+        counts = np.bincount(
+            tree.apply(np.arange(len(tree)), images, inverse=True), minlength=2 * n
+        )
+        visits[source.root] = (counts[:n] - counts[n:]) @ source.indicators / len(tree)
+    own = (copies[k] for k in among)
+    return np.array([np.vdot(c.root, visits[c.source.root]) / np.vdot(c.root, c.root) for c in own])
 
 
 def _traces(

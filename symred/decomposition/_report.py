@@ -72,9 +72,13 @@ class Comparison(Tabular):
         """Whether the matrices have structure that the group does not explain."""
         return bool(self.findings)
 
-    @cached_property
+    @property
     def held_by(self) -> dict[str, list[Any]]:
         """For each label, the names or indices of the matrices whose removal alone splits it."""
+        return {label: list(names) for label, names in self._holders.items()}
+
+    @cached_property
+    def _holders(self) -> dict[str, list[Any]]:
         return self._analysis.holders()
 
     def _headline(self) -> str:
@@ -82,6 +86,8 @@ class Comparison(Tabular):
         verdict = "the group explains all the structure"
         if self.finer:
             verdict = f"{counted(len(self.findings), 'finding')} beyond the group"
+        if self.numeric._is_uncertain:
+            verdict += ", but the findings are uncertain"
         return f"Comparison for {count} of order {self.group._layout.dimension:,}: {verdict}"
 
     def _describe(self) -> Sequence[str | Table]:

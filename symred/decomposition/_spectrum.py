@@ -10,13 +10,16 @@ from scipy import linalg
 
 from symred import _limits
 from symred._display import Table, Tabular, counted
+from symred._inputs import DEFAULT_TOL
 from symred._linalg import Array, Matrix, adjoint, dense, largest_entry, read_only
 from symred._progress import mapped
 from symred.decomposition._basis import Basis
+from symred.decomposition._graded_eigh import graded_eigh
+from symred.decomposition._grading import Grading
 from symred.decomposition._lowest_modes import NOT_DEFINITE, lowest_modes
 from symred.errors import InputError
 
-#: The blocks of M are known to about this share of the largest one.
+#: The blocks of M are known to about this share of the largest entry in their rows' tier.
 MASSLESS = 1e-14
 
 
@@ -57,7 +60,7 @@ class Spectrum(Tabular):
                 parts.append(lifted.reshape(n, -1)[:, own])
                 places.append(wanted)
             start = stop
-        return np.hstack(parts)[:, np.argsort(np.concatenate(places))]
+        return read_only(np.hstack(parts)[:, np.argsort(np.concatenate(places))])
 
     def _describe(self) -> Sequence[str | Table]:
         rows: list[list[object]] = [["eigenvalue", "component", "times"]]
@@ -69,55 +72,87 @@ class Spectrum(Tabular):
 
 
 @dataclass(frozen=True)
+class Side:
+    """K or M: its blocks, and its grading if its rows differ much in size."""
+
+    blocks: Sequence[Matrix]
+    grading: Grading | None
+
+    @cached_property
+    def least_scale(self) -> float:
+        """The size of the entries in its lowest tier."""
+        if self.grading is None:
+            return max(map(largest_entry, self.blocks)) or 1.0
+        return float(self.grading.levels(DEFAULT_TOL)[0])
+
+    def row_scales(self, basis: Basis) -> list[Array]:
+        """Return the scale of each row of each raw block."""
+        if self.grading is None:
+            return [np.full(order, self.least_scale) for order in basis.layout.orders]
+        return basis.column_means(self.grading.scales)
+
+
+@dataclass(frozen=True)
 class _Pencil:
     """One component's eigenvalue problem, in raw blocks."""
 
     stiffness: Matrix
     mass: Matrix | None
     count: int
-    #: Mass eigenvalues up to this are the rounding errors of zeros.
-    massless: float
+    #: For each row, the mass up to which it is the rounding error of a zero.
+    massless: Array | None
+    #: The ratio of K's entries to M's, away from any penalties.
+    scale: float
+    is_graded: bool
 
     def solve(self) -> tuple[Array, Array]:
         k, m = (b if b is None else (b + adjoint(b)) / 2 for b in (self.stiffness, self.mass))
         assert k is not None
         n = k.shape[0]
         if not isinstance(k, np.ndarray) and n > 200 + 10 * self.count:
-            return lowest_modes(k, m, self.count, self.massless)
+            return lowest_modes(k, m, self.count, self.massless, self.scale)
         _limits.require(
             n,
             _limits.DENSE_ORDER,
             "eigh needs a dense block of order {}",
             "give sparse matrices and count= for the lowest modes",
         )
-        subset = (0, self.count - 1) if self.count < n else None
+        k, m = dense(k), m if m is None else dense(m)
         try:
-            if m is not None:
-                np.linalg.cholesky(dense(m) - self.massless * np.eye(n))
-            return linalg.eigh(dense(k), m if m is None else dense(m), subset_by_index=subset)
+            if m is not None and self.massless is not None:
+                np.linalg.cholesky(m - np.diag(self.massless))
+            if not self.is_graded:
+                return linalg.eigh(
+                    k, m, subset_by_index=(0, self.count - 1) if self.count < n else None
+                )
+            values, vectors = graded_eigh(k, m)
         except np.linalg.LinAlgError:
             raise InputError(NOT_DEFINITE) from None
+        return values[: self.count], vectors[:, : self.count]
 
 
 def spectrum(
     basis: Basis,
-    stiffness: Sequence[Matrix],
-    mass: Sequence[Matrix] | None,
+    stiffness: Side,
+    mass: Side | None = None,
+    *,
     count: int,
     executor: Executor | None,
 ) -> Spectrum:
     """Return the lowest `count` eigenvalues of the pencil with these blocks."""
     layout = basis.layout
     repeats = [component.repeats for component in layout.components]
-    massless = MASSLESS * max(map(largest_entry, mass or []), default=0.0)
+    mass_scales = mass.row_scales(basis) if mass else []
     pencils = [
         _Pencil(
             layout.raw(k, block),
-            layout.raw(k, mass[k]) if mass else None,
+            layout.raw(k, mass.blocks[k]) if mass else None,
             -(-count // repeats[k]),
-            massless,
+            MASSLESS * mass_scales[k] if mass else None,
+            stiffness.least_scale / (mass.least_scale if mass else 1.0),
+            bool(stiffness.grading or (mass and mass.grading)),
         )
-        for k, block in enumerate(stiffness)
+        for k, block in enumerate(stiffness.blocks)
     ]
     solved = mapped(_Pencil.solve, pencils, "Solving blocks", executor)
     spread = [np.repeat(values, r) for (values, _), r in zip(solved, repeats, strict=True)]

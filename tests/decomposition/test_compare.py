@@ -12,6 +12,7 @@ from symred import (
     NotInvariantError,
     Representation,
     block_diagonalize,
+    catalog,
     compare,
     decompose,
     find_symmetry,
@@ -221,3 +222,20 @@ def test_bad_arguments_are_named(truss):
         compare(rep, matrices, basis=np.ones((24, 24)))
     with pytest.raises(InputError, match="empty"):
         compare(rep, {})
+
+
+@pytest.mark.parametrize("tol", [0.005, 0.02, 0.1])
+@pytest.mark.parametrize("seed", [10, 11, 12])
+def test_nothing_over_the_tolerance_is_dropped_and_close_margins_are_called_uncertain(seed, tol):
+    rep = Representation(catalog.dihedral(6))
+    rep, half = rep.tensor(rep), np.random.default_rng(seed).normal(size=(36, 36))
+    matrix = rep.reynolds(half + half.T)
+    report = compare(rep, [matrix], tol=tol)
+    for found in (report.numeric, block_diagonalize([matrix], tol=tol)):
+        dropped = np.linalg.norm(found.assemble(found.blocks(matrix)) - matrix, 2)
+        assert dropped <= tol * np.linalg.norm(matrix, 2) and found.largest_dropped <= tol
+        is_close = found.smallest_kept <= 2 * tol
+        assert ("uncertain" in str(found)) == is_close
+    assert ("uncertain" in repr(report)) == (report.numeric.smallest_kept <= 2 * tol)
+    assert "uncertain" in str(report) or tol < 0.1
+    assert "uncertain" not in str(compare(rep, [matrix]))

@@ -121,3 +121,14 @@ def test_a_slow_drift_along_a_cycle_is_not_invariant():
 def test_other_matrices_are_refused():
     with pytest.raises(InputError, match="signed permutations"):
         decompose(Group([turn(2 * np.pi / 5)]), method="orbital")
+
+
+@pytest.mark.parametrize("field", ["real", "complex"])
+def test_labels_without_a_table_mean_the_same_for_every_route_and_seed(field):
+    """The cube's eigenvalue 8 - 2k has multiplicity C(8, k), so the dimensions come in pairs."""
+    words = np.arange(256)
+    adjacency = 1.0 * (np.bitwise_count(words[:, None] ^ words) == 1)
+    for method, seed in [("orbital", 0), ("orbital", 1), ("orbital", 2), ("commutant", 0)]:
+        found = decompose(catalog.hypercube(8), field=field, method=method, seed=seed)
+        assert [c.label for c in found.components][:4] == ["1.1", "1.2", "8.1", "8.2"]
+        close(np.ravel(found.blocks(adjacency)), [8, -8, 6, -6, 4, -4, 2, -2, 0])

@@ -1,0 +1,106 @@
+"""Find the entry at which a matrix differs most from its image, for the scale of its own rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from symred._inputs import DEFAULT_TOL
+from symred._linalg import Array, Matrix, adjoint, largest_entry
+from symred.decomposition._grading import TIER, Grading
+
+#: Noise spoils all the small entries alike, and a fault spoils a few. So a fault needs this many
+#: entries of its size that agree with their images, and this share of them.
+WITNESSES = (2, 0.5)
+#: The same in rows that may be nothing but rounding noise, whose few values often agree by chance.
+WITNESSES_IN_NOISE = (12, 0.75)
+
+
+@dataclass(frozen=True)
+class Defect:
+    """An entry that differs from the value that a symmetry brings to its place."""
+
+    row: int
+    column: int
+    value: complex
+    expected: complex
+    #: The place that most of the expected value comes from.
+    source: tuple[int, int]
+    #: The difference, as a share of the entries around it.
+    share: float
+    #: Whether it is too large, and cannot be put down to the noise of larger entries elsewhere.
+    is_fault: bool
+
+    def __str__(self) -> str:
+        return (
+            f"row {self.row}, column {self.column} has {self.value:.12g}, where row "
+            f"{self.source[0]}, column {self.source[1]} calls for {self.expected:.12g}"
+        )
+
+
+def generator_defect(t: Matrix, matrix: Matrix, grading: Grading | None, tol: float) -> Defect:
+    """Compare A with `T A T*`."""
+    comparison = _Comparison(matrix, t @ matrix @ adjoint(t), abs(t) @ abs(matrix) @ abs(t).T)
+    is_moved = np.abs(t.diagonal() - 1) > DEFAULT_TOL
+    sources = np.ravel(abs(t).argmax(axis=1))
+    rows, columns = comparison.rows, comparison.columns
+    is_telling = is_moved[rows] | is_moved[columns]
+    return comparison.worst(sources[rows], sources[columns], is_telling, grading, tol)
+
+
+def adjoint_defect(matrix: Matrix, grading: Grading | None, tol: float) -> Defect:
+    """Compare A with its Hermitian part."""
+    mirrored = adjoint(matrix)
+    comparison = _Comparison(matrix, mirrored, abs(mirrored))
+    rows, columns = comparison.rows, comparison.columns
+    # The distance from the Hermitian part is half of that from the adjoint.
+    return comparison.worst(columns, rows, rows != columns, grading, 2 * tol)
+
+
+class _Comparison:
+    """The entries of a nonzero matrix and its image. `terms` bounds the image's sums."""
+
+    def __init__(self, matrix: Matrix, image: Matrix, terms: Matrix) -> None:
+        listed = sparse.coo_array((terms + abs(matrix)) / 2)
+        (self.rows, self.columns), self.sizes = listed.coords, listed.data
+        self.values, self.images = (self._at_entries(own) for own in (matrix, image))
+        self.largest = largest_entry(matrix)
+
+    def _at_entries(self, matrix: Matrix) -> Array:
+        own = matrix if isinstance(matrix, np.ndarray) else sparse.csr_array(matrix)
+        return np.ravel(own[self.rows, self.columns])
+
+    def worst(
+        self,
+        from_rows: Array,
+        from_columns: Array,
+        is_telling: Array,
+        grading: Grading | None,
+        tol: float,
+    ) -> Defect:
+        """Return the largest defect. Only the `is_telling` entries can have one."""
+        levels = np.full(len(self.sizes), self.largest)
+        if grading is not None:
+            roots = np.sqrt(grading.plain_scales)
+            levels = roots[self.rows] * roots[self.columns]
+        differences = np.abs(self.values - self.images)
+        shares = differences / np.maximum(levels, self.sizes)
+        k = int(shares.argmax())
+        is_fault = bool(shares[k] > tol)
+        if is_fault and grading is not None:
+            is_signal = grading.above_noise(tol)[[self.rows[k], self.columns[k]]].all()
+            is_peer = is_telling & (levels == levels[k]) & (self.sizes > levels[k] / TIER)
+            agrees = differences[is_peer] <= min(tol, shares[k] / TIER) * self.sizes[is_peer]
+            count, share = WITNESSES if is_signal else WITNESSES_IN_NOISE
+            stands_out = agrees.sum() >= max(count, share * len(agrees))
+            is_fault = bool(stands_out or (is_signal and grading.has_supports))
+        place, source = (self.rows[k], self.columns[k]), (int(from_rows[k]), int(from_columns[k]))
+        return Defect(
+            int(place[0]),
+            int(place[1]),
+            self.values[k],
+            self.images[k],
+            source,
+            float(shares[k]),
+            is_fault,
+        )
