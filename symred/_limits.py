@@ -16,8 +16,8 @@ LISTED_ORDER = 4_000_000
 SYMMETRIC_DEGREE = 30
 #: Rows of a character table, whose values then take 1.6 GB.
 CLASSES = 10_000
-#: Classes on which one character is evaluated, a product of matrices for each.
-CHARACTER_VALUES = 500_000
+#: Conjugacy classes that are sorted and listed, in about ten seconds.
+LISTED_CLASSES = 1_000_000
 #: Order of a dense eigenvalue problem. The work holds about ten arrays of 800 MB.
 DENSE_ORDER = 10_000
 #: Entries of any one array: 3.2 GB of real numbers.
@@ -30,6 +30,10 @@ ITERATE_ENTRIES = 100_000_000
 FILE_BYTES = 2**30
 #: Vertices of the graph in a search for symmetry: about four for each nonzero.
 GRAPH_VERTICES = 20_000_000
+#: Points compared in a search for the symmetry of a point set: about a quarter of a minute.
+POINT_COMPARISONS = 500_000_000
+#: Sectors of the model dome, whose group has twice as many elements.
+DOME_SECTORS = MATRIX_ORBIT // 2
 #: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for
 #: matrices that are no signed permutations, order × dimension² × degree². Each takes seconds.
 EXACT_ORDER = 5040

@@ -119,7 +119,8 @@ def on_subsets(group: Any, k: int) -> Group:
     """Return the action on the subsets of k points, numbered as `itertools.combinations`."""
     group = _permutation_group(group, "group")
     n, k = group.degree, whole_number(k, "k", most=group.degree)
-    count = len(_points(math.comb(n, k), width=min(k, n - k)))
+    # The count grows up to k = n/2, and is past every limit long before it is slow to compute.
+    count = len(_points(math.comb(n, min(k, n - k, 64)), width=min(k, n - k)))
     if 2 * k > n:
         # Taking complements reverses the order.
         images = [count - 1 - g[::-1] for g in on_subsets(group, n - k).generators]
@@ -187,7 +188,10 @@ def _points(n: int, width: int = 1) -> Array:
     """Return `0 .. n - 1`, unless n points described by `width` numbers each are too many."""
     way_out = "choose a smaller action"
     _limits.require(
-        n := whole_number(n, "n", least=1), _limits.DEGREE, "the action has {} points", way_out
+        n := whole_number(n, "n", least=1),
+        _limits.DEGREE,
+        "the action has {} or more points",
+        way_out,
     )
     _limits.require(n * width, _limits.ENTRIES // 4, "listing the points takes {} numbers", way_out)
     return np.arange(n)

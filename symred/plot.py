@@ -83,7 +83,7 @@ def blocks(
     Darker entries are larger, on a logarithmic scale. The `marked` labels get heavy outlines.
     """
     _expect(decomposition, "decomposition", Decomposition)
-    layout = decomposition._layout
+    layout, marked = decomposition._layout, [marked] if isinstance(marked, str) else list(marked)
     _limits.require(
         layout.dimension, _LARGEST_ORDER, "the picture has {} rows", "draw single blocks"
     )

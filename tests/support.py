@@ -182,3 +182,11 @@ def dome_generators(n):
         (np.r_[0, 1 + -ring % n], np.diag([1, -1, 1])),
     ]
     return [sparse.kron(as_matrix(nodes), small, format="csr") for nodes, small in moves]
+
+
+def cycles(*lengths):
+    """Return one permutation with cycles of these lengths."""
+    ends = np.cumsum(lengths)
+    return np.concatenate(
+        [np.roll(np.arange(b - n, b), 1) for b, n in zip(ends, lengths, strict=True)]
+    )

@@ -8,14 +8,11 @@ import numpy as np
 
 from symred._linalg import Array, first_members, orbits
 from symred.groups._chain import Chain
-from symred.groups._words import permutation_order
 
 #: Elements handled at a time, so that the work stays in the processor's cache.
 CHUNK = 2**15
 #: Base images are looked up in one flat table when it has at most this many entries.
 LOOKUP_ENTRIES = 2**24
-#: The generators whose orders are looked at, for a quick bound on the number of classes.
-CYCLIC_SUBGROUPS = 4
 
 
 def prime_powers(number: int) -> dict[int, int]:
@@ -57,19 +54,6 @@ def non_central(chain: Chain) -> list[int]:
         for s in letters
         if any((moves[s][moves[t][base]] != moves[t][moves[s][base]]).any() for t in letters)
     ]
-
-
-def least_class_count(chain: Chain) -> int:
-    """Return a number of classes that the group has at least, without listing it.
-
-    An abelian subgroup A has at least |A|² commuting pairs, and a group has |G| for each class.
-    """
-    if not non_central(chain):
-        return chain.order
-    letters = chain.alphabet.permutations
-    first, *others = (letters[s] for s in chain.generators[:CYCLIC_SUBGROUPS])
-    longest = max(map(permutation_order, [first, *others, first.take(others[0])]))
-    return max(1, longest**2 // chain.order)
 
 
 class Classes:

@@ -20,11 +20,17 @@ from symred._progress import working
 from symred.errors import InputError, LimitError
 from symred.groups._action import Action
 from symred.groups._chain import Chain
-from symred.groups._classes import Classes, ListedClasses, Listing, least_class_count
+from symred.groups._class_counts import least_abelian_order, least_class_count
+from symred.groups._classes import Classes, ListedClasses, Listing
 from symred.groups._matrix_group import are_unitary, matrix_group, rescaled
 from symred.groups._parse import Parsed, parse
 from symred.groups._rounding import reach
-from symred.groups._schreier_sims import is_homomorphism, regular_chain, stabiliser_chain
+from symred.groups._schreier_sims import (
+    MANY_POINTS,
+    is_homomorphism,
+    regular_chain,
+    stabiliser_chain,
+)
 from symred.groups._signed import doubled, permutation_matrix, signed_permutations
 from symred.groups._symmetric import giant_order, possible_orbits, symmetric_classes
 from symred.groups._vector_orbit import VectorOrbit
@@ -123,6 +129,8 @@ class Group(Displayed):
     @property
     def order(self) -> int:
         """The number of elements."""
+        if len(self._permutations) == 1 and self._points > MANY_POINTS:
+            return permutation_order(self._permutations[0])
         return self._giant_order or self._chain.order
 
     @property
@@ -191,23 +199,36 @@ class Group(Displayed):
 
     @cached_property
     def _classes(self) -> Classes:
+        self._require_classes(_limits.LISTED_CLASSES, "a list of its classes", "use a subgroup")
         if isinstance(found := self._unsorted_classes, Classes):
             return found
         with working("Sorting conjugacy classes"):
             return ListedClasses(found, self._textbook_keys)
 
+    @cached_property
+    def _least_abelian_order(self) -> int:
+        """A lower bound on the order if the group is plainly abelian, and otherwise 1."""
+        return least_abelian_order(self._permutations)
+
+    def _least_class_count(self, most: int) -> int:
+        """Return a quick lower bound on the number of classes, where it could exceed `most`."""
+        if self._points > most and self._least_abelian_order > most:
+            return self._least_abelian_order
+        chain = self._chain_within(_limits.LISTED_ORDER)
+        return least_class_count(chain) if chain and chain.order > most else 1
+
     def _classes_past(self, most: int) -> int | None:
         """Return a lower bound on the number of classes if that exceeds `most`, with least work."""
-        if self._points > most and len(self._permutations) == 1:
-            # A cyclic group needs no chain for that.
-            least = permutation_order(self._permutations[0])
-        else:
-            chain = self._chain_within(_limits.LISTED_ORDER)
-            least = least_class_count(chain) if chain and chain.order > most else 1
-        if least <= most:
+        if (least := self._least_class_count(most)) <= most:
             found = self._unsorted_classes
             least = len(found) if isinstance(found, Classes) else found.class_count
         return least if least > most else None
+
+    def _has_table_within(self, order: int, classes: int) -> bool:
+        """Tell whether there are at most so many elements and classes."""
+        if self._points > classes and self._least_abelian_order > classes:
+            return False
+        return self._chain_within(order) is not None and not self._classes_past(classes)
 
     def _require_classes(self, most: int, purpose: str, way_out: str) -> None:
         """Refuse a group with over `most` classes, before they are sorted or even listed."""

@@ -30,6 +30,12 @@ def multinomial(exponents: Sequence[int]) -> int:
     return math.factorial(sum(exponents)) // math.prod(map(math.factorial, exponents))
 
 
+def require_few_monomials(n: int, half: int) -> None:
+    """Refuse a bound in n variables whose squares have this degree, if they are too many."""
+    count = math.comb(n + half, n)
+    _limits.require(count, MOST_MONOMIALS, "the bound needs {} monomials", "lower the degree")
+
+
 class Gram:
     """Minimises X[0, 0], for X on the orthonormal columns `face` over the scaled monomials.
 
@@ -39,12 +45,7 @@ class Gram:
 
     def __init__(self, terms: Terms, rep: Representation) -> None:
         n, half = rep.dimension, max(1, -(-max(map(sum, terms)) // 2))
-        _limits.require(
-            math.comb(n + half, n),
-            MOST_MONOMIALS,
-            "the bound needs {} monomials",
-            "lower the degree",
-        )
+        require_few_monomials(n, half)
         factors = (
             own for k in range(half + 1) for own in combinations_with_replacement(range(n), k)
         )

@@ -10,6 +10,7 @@ from symred._inputs import tolerance
 from symred._linalg import Array, dense
 from symred.errors import InputError, NumericalError
 from symred.models._arguments import coordinates
+from symred.models._elements import labels_in
 from symred.models._point_symmetry import PointSymmetry, point_symmetry
 from symred.representations import Representation
 
@@ -32,7 +33,8 @@ def displacements(points: Any, kinds: Any = None, *, tol: float | None = None) -
     points
         One row of two or three coordinates for each point.
     kinds
-        One label for each point, such as its element. Only like points are exchanged.
+        One label for each point, such as its element. Only like points are exchanged. A string
+        may list them, as "OHH" or "NaCl" does. A formula such as "H2O" is refused.
     tol
         The error of the coordinates, relative to the set's radius. By default it is 5e-4, or more
         if they have only two or three decimals.
@@ -61,6 +63,8 @@ def _on_displacements(found: PointSymmetry) -> Representation:
 
 def _symmetry(points: Any, kinds: Any, tol: float | None) -> PointSymmetry:
     points = coordinates(points, "points")
+    if isinstance(kinds, str):
+        kinds = labels_in(kinds, len(points))
     numbers: dict[Any, int] = {}
     try:
         listed = [0] * len(points) if kinds is None else list(kinds)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from symred import _limits
 from symred._inputs import whole_number
 from symred._linalg import Array
 from symred.models._arguments import positive
@@ -61,6 +62,7 @@ def dome(n: int, **options: Any) -> Truss:
     density and node masses of 1; any option of `Truss` replaces one.
     """
     n = whole_number(n, "n", least=3)
+    _limits.require(n, _limits.DOME_SECTORS, "the dome has {} sectors", "choose a smaller n")
     i = np.arange(n)
 
     def circle(radius: float, angles: Array, height: float) -> Array:

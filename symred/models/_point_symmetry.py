@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from symred import _limits
 from symred._linalg import Array, nearest_unitary, orbits
 from symred.errors import InputError, NumericalError, SymredError
 from symred.groups import Group
@@ -17,6 +19,10 @@ from symred.representations import Representation
 LEVERAGE = 30
 #: Points this near to their images, in units of the set's size, need no polishing.
 EXACT = 1e-13
+#: The distances to this many neighbours sort out most points that cannot be a point's image.
+NEIGHBOURS = 4
+#: In comparisons of two points, the cost of one step's overhead and of finding a nearest point.
+STEP_COST, QUERY_COST = 2000, 20
 
 #: Tells whether a permutation of the points and its matrix keep any further structure.
 Keeps = Callable[[Array, Array], bool]
@@ -95,6 +101,10 @@ class _Search:
         self.tree, self.radii = KDTree(self.points), np.linalg.norm(self.points, axis=1)
         if len(close := self.tree.query_pairs(4 * tol, output_type="ndarray")):
             raise InputError(f"points {close[0, 0]} and {close[0, 1]} coincide, within tol={tol:g}")
+        #: Distances that every symmetry keeps: from the centroid, and to the nearest neighbours.
+        nearest = self.tree.query(self.points, min(1 + NEIGHBOURS, len(self.points)))[0]
+        self.distances = np.c_[self.radii, nearest]
+        self.work = 0
         self.base: list[int] = []
         rest = self.points
         for _ in range(points.shape[1]):
@@ -118,18 +128,35 @@ class _Search:
                     failed.append(image)
         return moves[::-1], turns[::-1]
 
+    @cached_property
+    def _alike(self) -> list[Array]:
+        """For each base point, the points of its colour that have the same distances."""
+        found = []
+        for own in self.base:
+            misses = np.abs(self.distances - self.distances[own])
+            # Both ends of a distance between neighbours can be off.
+            is_alike = (misses[:, 0] <= 4 * self.tol) & (misses.max(axis=1) <= 8 * self.tol)
+            found.append(np.flatnonzero(is_alike & (self.colours == self.colours[own])))
+        return found
+
+    def _spend(self, comparisons: int) -> None:
+        self.work += comparisons
+        _limits.require(
+            self.work,
+            _limits.POINT_COMPARISONS,
+            "the search for the points' symmetry has made {} comparisons",
+            "too many points look alike, so give a smaller tol, or the group as generators",
+        )
+
     def _candidates(self, images: list[int]) -> list[int]:
         """Return where the next base point can go, nearest first, once the others have gone."""
         own, points = self.base[len(images)], self.points
-        fits = (self.colours == self.colours[own]) & (
-            np.abs(self.radii - self.radii[own]) <= 4 * self.tol
-        )
+        found = self._alike[len(images)]
+        self._spend(STEP_COST + len(found) * len(images))
         for source, image in zip(self.base, images, strict=False):
             distance = np.linalg.norm(points[own] - points[source])
-            fits &= (
-                np.abs(np.linalg.norm(points - points[image], axis=1) - distance) <= 4 * self.tol
-            )
-        found = np.flatnonzero(fits)
+            misses = np.abs(np.linalg.norm(points[found] - points[image], axis=1) - distance)
+            found = found[misses <= 4 * self.tol]
         return found[np.argsort(np.linalg.norm(points[found] - points[own], axis=1))].tolist()
 
     def _completions(self, images: list[int]) -> Iterator[tuple[Array, Array]]:
@@ -140,6 +167,7 @@ class _Search:
         points = self.points
         turn = nearest_unitary(points[images].T @ points[self.base])
         for some in (points[:: 1 + len(points) // 16], points):
+            self._spend(STEP_COST + QUERY_COST * len(some))
             distances, move = self.tree.query(some @ turn.T)
             if distances.max() > LEVERAGE * self.tol:
                 return

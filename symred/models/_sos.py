@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from functools import cached_property
@@ -10,17 +11,16 @@ from typing import Any
 import numpy as np
 
 from symred._display import Table, Tabular
-from symred._inputs import is_sympy
+from symred._inputs import is_sympy, tolerance
 from symred._linalg import Array, dense
 from symred._markup import Formula
-from symred._random import stream
 from symred.decomposition import decompose
-from symred.errors import InputError, LimitError, NotInvariantError, NumericalError
+from symred.errors import InputError, LimitError, NumericalError
 from symred.groups import Group
 from symred.models._conditioning import conditioned
-from symred.models._gram import Gram
+from symred.models._gram import Gram, require_few_monomials
+from symred.models._invariant_polynomials import fitted_action, group_mean
 from symred.representations import Representation, exact_basis
-from symred.representations._representation import as_representation
 from symred.sdp import Reduction, Solution, reduce
 from symred.sdp._blockwise import members
 from symred.sdp._solve import solved
@@ -30,6 +30,8 @@ from symred.sdp.solver import Settings
 ACCURATE = 1e-6
 #: The tolerance of a second solve, for a bound that is not.
 SHARP = 1e-12
+#: sympy multiplies out this many terms in a few seconds.
+QUICK_TERMS = 20_000
 
 
 class SosBound(Tabular, float):
@@ -97,7 +99,9 @@ class SosBound(Tabular, float):
         return [self._headline(), Table([("irrep", "size", "polynomials"), *rows], "<><")]
 
 
-def sos_bound(polynomial: Any, group: Any = None, *, variables: Any = None) -> SosBound:
+def sos_bound(
+    polynomial: Any, group: Any = None, *, variables: Any = None, tol: float | None = None
+) -> SosBound:
     """Return the sum-of-squares lower bound of a polynomial that a group leaves unchanged.
 
     Parameters
@@ -108,7 +112,11 @@ def sos_bound(polynomial: Any, group: Any = None, *, variables: Any = None) -> S
         Permutations of the variables, or real matrices R with `f(R x) = f(x)`; in any form of
         `Group` or `Representation`. None gives the unreduced problem.
     variables
-        Their order. By default it is the `Poly`'s, or that of their names, with x2 before x10.
+        Their order, as symbols or names. By default it is the `Poly`'s, or that of their names,
+        with x2 before x10.
+    tol
+        The relative error of noisy generators and coefficients. A polynomial that is within it of
+        invariance is replaced by its mean over the group. Rounded generators need none.
 
     Raises
     ------
@@ -119,10 +127,10 @@ def sos_bound(polynomial: Any, group: Any = None, *, variables: Any = None) -> S
     """
     import sympy
 
-    poly = _polynomial(polynomial, variables)
+    poly, tol = _polynomial(polynomial, variables), None if tol is None else tolerance(tol)
     symbols, n = list(poly.gens), len(poly.gens)
-    rep = _action(Group([], degree=n) if group is None else group, n)
-    _require_invariant(poly, rep)
+    rep = _action(Group([], degree=n) if group is None else group, n, tol)
+    rep, is_invariant = fitted_action(poly, rep, tol)
     if not rep._is_unitary:
         # In the coordinates u of x = S u the group is orthogonal.
         rep, S = rep.orthogonalized()
@@ -134,7 +142,7 @@ def sos_bound(polynomial: Any, group: Any = None, *, variables: Any = None) -> S
         )
         symbols = list(inverse)
 
-    moved = conditioned(poly, rep)
+    moved = conditioned(poly if is_invariant else group_mean(poly, rep), rep)
     gram = Gram(moved.terms, rep)
     reduction = reduce(gram.problem, method="group", group=gram.on_face)
     solution = solved(reduction, Settings())
@@ -191,7 +199,12 @@ def _polynomial(polynomial: Any, variables: Any) -> Any:
         if is_sympy(polynomial, "Poly")
         else sorted(polynomial.free_symbols, key=natural)
     )
-    symbols = list(own) if variables is None else members(variables, "variables")
+    symbols = [
+        _symbol(v, polynomial)
+        for v in (own if variables is None else members(variables, "variables"))
+    ]
+    if symbols and not is_sympy(polynomial, "Poly"):
+        _require_expandable(polynomial, len(symbols))
     # Multiplying out in floating point would lose digits that centring can still use.
     exact = {number: sympy.Rational(number) for number in polynomial.as_expr().atoms(sympy.Float)}
     try:
@@ -205,8 +218,33 @@ def _polynomial(polynomial: Any, variables: Any) -> Any:
     )
 
 
-def _action(group: Any, n: int) -> Representation:
-    rep = as_representation(group)
+def _require_expandable(expression: Any, n: int) -> None:
+    """Refuse a high degree before multiplying out, unless that is quick and may yet lower it."""
+
+    def degree(part: Any) -> int:
+        if part.is_Pow and part.exp.is_Integer:
+            return degree(part.base) * abs(int(part.exp))
+        degrees = list(map(degree, part.args))
+        return sum(degrees) if part.is_Mul else max(degrees, default=int(part.is_Symbol))
+
+    if math.comb(n + (top := degree(expression)), n) > QUICK_TERMS:
+        require_few_monomials(n, -(-top // 2))
+
+
+def _symbol(variable: Any, polynomial: Any) -> Any:
+    """Return a variable that was given as a symbol, or by the name of one."""
+    import sympy
+
+    if isinstance(variable, str):
+        named = [symbol for symbol in polynomial.free_symbols if str(symbol) == variable]
+        return named[0] if len(named) == 1 else sympy.Symbol(variable)
+    if not is_sympy(variable, "Expr") or variable.is_number:
+        raise InputError(f"variables must be sympy symbols or their names, not {variable!r}")
+    return variable
+
+
+def _action(group: Any, n: int, tol: float | None) -> Representation:
+    rep = group if isinstance(group, Representation) else Representation(group, tol=tol)
     if rep.dimension < n and rep.group._matrices is None and not isinstance(group, Representation):
         rep = Representation(Group(group, degree=n))
     if rep.dimension != n or rep._is_complex:
@@ -215,20 +253,3 @@ def _action(group: Any, n: int) -> Representation:
             f"{'complex ones' if rep._is_complex else f'dimension {rep.dimension}'}; see variables="
         )
     return rep
-
-
-def _require_invariant(poly: Any, rep: Representation) -> None:
-    exponents, coefficients = np.array(poly.monoms()), np.array(poly.coeffs(), dtype=float)
-    points = stream("polynomial test").uniform(-1, 1, (8, rep.dimension))
-
-    def terms(at: Array) -> Array:
-        return coefficients * (at[:, None] ** exponents).prod(axis=2)
-
-    for k, matrix in enumerate(rep._matrices):
-        before, after = terms(points), terms((matrix @ points.T).T)
-        size = np.abs(before).sum() + np.abs(after).sum()
-        if (miss := np.abs((after - before).sum(axis=1)).sum()) > 1e-11 * size:
-            raise NotInvariantError(
-                f"polynomial is not invariant under generator {k}, which changes it by about "
-                f"{miss / size:.1e} of its size; the variables are in the order {list(poly.gens)}"
-            )

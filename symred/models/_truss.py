@@ -33,6 +33,8 @@ from symred.sdp.solver import Settings, interior_point
 COORDINATE_ERROR = 1e-8
 #: With unit bar stiffnesses, a motion whose stiffness is below this is free.
 MECHANISM = 1e-12
+#: Moduli, densities or masses are equal within this share of themselves.
+SAME_VALUE = 2e-12
 
 
 class Truss(Tabular):
@@ -121,7 +123,8 @@ class Truss(Tabular):
     @cached_property
     def _geometry(self) -> PointSymmetry:
         def classes(values: Array) -> Array:
-            return clusters(values, 1e-12 * values.max())
+            # On a logarithmic scale, one huge value cannot make the others look alike.
+            return clusters(np.log(np.maximum(values, np.finfo(float).tiny)), SAME_VALUE)
 
         held = self._held
         materials = classes(self._modulus) * len(self._bars) + classes(self._density)

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from symred import _limits
 from symred._blocks import block_types, scatter
 from symred._display import Displayed, Table, counted
 from symred._inputs import numeric_array, tolerance, whole_number
@@ -117,9 +116,8 @@ class Representation(Displayed):
 
     def character(self) -> Array:
         """Return the trace on each conjugacy class; a real array if the matrices are real."""
-        self._group._require_classes(_limits.CHARACTER_VALUES, "a character", "use matrix(g)")
-        pairs = zip(self._orbit_types, self._local_characters, strict=True)
-        return np.sum([len(indices) * values for (indices, _), values in pairs], axis=0)
+        pairs = zip(self._local_characters, self._orbit_types, strict=True)
+        return np.sum([len(indices) * values for values, (indices, _) in pairs], axis=0)
 
     def multiplicities(self) -> dict[str, int]:
         """Return how often each complex irrep occurs, zeros included, in the table's order."""

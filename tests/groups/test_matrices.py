@@ -32,7 +32,7 @@ def test_the_order_does_not_depend_on_the_basis(known, seed, stretch):
     assert [group.class_index(c.representative) for c in classes] == list(range(len(classes)))
 
 
-@given(groups, seeds, st.sampled_from([4, 5, 6, 8, 10, 12]), st.sampled_from([1, 2]))
+@given(groups, seeds, st.integers(4, 14), st.sampled_from([1, 2]))
 def test_rounded_generators_are_polished_to_a_true_representation(known, seed, decimals, stretch):
     rounded = [m.round(decimals) for m in hidden(known[0], np.random.default_rng(seed), stretch)]
     group = Group(rounded)
@@ -110,6 +110,9 @@ def test_long_cycles_and_large_reflection_groups():
         ([[[0.6, -0.8], [0.8, 0.6]]], "turns by 0.927"),
         ([sympy.Matrix([[-500, -866], [866, -500]]) / 1000], "modulus 0.999978"),
         ([[[1, 1], [0, 1]]], "shear"),
+        ([[[-1, 0, 0, 0], [0, -1, 0, 0], [0, 0, 1, 0.5], [0, 0, 0, 1]]], "translation"),
+        ([linalg.block_diag(turn(np.pi / 3).round(4), [[1, 0.1667], [0, 1]])], "translation"),
+        ([[[1, 0, 2.715], [0, -1, 0], [0, 0, 1]]], "translation"),
         ([2 * np.eye(2)], "modulus 2"),
         ([MIRROR, turn(1) @ MIRROR], r"generators\[0\] @ generators\[1\]"),
         ([[[-1, 1], [0, 1]], [[-1, 0], [0, 1]]], "shear"),

@@ -137,3 +137,15 @@ def test_a_distortion_lowers_the_symmetry_and_crowded_points_keep_theirs():
     assert models.displacements(square * [1, 1 + np.pi / 300]).group.order == 4
     assert models.displacements(square * [1, 1 + 1e-4], tol=1e-6).group.order == 4
     assert models.displacements(np.vstack([square, (1 + 1e-4) * square])).group.order == 8
+
+
+@pytest.mark.parametrize("formula", ["H2O", "OH₂", "H-O", "H O", "HCl", "HHOO2"])
+def test_a_formula_is_not_read_letter_by_letter(formula):
+    with pytest.raises(InputError, match=r"formula.*one label for each point"):
+        models.vibrations([[0.76, 0, -0.47], [-0.76, 0, -0.47], [0, 0, 0.12]], formula)
+
+
+@pytest.mark.parametrize("kinds", ["HHO", "aab", "112", "ClClO", "NaNaN"])
+def test_a_string_may_list_one_label_for_each_point(kinds):
+    bent = [[0.76, 0, -0.47], [-0.76, 0, -0.47], [0, 0, 0.12]]
+    assert models.vibrations(bent, kinds) == {"A1": 2, "B2": 1}

@@ -101,3 +101,14 @@ def test_the_gram_matrix_belongs_to_the_users_polynomial_after_centring_and_scal
 def test_the_error_covers_what_cancellation_costs():
     bound = models.sos_bound((x**2 - 400) ** 4)
     assert bound.status == "inaccurate" and abs(bound) <= bound.error < 1e-7 * 400**4
+
+
+def test_variables_may_be_given_by_name():
+    a, b = sympy.symbols("a b", real=True)
+    bound = models.sos_bound(
+        (a**2 - 1) ** 2 + (b - 2) ** 2 + 3, [np.diag([1, -1])], variables=["b", a]
+    )
+    assert bound == pytest.approx(3, 1e-6)
+    for variables in (["a", "c"], [1, 2], "ab"):
+        with pytest.raises(InputError, match=r"variables|polynomial in"):
+            models.sos_bound(a**2 + b**2, variables=variables)

@@ -152,3 +152,13 @@ def test_a_node_left_without_mass_or_bars_has_no_frequency():
     nodes, bars = [[0, 0], [2, 0], [1, 1], [1, 2]], [[0, 2], [1, 2], [0, 3], [1, 3]]
     design = models.Truss(nodes, bars, [0, 1], node_mass=[1, 1, 1, 0]).optimize()
     assert design.frequencies == pytest.approx([1, 1], rel=1e-6)
+
+
+@pytest.mark.parametrize("option", ["modulus", "density"])
+def test_a_rigid_bar_does_not_make_the_others_look_alike(option):
+    nodes, bars = [[0, 0], [2, 0], [1, 1]], [[0, 2], [1, 2], [0, 1]]
+    orders = (
+        models.Truss(nodes, bars, [0, 1], **{option: [1, other, 1e20]}).symmetry().group.order
+        for other in (1, 2)
+    )
+    assert list(orders) == [2, 1]

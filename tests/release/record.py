@@ -21,7 +21,7 @@ from scipy import linalg, sparse
 
 import symred
 from symred import catalog, models
-from tests.support import dense, dome_generators, gap_data, reflections, turn
+from tests.support import cycles, dense, dome_generators, gap_data, reflections, turn
 
 HERE = Path(__file__).parent
 MODULES = [
@@ -68,13 +68,6 @@ def interface():
             if inspect.isclass(value):
                 found |= {f"{path}.{member}": own for member, own in members(value).items()}
     return found
-
-
-def cycles(*lengths):
-    ends = np.cumsum(lengths)
-    return np.concatenate(
-        [np.roll(np.arange(b - n, b), 1) for b, n in zip(ends, lengths, strict=True)]
-    )
 
 
 def tilted(name, decimals=16):
