@@ -12,9 +12,7 @@ from symred._inputs import is_sympy, numeric_array, one_of, real_if_possible
 from symred._linalg import Array, Matrix, dense
 from symred.errors import InputError
 from symred.sdp._cones import KINDS, NONNEGATIVE, PSD, ROTATED, Cone, Space, assembled
-
-#: A matrix may miss symmetry by this share of its largest entry, as products of floats do.
-SYMMETRY = 1e-10
+from symred.sdp._triangles import unsymmetric_pair
 
 
 def real_array(value: Any, name: str) -> Matrix:
@@ -95,12 +93,14 @@ def data_rows(named: dict[str, Any], kinds: Any) -> tuple[Space, sparse.csr_arra
                 i, j, values = _entries(block, f"{name}[{k}]" if listed else name, space.cones[k])
                 found.append((np.full(len(i), row), np.full(len(i), k), i, j, values))
     rows, block, i, j, values = map(np.concatenate, zip(*found, strict=True))
+    if pair := unsymmetric_pair(space, rows, block, i, j, values):
+        name = list(named)[rows[pair.entry]] + (f"[{block[pair.entry]}]" if listed else "")
+        raise InputError(
+            f"{name} must be symmetric, but {pair.described(first=0)}; "
+            "give both triangles, or (M + M.T) / 2"
+        )
     shares = np.where(i == j, values, values / 2)
-    shape = (len(named), space.dimension)
-    index = space.index(block, i, j)
-    skew = assembled(rows, index, np.sign(j - i) * shares, shape)
-    _require_symmetric(skew, rows, values, list(named))
-    return space, assembled(rows, index, shares, shape)
+    return space, assembled(rows, space.index(block, i, j), shares, (len(named), space.dimension))
 
 
 def _space(blocks: list[Any], name: str, kinds: list[Any] | None, listed: bool) -> Space:
@@ -133,16 +133,3 @@ def _entries(block: Any, name: str, cone: Cone) -> tuple[Array, Array, Array]:
         spots = np.nonzero(array)
         return spots[0], spots[-1], array[spots]
     return np.repeat(np.arange(cone.size), np.diff(array.indptr)), array.indices, array.data
-
-
-def _require_symmetric(
-    skew: sparse.csr_array, rows: Array, values: Array, names: list[str]
-) -> None:
-    largest = np.zeros(len(names))
-    np.maximum.at(largest, rows, np.abs(values))
-    owners = np.repeat(np.arange(len(names)), np.diff(skew.indptr))
-    if len(owners) and (shares := np.abs(skew.data) / largest[owners]).max() > SYMMETRY:
-        raise InputError(
-            f"{names[owners[shares.argmax()]]} must be symmetric, but its skew part is "
-            f"{shares.max():.1e} of its largest entry; give both triangles, or (M + M.T) / 2"
-        )
