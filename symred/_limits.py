@@ -26,6 +26,15 @@ BLOCK_ORDER = 500_000
 ITERATE_ENTRIES = 100_000_000
 #: Bytes of a problem file, or of what it expands to: some forty million nonzeros.
 FILE_BYTES = 2**30
+#: What a problem file of any size may expand to or describe: bytes of text, bytes of MATLAB's
+#: arrays, cones or constraints, and nonzeros. Each takes seconds and some hundred megabytes. A
+#: larger file is allowed more. The arrays must hold four bytes for each of `DEGREE` columns.
+SMALL_FILE_TEXT = 2**25
+SMALL_FILE_ARRAYS = 2**28
+SMALL_FILE_COUNT = 1_000_000
+SMALL_FILE_NONZEROS = 3_000_000
+#: Variables in a .mat file, or fields of its K. Each is visited, at some ten microseconds.
+FILE_VARIABLES = 100_000
 #: Vertices of the graph in a search for symmetry: about four for each nonzero.
 GRAPH_VERTICES = 20_000_000
 #: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for

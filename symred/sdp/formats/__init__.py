@@ -1,4 +1,4 @@
-"""Problem files: SDPA sparse and SeDuMi's .mat, gzipped or not."""
+"""Problem files: SDPA's sparse and dense formats and SeDuMi's .mat, gzipped or not."""
 
 from symred.sdp.formats._files import read, write
 

@@ -4,6 +4,7 @@ import gzip
 import os
 import secrets
 import shutil
+import warnings
 import zlib
 from contextlib import suppress
 from io import BytesIO
@@ -16,15 +17,20 @@ from symred import _limits
 from symred.errors import InputError, LimitError
 from symred.sdp._cones import NONNEGATIVE, Cone, Space, assembled, nonzeros
 from symred.sdp._problem import Problem, as_problem
+from symred.sdp.formats._allowance import Allowance, require_file_size
 from symred.sdp.formats._sdpa_reader import parse_sdpa
 from symred.sdp.formats._sdpa_writer import format_sdpa
-from symred.sdp.formats._sedumi import format_sedumi, parse_sedumi
+from symred.sdp.formats._sedumi_reader import parse_sedumi
+from symred.sdp.formats._sedumi_writer import format_sedumi
+from symred.sdp.formats._signatures import SIGNATURE_BYTES, is_mat_file, refuse_other_saves
 
 _FORMS = {".dat-s": "lmi", ".dat": "lmi", ".sdpa": "lmi", ".mat": "standard"}
+#: Bytes read at a time, between checks of the limits.
+_PIECE = 2**22
 
 
 def read(path: str | os.PathLike[str]) -> Problem:
-    """Read an SDPA sparse file as an LMI, or a SeDuMi .mat file as a standard-form problem.
+    """Read an SDPA file, sparse or dense, as an LMI, or a SeDuMi .mat file in standard form.
 
     The format and any gzip compression are recognised by the content.
 
@@ -33,19 +39,44 @@ def read(path: str | os.PathLike[str]) -> Problem:
     InputError
         For a broken or ambiguous file, with the line number in an SDPA file.
     LimitError
-        If the file holds or expands to over 1 GiB, or claims a size past the limits.
+        If the file holds or expands to over 1 GiB, claims a size past the limits, or describes
+        far more than a file of its size can hold.
     OSError
         If it cannot be opened.
+
+    Warns
+    -----
+    UserWarning
+        If the file has conditions that are ignored, such as SCIP-SDP's integer variables, or if
+        it is valid in both of SDPA's formats.
     """
     file = _path(path)
     try:
-        content = _content(file)
-        # Level 4 files have no signature, but begin with a small integer.
-        is_level_4 = _suffix(file) == ".mat" and content[:4].count(0) >= 2
-        is_mat = content[:6] == b"MATLAB" or content[124:128] in (b"\0\1IM", b"\1\0MI")
-        return parse_sedumi(content) if is_mat or is_level_4 else parse_sdpa(content)
+        problem, notes = _parsed(file)
     except (InputError, LimitError) as error:
-        raise type(error)(f"{file}: {error}") from None
+        kind = InputError if isinstance(error, InputError) else LimitError
+        raise kind(f"{file}: {error}") from None
+    for note in notes:
+        warnings.warn(f"{file}: {note}", UserWarning, stacklevel=2)
+    return problem
+
+
+def _parsed(file: Path) -> tuple[Problem, list[str]]:
+    content = _stored(file)
+    allowance = Allowance(len(content))
+    if content.startswith(b"\x1f\x8b"):
+        content = _gunzipped(content, allowance)
+    refuse_other_saves(start := content[:SIGNATURE_BYTES])
+    if is_mat_file(start):
+        return parse_sedumi(content, allowance)
+    try:
+        return parse_sdpa(content, allowance, is_named_sparse=_suffix(file).endswith("-s"))
+    except InputError as error:
+        if _suffix(file) != ".mat":
+            raise
+        raise InputError(
+            f"this is no .mat file as save writes with '-v7' or '-v6', nor an SDPA file: {error}"
+        ) from None
 
 
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -53,11 +84,29 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
 
     The file appears whole or not at all. An SDPA file states an LMI and a SeDuMi file the standard
     form, so a problem in the other form is written as its dual: the optimum changes sign.
+
+    Warns
+    -----
+    UserWarning
+        For the names .dat and .sdpa, under which the program SDPA would misread the file.
     """
     file, problem = _path(path), as_problem(problem)
     content = (format_sdpa if form_of(file) == "lmi" else format_sedumi)(_without_offset(problem))
     if file.suffix.lower() == ".gz":
         content = gzip.compress(content, compresslevel=6, mtime=0)
+    _replace(file, content)
+    # SDPA goes by the last two letters of the name, in lower case.
+    unpacked = file.stem if file.suffix.lower() == ".gz" else file.name
+    if form_of(file) == "lmi" and not unpacked.endswith("-s"):
+        warnings.warn(
+            f"{file}: the file is in the sparse format, but under this name SDPA reads it as "
+            "dense and solves another problem; end the name in .dat-s, or run sdpa -ds",
+            UserWarning,
+            stacklevel=2,
+        )
+
+
+def _replace(file: Path, content: bytes) -> None:
     target = Path(os.path.realpath(file))
     draft = target.with_name(f".symred-{secrets.token_hex(8)}.tmp")
     try:
@@ -95,29 +144,28 @@ def _suffix(file: Path) -> str:
     return Path(file.name.lower().removesuffix(".gz")).suffix
 
 
-def _require_size(size: int, verb: str) -> None:
-    _limits.require(
-        size, _limits.FILE_BYTES, f"the file {verb} at least {{}} bytes", "build it from arrays"
-    )
-
-
-def _content(file: Path) -> bytes:
-    _require_size(file.stat().st_size, "has")
+def _stored(file: Path) -> bytes:
+    require_file_size(file.stat().st_size, "has")
     with file.open("rb") as stream:
         chunks, size = [], 0
         # A pipe or a device tells no size in advance.
-        while chunk := stream.read(2**24):
-            _require_size(size := size + len(chunk), "has")
+        while chunk := stream.read(_PIECE):
+            require_file_size(size := size + len(chunk), "has")
             chunks.append(chunk)
-    content = b"".join(chunks)
-    if content[:2] != b"\x1f\x8b":
-        return content
+    return b"".join(chunks)
+
+
+def _gunzipped(content: bytes, allowance: Allowance) -> bytes:
     try:
-        # The first pass only counts, so a refusal takes no memory.
         with gzip.GzipFile(fileobj=BytesIO(content)) as expanded:
-            while expanded.read(2**22):
-                _require_size(expanded.tell(), "expands to")
-        return gzip.decompress(content)
+            refuse_other_saves(start := expanded.read(SIGNATURE_BYTES))
+            free = _limits.SMALL_FILE_ARRAYS if is_mat_file(start) else _limits.SMALL_FILE_TEXT
+            # The first pass only counts, so a refusal takes no memory.
+            while expanded.read(_PIECE):
+                allowance.require_bytes(expanded.tell(), free)
+            size = expanded.tell()
+            expanded.rewind()
+            return expanded.read(size)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data are broken or cut off: {error}") from None
 

@@ -1,111 +1,317 @@
-"""Load a .mat file with scipy, after checking what scipy takes on trust.
+"""Find variables in MATLAB's level 5 format, and decode only those that are asked for.
 
-`loadmat` allocates whatever a header claims, and can crash the interpreter on an unknown data type.
+scipy's `loadmat` allocates whatever a header claims, decodes every field of a struct, and trusts
+the byte counts. Octave overstates those by four for some character arrays, and for every cell or
+struct around one. So the end of such an array is found by stepping through its parts.
 """
+
+from __future__ import annotations
 
 import math
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
-from io import BytesIO
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from symred import _limits
-from symred.errors import InputError, LimitError
+from symred._linalg import Array
+from symred.errors import InputError
+from symred.sdp.formats._allowance import EXPANSION, Allowance, require_file_size
 
-# The codes of data elements and array classes in MATLAB's level 5 format.
+# The format's codes for the types of elements, the classes of arrays, and their flags.
 _MATRIX, _COMPRESSED = 14, 15
-_PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 4, 5, 15
-_COMPLEX_FLAG = 0x800
-_DEEPEST = 20
+_DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
+_DTYPES |= {12: "i8", 13: "u8"}
+_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _DOUBLE, _LAST_NUMERIC, _OPAQUE = 1, 2, 3, 4, 5, 6, 15, 17
+_LOGICAL_FLAG, _COMPLEX_FLAG = 0x200, 0x800
+_FILE_HEADER, _TAG = 128, 8
+#: The byte count that Octave leaves behind where it meets a value that it cannot save.
+_ABANDONED = 2**32 - 1
+#: An array's flags, shape and name lie within this many bytes.
+_ARRAY_HEADER = 1024
+#: Compressed bytes expanded at a time: at most 16 MB come out before the limit is checked again.
+_PIECE = 2**14
 
 
-def load_variables(content: bytes, names: set[str]) -> dict[str, Any]:
-    """Return those of the named variables that the file has."""
-    from scipy.io import loadmat
-
-    if content[124:126] in (b"\0\2", b"\2\0") and content.startswith(b"MATLAB"):
-        raise InputError("this is a version 7.3 .mat file; in MATLAB, save it with '-v7'")
-    try:
-        if 0 not in content[:4]:
-            order = "<" if content[126:128] == b"IM" else ">"
-            variables = _wanted(memoryview(content)[128:], order, names)
-            content = b"".join([content[:128], *variables])
-        with warnings.catch_warnings(action="error"):
-            return loadmat(BytesIO(content), variable_names=list(names))
-    except LimitError:
-        raise
-    except Exception as error:  # scipy raises a dozen types for a damaged file.
-        raise InputError(f"the .mat data are broken or cut off: {error}") from None
+class _Element(NamedTuple):
+    code: int
+    content: memoryview
+    end: int
 
 
-def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    position = 0
-    while position < len(data):
-        kind, size = struct.unpack_from(order + "II", data, position)
-        if kind >> 16:
-            start, kind, size, end = position + 4, kind & 0xFFFF, kind >> 16, position + 8
-        else:
-            start = position + 8
-            end = start + size + (0 if kind == _COMPRESSED else -size % 8)
-        if start + size > min(end, len(data)):
-            raise ValueError(f"an element claims {size:,} bytes, more than there are")
-        yield kind, data[start : start + size]
-        position = end
+class MatFile:
+    """A file's bytes, and what has been spent of its allowance."""
 
+    def __init__(self, content: bytes, allowance: Allowance) -> None:
+        self.content = memoryview(content)
+        self.order = "<" if content[126:128] == b"IM" else ">"
+        self.is_octave = b"Octave" in content[:_FILE_HEADER]
+        if content[_FILE_HEADER : _FILE_HEADER + 4] == struct.pack(self.order + "I", _COMPRESSED):
+            # Regular data shrink again under gzip, so the size inside it measures them better.
+            allowance = Allowance(min(len(content), EXPANSION * allowance.stored))
+        self.allowance = allowance
+        self._bytes, self._nonzeros = len(content), 0
+        self._steps_left = _limits.FILE_VARIABLES
 
-def _wanted(data: memoryview, order: str, names: set[str]) -> Iterator[bytes | memoryview]:
-    """Yield the wanted variables, expanded and checked."""
-    total = 0
-    for kind, body in _elements(data, order):
-        if kind == _COMPRESSED:
-            (size,) = struct.unpack_from(order + "I", zlib.decompressobj().decompress(body, 8), 4)
+    def variables(self) -> Iterator[Variable]:
+        """Yield each variable. One that is compressed is expanded only when it is loaded."""
+        position, count = _FILE_HEADER, 0
+        while position != len(self.content):
+            count += 1
             _limits.require(
-                total := total + size,
-                _limits.FILE_BYTES,
-                "the file expands to at least {} bytes",
-                "save only A, b, c and K",
+                count, _limits.FILE_VARIABLES, "the file has {} variables", "save A, b, c and K"
             )
-            stream = zlib.decompressobj()
-            expanded = stream.decompress(body, size + 16)
-            if not stream.eof:
-                raise ValueError("a compressed variable does not end where it should")
-            kind, body = next(_elements(memoryview(expanded), order))
-        if kind != _MATRIX:
-            raise ValueError(f"a variable has the unknown type {kind}")
-        parts = list(_elements(body, order))
-        if len(parts) > 2 and bytes(parts[2][1]).decode("latin-1") in names:
-            _check_array(body, order, 0)
-            yield from (struct.pack(order + "II", _MATRIX, len(body)), body)
+            code, size = self.tag(self.content, position)
+            if code == _COMPRESSED:
+                _, packed, _ = self.element(self.content, position)
+                yield Variable(self, packed, is_packed=True)
+                position += _TAG + size
+            else:
+                end = self.end_of(MatArray(self, self.content, position))
+                yield Variable(self, self.content[position:], is_packed=False)
+                position = end
+
+    def tag(self, data: memoryview, position: int) -> tuple[int, int]:
+        """Return the two words that begin an element."""
+        if position + _TAG > len(data):
+            raise broken("they end inside a variable")
+        code, size = struct.unpack_from(self.order + "II", data, position)
+        if (code, size) == (_MATRIX, _ABANDONED):
+            raise AbandonedError(
+                "the file is cut off where Octave met a value that it cannot save, such as a "
+                "function handle; save only A, b, c and K, with no such value in K"
+            )
+        return code, size
+
+    def element(self, data: memoryview, position: int) -> _Element:
+        """Return the element at a position. One of up to four bytes may lie inside its tag."""
+        code, size = self.tag(data, position)
+        if code >> 16:
+            start, code, size, end = position + 4, code & 0xFFFF, code >> 16, position + _TAG
+        else:
+            start = position + _TAG
+            end = start + size + -size % 8
+        if start + size > min(end, len(data)):
+            raise broken(f"an element claims {size:,} bytes, more than there are")
+        return _Element(code, data[start : start + size], end)
+
+    def end_of(self, array: MatArray) -> int:
+        """Return where an array ends. If it is too long or odd to step through, trust its tag."""
+        try:
+            end = self._last_inside(array).next_start()
+        except AbandonedError:
+            raise
+        except InputError:
+            end = array.claimed_end
+        # The last element of a file may lack its padding.
+        return len(array.data) if 0 < end - len(array.data) < _TAG else end
+
+    def _last_inside(self, array: MatArray) -> MatArray:
+        """Step through the arrays inside one, which follow each other in the file."""
+        pending = array.member_count
+        while pending:
+            if pending > self._steps_left:
+                raise InputError("a cell or struct has too many members to step through")
+            self._steps_left -= 1
+            array = MatArray(self, array.data, array.next_start())
+            pending += array.member_count - 1
+        return array
+
+    def expanded(self, packed: memoryview) -> memoryview:
+        """Return a compressed variable's bytes."""
+        stream, result = zlib.decompressobj(), bytearray()
+        for start in range(0, len(packed), _PIECE):
+            result += _inflated(stream, packed[start : start + _PIECE])
+            self.allowance.require_bytes(self._bytes + len(result), _limits.SMALL_FILE_ARRAYS)
+            if stream.eof:
+                self._bytes += len(result)
+                return memoryview(result)
+        raise broken("a compressed variable does not end where it should")
+
+    def count_nonzeros(self, count: int) -> None:
+        """Charge nonzeros to the allowance, before they are gathered."""
+        self._nonzeros += count
+        self.allowance.require_nonzeros(self._nonzeros)
 
 
-def _check_array(body: memoryview, order: str, depth: int) -> None:
-    if not body:
-        return
-    (_, flags), (_, dimensions), _, *parts = elements = list(_elements(body, order))
-    flag, _ = struct.unpack(order + "II", flags)
-    kind, shape = flag & 0xFF, np.frombuffer(dimensions, order + "i4").tolist()
-    nested = [part for code, part in parts if code == _MATRIX]
-    plain = elements[: len(elements) - len(nested)]
-    needed = {_CELL: 0, _STRUCT: 2, _OBJECT: 3, _SPARSE: 3}.get(kind, 1)
-    needed += kind >= _SPARSE and bool(flag & _COMPLEX_FLAG)
-    members = math.prod(shape)
-    if kind in (_STRUCT, _OBJECT):
-        (width,) = struct.unpack(order + "i", plain[-2][1])
-        members *= len(plain[-1][1]) // width
-    if (
-        not _CELL <= kind <= _LAST_NUMERIC
-        or depth > _DEEPEST
-        or min(shape) < 0
-        or any(code not in _PLAIN_TYPES for code, _ in plain)
-        or len(plain) != 3 + needed
-        or len(nested) != (members if kind < _CHAR else 0)
-        or (kind != _SPARSE and math.prod(shape) > len(body))
-    ):
-        raise ValueError(f"an array of shape {shape[:4]} does not hold what it claims")
-    for part in nested:
-        _check_array(part, order, depth + 1)
+class Variable:
+    """A name, and the way to its array."""
+
+    def __init__(self, file: MatFile, data: memoryview, is_packed: bool) -> None:
+        self._file, self._data, self._is_packed = file, data, is_packed
+        if is_packed:
+            data = memoryview(_inflated(zlib.decompressobj(), data[:_PIECE], _ARRAY_HEADER))
+            require_file_size(file.tag(data, 0)[1], "expands to")
+        self.name = MatArray(file, data, 0).name
+
+    def load(self) -> MatArray:
+        """Return the array, with its numbers not yet decoded."""
+        data = self._file.expanded(self._data) if self._is_packed else self._data
+        return MatArray(self._file, data, 0)
+
+
+class MatArray:
+    """An array whose header has been read: its class, shape and name."""
+
+    def __init__(self, file: MatFile, data: memoryview, position: int) -> None:
+        code, size = file.tag(data, position)
+        if code != _MATRIX:
+            raise broken(f"a variable has the unknown type {code}")
+        self.file, self.data = file, data
+        self.claimed_end = position + _TAG + size + -size % 8
+        self.flags, self.shape, self.name = _DOUBLE, [0, 0], ""
+        #: Where the parts after the header begin.
+        self._body = position + _TAG
+        if size:
+            self._read_header()
+
+    def _read_header(self) -> None:
+        parts = self._parts()
+        flags = self._whole_numbers(next(parts))
+        if len(flags) != 2:
+            raise broken("an array has no flags")
+        self.flags = int(flags[0])
+        shape = np.ones(2, int) if self.kind == _OPAQUE else self._whole_numbers(next(parts))
+        name = next(parts)
+        if not len(shape) or name.end - self._body > _ARRAY_HEADER or shape.min() < 0:
+            raise broken("an array has an impossible shape or name")
+        self.shape, self.name = shape.tolist(), str(name.content, "latin-1")
+        self._body = name.end
+
+    @property
+    def kind(self) -> int:
+        return self.flags & 0xFF
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def is_numeric(self) -> bool:
+        return _SPARSE <= self.kind <= _LAST_NUMERIC
+
+    @property
+    def member_count(self) -> int:
+        """The number of arrays directly inside this one."""
+        if self.kind in (_STRUCT, _OBJECT):
+            width, names = self._field_names()
+            return self.size * (len(names.content) // width)
+        return self.size if self.kind == _CELL else 0
+
+    def next_start(self) -> int:
+        """Return where the next array begins, which for a container is its first member."""
+        if self.kind in (_STRUCT, _OBJECT):
+            return self._field_names()[1].end
+        if self.kind == _CHAR and self._body < self.claimed_end:
+            return next(self._parts()).end
+        return self._body if self.kind == _CELL else self.claimed_end
+
+    def fields(self) -> dict[str, MatArray] | None:
+        """Return the fields of a single struct, and None for any other array."""
+        if self.kind not in (_STRUCT, _OBJECT) or self.size != 1:
+            return None
+        _limits.require(
+            self.member_count, _limits.FILE_VARIABLES, "a struct has {} fields", "check K"
+        )
+        width, names = self._field_names()
+        fields, position = {}, names.end
+        for k in range(self.member_count):
+            name = str(names.content[k * width : (k + 1) * width], "latin-1").partition("\0")[0]
+            fields[name] = MatArray(self.file, self.data, position)
+            position = self.file.end_of(fields[name])
+        return fields
+
+    def matrix(self, name: str) -> sparse.coo_array:
+        """Return a real matrix, whether it is stored dense or sparse, as floats by columns."""
+        if not self.is_numeric or len(self.shape) != 2:
+            raise InputError(f"{name} must be a numeric matrix")
+        if max(self.shape) > np.iinfo(np.int32).max:
+            raise broken(f"{name} has an impossible shape")
+        if not self.size:
+            return sparse.coo_array(tuple(self.shape))
+        parts = self._parts()
+        # Octave gives a sparse logical matrix the class of a dense one.
+        has_indices = self.flags & _LOGICAL_FLAG and next(self._parts()).end < self.claimed_end
+        read = self._sparse_entries if self.kind == _SPARSE or has_indices else self._dense_entries
+        rows, columns, values = read(parts, name)
+        if self.flags & _COMPLEX_FLAG and self._numbers(next(parts)).any():
+            raise InputError(f"{name} is complex, and only real problems can be read")
+        if not (finite := np.isfinite(values)).all():
+            k = finite.argmin()
+            raise InputError(f"{name}({rows[k] + 1}, {columns[k] + 1}) is NaN or infinite")
+        return sparse.coo_array((values.astype(float), (rows, columns)), shape=tuple(self.shape))
+
+    def _dense_entries(self, parts: Iterator[_Element], name: str) -> tuple[Array, Array, Array]:
+        values = self._numbers(next(parts))
+        if len(values) != self.size:
+            raise broken(f"{name} does not hold the {self.size:,} entries that it claims")
+        with np.errstate(invalid="ignore"):
+            is_nonzero = values != 0
+        self.file.count_nonzeros(int(np.count_nonzero(is_nonzero)))
+        columns, rows = np.divmod(np.flatnonzero(is_nonzero), self.shape[0])
+        return rows.astype(np.int32), columns.astype(np.int32), values[is_nonzero]
+
+    def _sparse_entries(self, parts: Iterator[_Element], name: str) -> tuple[Array, Array, Array]:
+        height, width = self.shape
+        rows = self._whole_numbers(next(parts))
+        starts = self._whole_numbers(next(parts))[: width + 1]
+        if len(starts) <= width or starts[0] or (starts[1:] < starts[:-1]).any():
+            raise broken(f"the columns of the sparse matrix {name} are out of order")
+        self.file.count_nonzeros(count := int(starts[-1]))
+        stored = next(parts)
+        # MATLAB stores a byte for each logical value, whatever type it states.
+        as_bytes = self.flags & _LOGICAL_FLAG and len(stored.content) in (count, len(rows))
+        values = np.frombuffer(stored.content, "u1") if as_bytes else self._numbers(stored)
+        rows, values = rows[:count], values[:count]
+        if min(len(rows), len(values)) < count or ((rows < 0) | (rows >= height)).any():
+            raise broken(f"the sparse matrix {name} does not hold the entries that it claims")
+        filled = np.flatnonzero(starts[1:] != starts[:-1])
+        lengths = (starts[filled + 1] - starts[filled]).astype(np.intp)
+        return rows.astype(np.int32), np.repeat(filled.astype(np.int32), lengths), values
+
+    def _parts(self) -> Iterator[_Element]:
+        position = self._body
+        while position < self.claimed_end:
+            yield (part := self.file.element(self.data, position))
+            position = part.end
+        raise broken("an array lacks some of its parts")
+
+    def _field_names(self) -> tuple[int, _Element]:
+        """Return the bytes that each of a struct's names takes, and the element with the names."""
+        parts = self._parts()
+        if self.kind == _OBJECT:
+            next(parts)  # The name of its class.
+        width = self._whole_numbers(next(parts))
+        if len(width) != 1:
+            raise broken("a struct has no names for its fields")
+        return max(int(width[0]), 1), next(parts)
+
+    def _numbers(self, part: _Element) -> Array:
+        if part.code not in _DTYPES:
+            raise broken(f"an array has the unknown type {part.code}")
+        dtype = np.dtype(self.file.order + _DTYPES[part.code])
+        return np.frombuffer(part.content, dtype, len(part.content) // dtype.itemsize)
+
+    def _whole_numbers(self, part: _Element) -> Array:
+        if (numbers := self._numbers(part)).dtype.kind == "f":
+            raise broken("an array's sizes or indices are not integers")
+        return numbers
+
+
+class AbandonedError(InputError):
+    """Octave stopped writing here. The variables before this point are whole."""
+
+
+def broken(cause: str) -> InputError:
+    """Return the error for a damaged file."""
+    return InputError(f"the .mat data are broken or cut off: {cause}")
+
+
+def _inflated(stream: zlib._Decompress, packed: memoryview, most: int = 0) -> bytes:
+    try:
+        return stream.decompress(packed, most)
+    except zlib.error as error:
+        raise broken(str(error)) from None

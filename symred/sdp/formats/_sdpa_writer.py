@@ -18,36 +18,35 @@ from symred.sdp._cones import (
     turned_entries,
 )
 from symred.sdp._problem import Problem
-from symred.sdp.formats._sdpa_reader import LEFT_OUT
+from symred.sdp.formats._sdpa_padding import padded
 
 
 def format_sdpa(problem: Problem) -> bytes:
     """Return a file's bytes. Each number is written with the fewest digits that give it back."""
-    space, data = _in_sdpa_cones(problem._space, problem._data)
-    # The standard form's dual is max b'y with C - Σ y[i] A[i] psd, which is an LMI in x = -y.
-    sign = -1.0 if problem._is_lmi else 1.0
-    c = sign * problem._b + 0.0
-    is_empty = np.diff(data.indptr)[1:] == 0
-    left_out = is_empty & (c == 0) & ~is_empty.all()
-    matrix, index, values = nonzeros(data)
-    values = np.where(matrix == 0, -values, sign * values)
-    # A stated zero tells a reader that the file was not cut off before this matrix.
-    stated = np.flatnonzero(np.r_[data.nnz == 0, is_empty & ~left_out])
-    matrix, index = np.r_[matrix, stated], np.r_[index, 0 * stated]
-    values = np.r_[values, 0.0 * stated]
+    lmi, comments = padded(_as_lmi(problem))
+    space = lmi._space
+    matrix, index, values = nonzeros(lmi._data)
     block, i, j = space.entry(index)
-    matrix -= np.r_[0, np.cumsum(left_out)][matrix]
-
-    lines = [f"{LEFT_OUT} {_joined(np.flatnonzero(left_out) + 1)}"] if left_out.any() else []
-    lines += [
-        str(np.sum(~left_out)),
+    lines = [
+        *comments,
+        str(lmi.m),
         str(len(space.cones)),
         _joined(np.where(space.is_psd, space.sizes, -space.sizes)),
-        _joined(c[~left_out]),
+        _joined(0.0 - lmi._b),
     ]
-    columns = (column.tolist() for column in (matrix, block + 1, i + 1, j + 1, values))
+    columns = (column.tolist() for column in (matrix, block + 1, i + 1, j + 1, -values))
     lines += map("{} {} {} {} {!r}".format, *columns)
     return "\n".join([*lines, ""]).encode("ascii")
+
+
+def _as_lmi(problem: Problem) -> Problem:
+    """The standard form's dual is max b'y with C - Σ y[i] A[i] psd, which is an LMI in x = -y."""
+    space, data = _in_sdpa_cones(problem._space, problem._data)
+    if problem._is_lmi:
+        return Problem._of(space, data, problem._b, is_lmi=True)
+    rows, index, values = nonzeros(data)
+    data = assembled(rows, index, np.where(rows == 0, values, -values), data.shape)
+    return Problem._of(space, data, -problem._b, is_lmi=True)
 
 
 def _joined(values: Array) -> str:

@@ -1,0 +1,57 @@
+"""How much a file may describe, so that the cost of reading it follows its size on disk.
+
+Repeated bytes compress a thousandfold, and a sparse matrix's height costs nothing at all. So each
+amount is limited to what any file may have, plus a generous share for each stored byte.
+"""
+
+from dataclasses import dataclass
+
+from symred import _limits
+from symred._linalg import Array
+
+#: Deflate needs over two bytes for each new line or index, so real data shrink less than this.
+EXPANSION = 50
+#: A matrix with few distinct values and a periodic pattern packs several nonzeros into a byte.
+NONZEROS_PER_BYTE = 10
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The limits for a file of `stored` bytes. Each method raises `LimitError` past one."""
+
+    stored: int
+
+    def require_bytes(self, size: int, for_any_file: int) -> None:
+        """Check the size that compressed data expand to."""
+        require_file_size(size, "expands to")
+        self._require(size, for_any_file + EXPANSION * self.stored, "expands to at least {} bytes")
+
+    def require_count(self, count: int, noun: str) -> None:
+        """Check a number of cones or of constraints. Each that has an entry takes over a byte."""
+        self._require(count, _limits.SMALL_FILE_COUNT + self.stored, f"announces {{}} {noun}")
+
+    def require_nonzeros(self, count: int) -> None:
+        """Check the number of nonzeros in all the matrices."""
+        limit = _limits.SMALL_FILE_NONZEROS + NONZEROS_PER_BYTE * self.stored
+        self._require(count, limit, "expands to at least {} nonzeros")
+
+    def _require(self, amount: int, limit: int, what: str) -> None:
+        _limits.require(
+            amount,
+            limit,
+            f"this file of only {self.stored:,} bytes {what}",
+            "if that is meant, store it uncompressed (in MATLAB with '-v6' and a full b)",
+        )
+
+
+def require_file_size(size: int, verb: str) -> None:
+    """Check the limit on bytes that holds however they are stored."""
+    _limits.require(
+        size, _limits.FILE_BYTES, f"the file {verb} at least {{}} bytes", "build it from arrays"
+    )
+
+
+def total_rows(sizes: Array) -> int:
+    """Return the sum of whole numbers held as floats, or the largest if it is past the limit."""
+    largest = int(sizes.max(initial=0))
+    return largest if largest > _limits.DEGREE else int(sizes.sum())

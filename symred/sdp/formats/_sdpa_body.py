@@ -1,0 +1,129 @@
+"""Decide whether an SDPA file's matrices are in the sparse or the dense format, and read them.
+
+The dense format has a known count of numbers, so nearly every file can only be one of the two.
+Where the count fits by chance, the spelling and the file's name decide, and doubt is reported.
+"""
+
+import re
+
+import numpy as np
+
+from symred.errors import InputError
+from symred.sdp.formats._allowance import Allowance
+from symred.sdp.formats._sdpa_entries import (
+    ENTRY_LENGTH,
+    Entries,
+    dense_entries,
+    dense_length,
+    sparse_entries,
+)
+from symred.sdp.formats._sdpa_header import Header
+from symred.sdp.formats._sdpa_text import Text
+
+#: Four integers and then a number with a point or an exponent, as programs print an entry.
+_PRINTED_ENTRY = re.compile(rb"[ \n]*+(?:[0-9]++ ++){4}[-+]?[0-9]*+[.eEdD]")
+_FOUR_INTEGERS = re.compile(rb"[ \n]*+(?:[0-9]++ ++){4}")
+
+
+class Body:
+    """What follows the header. `notes` gathers what the user should be warned of."""
+
+    def __init__(
+        self, text: Text, header: Header, allowance: Allowance, is_named_sparse: bool
+    ) -> None:
+        self._text, self._header, self._allowance = text, header, allowance
+        self._numbers = text.numbers(header.end, len(text.plain))
+        self._is_named_sparse = is_named_sparse
+        self._has_braces = text.punctuated.find(b"{", header.end) >= 0
+        self._is_printed_sparse = bool(_PRINTED_ENTRY.match(text.plain, header.end))
+        self.notes: list[str] = []
+
+    def entries(self) -> Entries:
+        """Return each distinct entry's matrix, coordinate and value."""
+        if not (count := len(self._numbers.values)):
+            self._require_last_matrix(0)
+            raise InputError(
+                f"line {self._header.line}: the file ends before its first matrix entry"
+            )
+        fits_dense = count == dense_length(self._header.space, self._header.m)
+        try:
+            found = self._as_sparse()
+        except InputError:
+            if self._is_meant_sparse(fits_dense):
+                raise
+            return self._as_dense()
+        return self._likelier(found) if fits_dense else found
+
+    def _as_sparse(self) -> Entries:
+        found = sparse_entries(self._numbers, self._header.space, self._header.m)
+        self._require_last_matrix(found[0].max())
+        return found
+
+    def _as_dense(self) -> Entries:
+        self._allowance.require_nonzeros(int(np.count_nonzero(self._numbers.values)))
+        found = dense_entries(self._numbers, self._header.space, self._header.m)
+        opened, closed = (self._text.punctuated.count(mark, self._header.end) for mark in b"{}")
+        if opened > closed and self._ends_inside_a_line():
+            raise InputError(f"line {self._text.last_line}: the file is cut off inside a brace")
+        return found
+
+    def _ends_inside_a_line(self) -> bool:
+        return not self._text.plain.rstrip(b" ").endswith(b"\n")
+
+    def _require_last_matrix(self, last: int) -> None:
+        m = self._header.m
+        if last < m and (self._header.c[-1] or self._ends_inside_a_line()):
+            raise InputError(
+                f"line {self._text.last_line}: the file looks cut off, as it ends with no entry "
+                f"of matrix {m}. If that matrix is zero, say so with the line '{m} 1 1 1 0'"
+            )
+
+    def _is_meant_sparse(self, fits_dense: bool) -> bool:
+        """Tell a sparse file with a fault from a dense file."""
+        values, lines = self._numbers.values, self._numbers.lines
+        first_length = int(np.count_nonzero(lines == lines[0]))
+        rows = values[: len(values) - len(values) % ENTRY_LENGTH].reshape(-1, ENTRY_LENGTH)
+        is_entry = np.ones(len(rows), dtype=bool)
+        for column, least in enumerate((0, 1, 1, 1)):
+            is_entry &= (rows[:, column] % 1 == 0) & (rows[:, column] >= least)
+        if not fits_dense:
+            begins_with_entry = first_length == ENTRY_LENGTH and is_entry[0]
+            return bool(begins_with_entry or (self._is_named_sparse and not self._has_braces))
+        if self._has_braces or first_length % ENTRY_LENGTH or is_entry.mean() < 1 / 2:
+            return False
+        if self._is_named_sparse or self._is_printed_sparse:
+            return True
+        if self._is_spelled_sparse() and not self._has_rows_of(first_length):
+            self.notes.append(
+                "it was read in the dense format, but begins like a sparse file. If it is one, "
+                "it is damaged; name it .dat-s to see where"
+            )
+        return False
+
+    def _is_spelled_sparse(self) -> bool:
+        return bool(_FOUR_INTEGERS.match(self._text.plain, self._header.end))
+
+    def _has_rows_of(self, length: int) -> bool:
+        """Tell whether a line of this length can be a row, a block or a matrix of a dense file."""
+        space = self._header.space
+        size = space.cones[0].size
+        return length in (size, size ** (1 + space.is_psd[0]), dense_length(space, 0))
+
+    def _likelier(self, as_sparse: Entries) -> Entries:
+        """Choose for a valid sparse file that has just the dense format's count of numbers."""
+        if not self._has_braces and (self._is_named_sparse or self._is_printed_sparse):
+            return as_sparse
+        try:
+            as_dense = self._as_dense()
+        except InputError:
+            return as_sparse
+        if self._has_braces and not (self._is_named_sparse or self._is_printed_sparse):
+            return as_dense
+        has_repeats = ENTRY_LENGTH * len(as_sparse[0]) < len(self._numbers.values)
+        is_dense = self._has_braces or has_repeats or not self._is_spelled_sparse()
+        self.notes.append(
+            "it is valid in both the sparse and the dense format, and was read as "
+            f"{'dense' if is_dense else 'sparse'}. To leave no doubt, name a sparse file .dat-s "
+            "and give it no braces, or name a dense one .dat and put its rows in braces"
+        )
+        return as_dense if is_dense else as_sparse

@@ -1,0 +1,156 @@
+"""From the bytes of an SDPA file to its numbers, each with its line.
+
+The text is scanned by numpy in pieces, so that time and memory follow its length and not its
+number of lines or words.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from symred._linalg import Array
+from symred.errors import InputError
+
+NUMBER = re.compile(rb"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
+#: An equals sign begins a word, since it may join a label to a number.
+WORD = re.compile(rb"=[^ \n=]*|[^ \n=]+")
+
+_SEPARATORS = b",;(){}[]\t\f\v\x1a\x1c\x1d\x1e\x1f"
+_TO_BLANKS = bytes.maketrans(_SEPARATORS, b" " * len(_SEPARATORS))
+_TO_ONE_LINE = bytes.maketrans(b"dD\n", b"ee ")
+#: A comment mark counts at the start of a word.
+_COMMENT = re.compile(rb'["*#%%](?<![^ \n%b].).*' % re.escape(_SEPARATORS))
+_BLANK = re.compile(rb"[ \n]")
+#: Unicode's blanks and its minus sign, which come with text copied from a document.
+_PLAIN_FORMS = {"−": b"-"} | dict.fromkeys(
+    map(chr, [0x85, 0xA0, 0x1680, *range(0x2000, 0x200C), 0x2028, 0x2029, 0x202F, 0x205F, 0x3000]),
+    b" ",
+)
+_ENCODINGS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+#: Bytes scanned at a time, and those from which the encoding is told.
+_PIECE, _SAMPLE = 2**20, 4096
+
+
+def as_utf8(content: bytes) -> bytes:
+    """Return text with plain line ends. Only comments can hold what the encoding gets wrong."""
+    encoding = next((name for mark, name in _ENCODINGS.items() if content.startswith(mark)), None)
+    even, odd = (content[start:_SAMPLE:2].count(0) for start in (0, 1))
+    # Every second byte of a digit in UTF-16 is zero.
+    if encoding is None and max(even, odd) > min(len(content), _SAMPLE) / 8:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    if encoding is not None:
+        content = content.decode(encoding, errors="replace").encode()
+    if not content.isascii():
+        content = content.replace(codecs.BOM_UTF8, b"")
+        for character, plain in _PLAIN_FORMS.items():
+            content = content.replace(character.encode(), plain)
+    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def quoted(word: bytes) -> str:
+    """Return the start of a word, for a message."""
+    return repr(word[:30].decode(errors="replace"))
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Consecutive numbers of a file, and the line on which each stands."""
+
+    values: Array
+    lines: Array
+
+
+class Text:
+    """A file without its comments. In `plain`, every separator is a blank or a line end."""
+
+    def __init__(self, content: bytes) -> None:
+        self.punctuated = b"".join(
+            _COMMENT.sub(b"", content[start:end]) for start, end in _whole_lines(content)
+        )
+        self.plain = self.punctuated.translate(_TO_BLANKS)
+
+    def line_at(self, position: int) -> int:
+        """Return the number of the line that a byte is on."""
+        return self.plain.count(b"\n", 0, position) + 1
+
+    def line_end(self, position: int) -> int:
+        """Return where the line that a byte is on ends."""
+        end = self.plain.find(b"\n", position)
+        return len(self.plain) if end < 0 else end
+
+    @property
+    def last_line(self) -> int:
+        """The number of the last line that has a word."""
+        return self.line_at(len(self.plain.rstrip()))
+
+    def word(self, start: int, skipped: int = 0) -> re.Match[bytes] | None:
+        """Return a word from `start` on, after skipping some, or None if the file ends first."""
+        for first, piece in self._pieces(start, len(self.plain)):
+            starts = _word_starts(piece)
+            if skipped < len(starts):
+                return WORD.match(self.plain, first + int(starts[skipped]))
+            skipped -= len(starts)
+        return None
+
+    def numbers(self, start: int, end: int) -> Numbers:
+        """Return the words between two positions, which must all be finite numbers."""
+        values, lines, line = [np.zeros(0)], [np.zeros(0, np.int32)], self.line_at(start)
+        for _, piece in self._pieces(start, end):
+            if piece.strip():
+                values.append(_values(piece, line))
+                line_ends = np.flatnonzero(np.frombuffer(piece, np.uint8) == ord("\n"))
+                lines.append(np.searchsorted(line_ends, _word_starts(piece)).astype("i4") + line)
+            line += piece.count(b"\n")
+        return Numbers(np.concatenate(values), np.concatenate(lines))
+
+    def _pieces(self, start: int, end: int) -> Iterator[tuple[int, bytes]]:
+        """Yield pieces that cut no word, each after its position."""
+        while start < end:
+            blank = _BLANK.search(self.plain, min(start + _PIECE, end), end)
+            stop = blank.start() if blank else end
+            if stop - start > 2 * _PIECE:
+                line = self.line_at(stop)
+                raise InputError(f"line {line}: a word of over {_PIECE:,} bytes is no number")
+            yield start, self.plain[start:stop]
+            start = stop
+
+
+def _whole_lines(content: bytes) -> Iterator[tuple[int, int]]:
+    start = 0
+    while start < len(content):
+        end = content.find(b"\n", start + _PIECE) + 1 or len(content)
+        yield start, end
+        start = end
+
+
+def _word_starts(piece: bytes) -> Array:
+    codes = np.frombuffer(piece, np.uint8)
+    is_blank = (codes == ord(" ")) | (codes == ord("\n"))
+    return np.flatnonzero(~is_blank & (np.r_[True, is_blank[:-1]] | (codes == ord("="))))
+
+
+def _values(piece: bytes, line: int) -> Array:
+    """Convert all words at once. Only a piece with a fault is gone through word by word."""
+    if not piece.translate(None, b"0123456789+-.eEdD \n"):
+        with suppress(ValueError):
+            values = np.loadtxt([piece.translate(_TO_ONE_LINE).decode()], ndmin=1, comments=None)
+            if np.isfinite(values).all():
+                return values
+    wrong = next(word for word in WORD.finditer(piece) if not _is_finite_number(word[0]))
+    line += piece.count(b"\n", 0, wrong.start())
+    if NUMBER.fullmatch(wrong[0]):
+        raise InputError(f"line {line}: {quoted(wrong[0])} is too large for double precision")
+    raise InputError(f"line {line}: {quoted(wrong[0])} is not a finite number")
+
+
+def _is_finite_number(word: bytes) -> bool:
+    return bool(NUMBER.fullmatch(word)) and abs(float(word.translate(_TO_ONE_LINE))) < np.inf

@@ -1,0 +1,65 @@
+"""Write a .mat file that SeDuMi accepts, and reads as it is meant."""
+
+from io import BytesIO
+
+import numpy as np
+from scipy import sparse
+
+from symred import _limits
+from symred.sdp._cones import (
+    FREE,
+    KINDS,
+    NONNEGATIVE,
+    ROTATED,
+    SECOND_ORDER,
+    Cone,
+    Space,
+    assembled,
+    nonzeros,
+)
+from symred.sdp._problem import Problem
+from symred.sdp.formats._sedumi_cones import FIELDS, column_starts
+from symred.sdp.formats._sedumi_reader import PADDING
+
+#: Sparse indices in a level 5 file have 32 bits.
+MOST_COLUMNS = 2**31 - 1
+#: SeDuMi refuses these cones. With nothing under the norm, they only say that x ≥ 0.
+_ORTHANTS = {
+    Cone(SECOND_ORDER, 1): Cone(NONNEGATIVE, 1),
+    Cone(ROTATED, 2): Cone(NONNEGATIVE, 2),
+}
+
+
+def format_sedumi(problem: Problem) -> bytes:
+    """Return a file's bytes, with the blocks in SeDuMi's order: f, l, q, r, s."""
+    from scipy.io import savemat
+
+    space = Space([_ORTHANTS.get(cone, cone) for cone in problem.cones] or [Cone(NONNEGATIVE, 1)])
+    b = problem._b if problem.m else np.zeros(1)
+    data = _in_columns(space, problem._data, len(b))
+    K = {field: space.sizes[space.kinds == kind].astype(float) for field, kind in FIELDS.items()}
+    K |= {field: K[field].sum() for field in K if FIELDS[field] in (FREE, NONNEGATIVE)}
+    # SeDuMi takes a square matrix for At, whatever its name. And a sparse matrix stores a pointer
+    # for each column, which a very wide one cannot afford.
+    is_transposed = data.shape[1] == len(b) or data.shape[1] > _limits.DEGREE
+    A = {"At": data[1:].T} if is_transposed else {"A": data[1:].tocsc()}
+    variables = A | {"b": b[:, None], "c": data[:1].T, "K": K} | ({} if problem.m else {PADDING: 1})
+    savemat(stream := BytesIO(), variables, do_compression=True)
+    return stream.getvalue()
+
+
+def _in_columns(space: Space, data: sparse.csr_array, m: int) -> sparse.csr_array:
+    """Return c and the m rows of A, with both triangles of each psd block."""
+    order = np.argsort([KINDS.index(cone.kind) for cone in space.cones], kind="stable")
+    starts = column_starts(Space(space.cones[k] for k in order))
+    _limits.require(int(starts[-1]), MOST_COLUMNS, "SeDuMi's A needs {} columns", "write .dat-s")
+    rows, index, values = nonzeros(data)
+    block, i, j = space.entry(index)
+    first = starts[np.argsort(order)][block]
+    height, mirrored = (space.sizes * space.is_psd)[block], i != j
+    return assembled(
+        np.r_[rows, rows[mirrored]],
+        np.r_[first + i + height * j, (first + j + height * i)[mirrored]],
+        np.r_[values, values[mirrored]],
+        (m + 1, starts[-1]),
+    )
