@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from html import escape
 
 from symred._markup import latex_table, markdown_table, one_line
+from symred._streams import printable
 
 #: Text tables wider than this continue below, as a textbook's do.
 WIDTH = 110
@@ -37,7 +38,7 @@ class Table:
         )
 
     def text(self) -> str:
-        cells = self._cells()
+        cells = [list(map(printable, row)) for row in self._cells()]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         panels = [[0]]
         for column in range(1, len(widths)):
@@ -71,7 +72,10 @@ class Table:
 
 
 class Displayed:
-    """A result that describes itself as paragraphs and tables. The first paragraph is its repr."""
+    """A result that describes itself as paragraphs and tables. The first paragraph is its repr.
+
+    Its text has stand-ins for any characters that `sys.stdout` cannot encode.
+    """
 
     def _describe(self) -> Sequence[str | Table]:
         raise NotImplementedError
@@ -80,10 +84,11 @@ class Displayed:
         return str(self._describe()[0])
 
     def __str__(self) -> str:
-        return "\n\n".join(p if isinstance(p, str) else p.text() for p in self._describe())
+        parts = self._describe()
+        return "\n\n".join(printable(p) if isinstance(p, str) else p.text() for p in parts)
 
     def __repr__(self) -> str:
-        return f"<{self._headline()}>"
+        return printable(f"<{self._headline()}>")
 
     def _repr_html_(self) -> str:
         parts = (

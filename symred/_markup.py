@@ -3,15 +3,17 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from html.entities import codepoint2name
+
+from symred._latex import latex_text
+from symred._streams import printable
 
 Rows = Sequence[Sequence[object]]
 
-_LATEX = str.maketrans(
-    {mark: "\\" + mark for mark in "#$%&_{}"}
-    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
-    | {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "*": "{*}"}
-    | {"×": r"$\times$", "→": r"$\to$", "…": r"\dots{}"}
-)
+#: TeX cannot ship a box of over 1,365 rows, nor hold many more cells than this in its memory.
+MOST_ROWS, MOST_CELLS = 1000, 20_000
+#: A table past those sizes is cut into pieces of this many rows, which fit on a page.
+PAGE_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -31,19 +33,20 @@ def one_line(text: str) -> str:
 
 
 def latex_table(rows: Rows, align: str, header_rows: int) -> str:
-    """Return a `tabular`. `align` has < or > for each column."""
+    """Return a `tabular`, or several for a huge table. `align` has < or > for each column."""
 
     def cell(value: object) -> str:
-        return (
-            f"${value.latex}$"
-            if isinstance(value, Formula)
-            else one_line(str(value)).translate(_LATEX)
-        )
+        if isinstance(value, Formula):
+            return f"${value.latex}$"
+        return latex_text(one_line(str(value)))
 
     lines = [" & ".join(map(cell, row)) + r" \\" for row in rows]
-    lines.insert(header_rows, r"\hline")
     columns = align.replace("<", "l").replace(">", "r")
-    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *lines, r"\end{tabular}"])
+    head = [rf"\begin{{tabular}}{{{columns}}}", *lines[:header_rows], r"\hline"]
+    pieces = [body := lines[header_rows:]]
+    if len(rows) > MOST_ROWS or len(rows) * len(align) > MOST_CELLS:
+        pieces = [body[start : start + PAGE_ROWS] for start in range(0, len(body), PAGE_ROWS)]
+    return "\n\n".join("\n".join([*head, *piece, r"\end{tabular}"]) for piece in pieces)
 
 
 def markdown_table(rows: Rows, align: str, header_rows: int) -> str:
@@ -55,4 +58,9 @@ def markdown_table(rows: Rows, align: str, header_rows: int) -> str:
 
     lines = [list(map(cell, row)) for row in rows]
     lines.insert(1, [":--" if side == "<" else "--:" for side in align])
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    return printable("\n".join(f"| {' | '.join(line)} |" for line in lines), stand_in=_entity)
+
+
+def _entity(character: str) -> str:
+    """Return the HTML entity, which Markdown renders as the character itself."""
+    return f"&{codepoint2name.get(ord(character), f'#{ord(character)}')};"

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from symred._streams import printable
 from symred.errors import InputError
 
 Item = TypeVar("Item")
@@ -32,9 +33,11 @@ class _Bar(threading.Thread):
             return
         from tqdm import tqdm
 
-        with tqdm(desc=self.stage[0], bar_format="{desc} [{elapsed}]", leave=False) as bar:
+        first = printable(self.stage[0], sys.stderr)
+        with tqdm(desc=first, bar_format="{desc} [{elapsed}]", leave=False) as bar:
             while not self.finished.wait(INTERVAL):
-                bar.desc, bar.n, bar.total = self.stage
+                description, bar.n, bar.total = self.stage
+                bar.desc = printable(description, sys.stderr)
                 steps = ": {percentage:3.0f}%|{bar}| {n}/{total}" if bar.total else ""
                 bar.bar_format = "{desc}" + steps + " [{elapsed}]"
                 bar.refresh()

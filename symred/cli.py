@@ -1,12 +1,12 @@
 """The command line: `symred solve`, `symred info` and the rest."""
 
 import argparse
-import io
 import json
 import math
 import os
 import sys
 import time
+import warnings
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import asdict
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import symred
+from symred._streams import printable
 from symred.errors import InputError, NumericalError, SymredError
 
 __all__ = ["main"]
@@ -32,10 +33,10 @@ _EXIT_CODES = {
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     options = _parser().parse_args(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
     try:
-        code = options.run(options)
+        with warnings.catch_warnings(action="always", category=UserWarning):
+            warnings.showwarning = _show_warning
+            code = options.run(options)
         sys.stdout.flush()
         return code
     except BrokenPipeError:
@@ -53,8 +54,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _complain(message: object, code: int = _BAD_INPUT) -> int:
-    print(f"symred: {message}", file=sys.stderr)
+    print(printable(f"symred: {message}", sys.stderr), file=sys.stderr)
     return code
+
+
+def _show_warning(message: Warning | str, *origin: Any, **options: Any) -> None:
+    """Print a warning as one line, without the source line that raised it."""
+    _complain(f"warning: {message}")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -70,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
         own = commands.add_parser(
             run.__name__.strip("_"), help=run.__doc__, description=run.__doc__, epilog=epilog
         )
-        own.add_argument("file", metavar="FILE", help="SDPA sparse or SeDuMi .mat, gzipped or not")
+        own.add_argument("file", metavar="FILE", help="SDPA or SeDuMi .mat, gzipped or not")
         own.add_argument("--json", action="store_true", help="print one JSON object")
         own.set_defaults(run=run)
         return own
@@ -98,8 +104,11 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _show(options: argparse.Namespace, result: object, fields: dict[str, Any]) -> None:
-    print(json.dumps(fields, allow_nan=False) if options.json else result)
+def _show(options: argparse.Namespace, result: object, fields: object) -> None:
+    if options.json:
+        print(json.dumps(fields, allow_nan=False, default=_sizes))
+    else:
+        print(printable(str(result)))
 
 
 def _number(value: float | None) -> float | None:
@@ -107,12 +116,14 @@ def _number(value: float | None) -> float | None:
 
 
 def _sizes(problem: Any) -> dict[str, Any]:
+    """Return a problem's JSON. It lists every cone, so it is only built when it is printed."""
+    described = {cone: asdict(cone) for cone in set(problem.cones)}
     return {
         "form": problem.form,
         "m": problem.m,
         "dimension": problem.dimension,
         "nonzeros": int(problem._data.nnz),
-        "cones": [{"kind": cone.kind, "size": cone.size} for cone in problem.cones],
+        "cones": [described[cone] for cone in problem.cones],
     }
 
 
@@ -140,7 +151,7 @@ def _solve(options: argparse.Namespace) -> int:
 def _info(options: argparse.Namespace) -> int:
     """show a problem's form and sizes"""
     problem = symred.sdp.read(options.file)
-    _show(options, problem, _sizes(problem))
+    _show(options, problem, problem)
     return 0
 
 
@@ -160,8 +171,8 @@ def _reduce(options: argparse.Namespace) -> int:
         "steps": reduction.steps,
         "dimension": reduction.dimension,
         "sign": sign,
-        "original": _sizes(problem),
-        "reduced": _sizes(reduction.problem),
+        "original": problem,
+        "reduced": reduction.problem,
     }
     _show(options, f"{reduction}\n\nWrote {output}.{note}", fields)
     return 0

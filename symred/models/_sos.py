@@ -11,6 +11,7 @@ import numpy as np
 
 from symred._display import Table, Tabular
 from symred._inputs import is_sympy
+from symred._latex import latex_symbol
 from symred._linalg import Array, dense
 from symred._markup import Formula
 from symred._random import stream
@@ -90,7 +91,9 @@ class SosBound(Tabular, float):
         import sympy
 
         def listed(polynomials: list[Any]) -> Formula:
-            text, latex = (", ".join(map(show, polynomials)) for show in (str, sympy.latex))
+            text = ", ".join(map(str, polynomials))
+            names = {x: latex_symbol(x.name) for p in polynomials for x in p.atoms(sympy.Symbol)}
+            latex = ", ".join(sympy.latex(p, symbol_names=names) for p in polynomials)
             return Formula(text if len(text) < 80 else text[:77] + "…", latex)
 
         rows = [(label, len(own[0]), listed(own[0])) for label, own in self.polynomials.items()]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from symred._inputs import one_of, tolerance, whole_number
+from symred._streams import printable
 from symred.errors import InputError
 from symred.sdp._solution import DEFAULT_ACCURACY
 
@@ -43,4 +44,4 @@ class Settings:
 
     def say(self, line: str) -> None:
         if self.verbose:
-            print(line, flush=True)
+            print(printable(line), flush=True)
