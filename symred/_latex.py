@@ -97,7 +97,8 @@ def latex_symbol(name: str) -> str:
         stem = _GREEK_WORDS.get(stem, stem)
         if len(stem) == 1 and (letter := _math(stem)):
             return letter + (f"_{{{below}}}" if below else "")
-    return rf"\mbox{{{latex_text(name)}}}"
+    # An inner formula is set a thin space apart from the factors beside it.
+    return rf"\mathinner{{\mbox{{{latex_text(name)}}}}}"
 
 
 def _math(character: str) -> str | None:

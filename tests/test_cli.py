@@ -1,3 +1,4 @@
+import io
 import json
 import subprocess
 import sys
@@ -70,3 +71,31 @@ def test_the_constant_that_elimination_leaves_is_written_too(tmp_path):
 def test_compare_lists_every_method(cycle, capsys):
     assert main(["compare", cycle, "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["jordan"]["ranks"] == [1, 1, 1]
+
+
+def test_a_warning_is_one_line_beside_the_result(cycle, tmp_path, capsys):
+    (path := tmp_path / "integer.dat-s").write_text("1\n1\n-1\n1\n1 1 1 1 1\n*INTEGER\n*1\n")
+    assert main(["solve", str(path), "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["status"] == "optimal"
+    assert err.startswith(f"symred: warning: {path}: ") and "*INTEGER" in err
+    assert err.count("\n") == 1
+    assert main(["reduce", cycle, str(tmp_path / "small.dat"), "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["original"]["cones"] == [{"kind": "psd", "size": 5}]
+    assert "SDPA reads it as dense" in err
+
+
+def test_every_command_prints_on_ascii_streams(tmp_path, monkeypatch):
+    for name in ("stdout", "stderr"):
+        monkeypatch.setattr(sys, name, io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
+    problem = sdp.Problem.standard([np.eye(2)] * 3, [[np.eye(2)] * 3], [1])
+    sdp.write(problem, path := str(tmp_path / "blocks.mat"))
+    assert main(["info", path]) == main(["solve", path, "-v"]) == 0
+    assert main(["reduce", path, str(tmp_path / "θ.mat")]) == 0
+    assert main(["info", str(tmp_path / "σ.mat")]) == 2
+    for command in ([], ["solve"], ["reduce"], ["info"], ["compare"]):
+        with pytest.raises(SystemExit, match="0"):
+            main([*command, "--help"])
+    out, err = sys.stdout.buffer.getvalue(), sys.stderr.buffer.getvalue()
+    assert b"psd 2 (x3)" in out and b"theta.mat" in out and b"sigma.mat" in err

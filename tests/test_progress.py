@@ -39,6 +39,20 @@ def test_slow_work_shows_a_bar_only_where_someone_watches(place, monkeypatch):
     assert ("Counting" in screen.getvalue()) if place != "pipe" else screen.getvalue() == ""
 
 
+def test_the_bar_is_drawn_on_an_ascii_terminal(monkeypatch):
+    class AsciiScreen(Screen):
+        encoding = "ascii"
+
+    monkeypatch.setattr(sys, "stderr", screen := AsciiScreen(True))
+    monkeypatch.setattr(_progress, "DELAY", 0.0)
+    monkeypatch.setattr(_progress, "INTERVAL", 0.01)
+    with _progress.working("Irreps of σ"):
+        for step in _progress.progress(range(3), "3×3 blocks"):
+            if step == 1:
+                screen.drawn.wait(30)
+    assert "3x3 blocks" in screen.getvalue() and screen.getvalue().isascii()
+
+
 def test_quick_work_is_silent_on_a_terminal_and_leaves_no_thread(monkeypatch):
     monkeypatch.setattr(sys, "stderr", screen := Screen(True))
     monkeypatch.setattr(_progress, "DELAY", 600.0)

@@ -6,53 +6,28 @@ import struct
 import subprocess
 import tracemalloc
 import zlib
-from io import BytesIO
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import io, sparse
+from scipy import sparse
 
 from symred import InputError, LimitError, _limits, sdp
+from tests.sdp.file_support import SEDUMI, STANDARD, mat, numbers, reader, spread
 from tests.sdp.support import Planted, instance, theta_of_cycle
-from tests.support import dense, seeds
+from tests.support import seeds
 
 #: Minimise x1 + 2 x2 with [[x1, 1], [1, x2]] psd and x1 ≥ 2, whose optimum is 3.
 TEXT = "2\n2\n2 -1\n1.0 2.0\n0 1 1 2 -1.0\n0 2 1 1 2.0\n1 1 1 1 1.0\n1 2 1 1 1.0\n2 1 2 2 1.0\n"
 LMI = sdp.Problem.lmi(
     [1, 2], [np.array([[0, -1], [-1, 0]]), [2]], [[np.diag([1, 0]), [1]], [np.diag([0, 1]), [0]]]
 )
-SEDUMI = {
-    "A": np.array([[1.0, 1, 0, 0, 1]]),
-    "b": 1.0,
-    "c": [3.0, 2, 1, 1, 2],
-    "K": {"l": 1, "s": 2},
-}
 
 
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("files")
-
-    def read(content, name="problem.dat-s"):
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return sdp.read(folder / name)
-
-    read.folder = folder
-    return read
-
-
-def mat(variables, **options):
-    io.savemat(stream := BytesIO(), variables, **options)
-    return stream.getvalue()
-
-
-def numbers(problem):
-    def plain(value):
-        return list(map(plain, value)) if isinstance(value, list | tuple) else dense(value).tolist()
-
-    return problem.form, problem.cones, plain(problem.arrays())
+    return reader(tmp_path_factory.mktemp("files"))
 
 
 @pytest.mark.parametrize(
@@ -74,6 +49,8 @@ def numbers(problem):
             "2\n2\n2 -1\n1.0 2.0", "2 =mdim\n2=nBLOCK\n(2, -1) = bLOCKsTRUCT\n{+1.0,+2.0}"
         ),
         TEXT.replace("1.0 2.0", "1.0\n" + " " * 5000 + "2.0"),
+        TEXT.replace("2\n2\n", "2 ; 2 matrices\n2 [2 blocks]\n"),
+        TEXT.replace(" -1.0", "\u00a0\u22121.0"),
         TEXT.replace("0 1 1 2", "0 1 2 1"),
         TEXT + "0 1 2 1 -1\n1 1 1 1 1\n1 1 1 2 0\n2 1 1 1 -0.0\n",
         gzip.compress(TEXT.encode()),
@@ -152,8 +129,7 @@ def test_absurd_sizes_are_refused_before_memory_is_taken(read, monkeypatch):
 @pytest.mark.parametrize("do_compression", [False, True])
 def test_every_spelling_of_a_sedumi_file_reads_the_same(read, change, do_compression):
     variables = {name: value for name, value in (SEDUMI | change).items() if value is not None}
-    expected = sdp.Problem.standard([[3], np.eye(2) + 1], [[[1], np.eye(2)]], [1])
-    assert numbers(read(mat(variables, do_compression=do_compression))) == numbers(expected)
+    assert numbers(read(mat(variables, do_compression=do_compression))) == numbers(STANDARD)
 
 
 def test_a_sedumi_file_may_lack_b_and_give_c_as_a_matrix(read):
@@ -201,21 +177,36 @@ def test_a_damaged_file_is_read_or_refused_and_nothing_else(read, content, edits
         assert np.isfinite(problem._data.data).all() and problem._data.shape[0] == problem.m + 1
 
 
+def over_all_magnitudes(planted):
+    """Return a problem's blocks and b, with each entry anywhere from 1e-280 to 1e280."""
+    C, *A = ([spread(planted.rng, block) for block in own] for own in [planted.C, *planted.A])
+    return C, A, spread(planted.rng, planted.b)
+
+
 @given(seeds, st.sampled_from(["", ".gz"]))
-def test_writing_and_reading_gives_the_same_numbers(read, seed, suffix):
-    for name, problem in {
-        "out.dat-s": Planted(seed, ["psd", "nonnegative", "psd"]).problem("lmi"),
-        "out.mat": Planted(
-            seed, ["free", "nonnegative", "second_order", "rotated", "psd"]
-        ).problem(),
-    }.items():
-        sdp.write(problem, path := read.folder / (name + suffix))
-        assert numbers(sdp.read(path)) == numbers(problem)
+def test_an_sdpa_file_gives_back_the_same_numbers(read, seed, suffix):
+    F0, F, c = over_all_magnitudes(Planted(seed, ["psd", "nonnegative", "psd"]))
+    sdp.write(problem := sdp.Problem.lmi(c, F0, F), path := read.folder / f"out.dat-s{suffix}")
+    assert numbers(sdp.read(path)) == numbers(problem)
+
+
+@given(seeds, st.sampled_from(["", ".gz"]))
+def test_a_sedumi_file_gives_back_the_same_numbers(read, seed, suffix):
+    planted = Planted(seed, ["free", "nonnegative", "second_order", "rotated", "psd"])
+    (C, A, b), kinds = over_all_magnitudes(planted), planted.kinds
+    sdp.write(sdp.Problem.standard(C, A, b, cones=kinds), path := read.folder / f"out.mat{suffix}")
+    if len(C[3]) == 2:  # This rotated cone is written as two more nonnegative variables.
+        C, *A = ([f, np.r_[x, r], q, s] for f, x, q, r, s in [C, *A])
+        kinds = [kind for kind in kinds if kind != "rotated"]
+    assert numbers(sdp.read(path)) == numbers(sdp.Problem.standard(C, A, b, cones=kinds))
 
 
 @given(seeds, st.sampled_from(["standard", "lmi"]))
 def test_any_problem_keeps_its_optimum_in_either_format(read, seed, form):
     planted = Planted(seed)
+    units = 10 ** planted.rng.uniform(-12, 12, len(planted.A))
+    planted.A = [[unit * block for block in a] for unit, a in zip(units, planted.A, strict=True)]
+    planted.y /= units
     for name, sign in (("out.dat-s", -1), ("out.mat", 1)):
         sdp.write(planted.problem(form), read.folder / name)
         found = sdp.solve(sdp.read(read.folder / name), method="none").objective

@@ -3,12 +3,14 @@ import pickle
 import numpy as np
 import pytest
 from hypothesis import given
-from scipy import sparse
+from hypothesis import strategies as st
+from scipy import linalg, sparse
 
 from symred import InputError, LimitError, sdp
 from symred.sdp._rows import row_basis
+from tests.sdp.file_support import spread
 from tests.sdp.support import Planted, theta_of_cycle
-from tests.support import close, seeds
+from tests.support import dense, random_unitary, seeds
 
 ONE = np.eye(2)
 
@@ -16,13 +18,16 @@ ONE = np.eye(2)
 @given(seeds)
 def test_arrays_give_back_what_was_put_in(seed):
     planted = Planted(seed)
-    C, A, b = planted.problem().arrays()
-    c, F0, F = planted.problem("lmi").arrays()
+    given_C, *planted.A = (
+        [spread(planted.rng, block) for block in matrix] for matrix in [planted.C, *planted.A]
+    )
+    given_C = [(block + block.T) / 2 for block in given_C]
+    C, A, b = planted.problem(C=given_C).arrays()
+    c, F0, F = planted.problem("lmi", C=given_C).arrays()
     assert b.tolist() == (-c).tolist() == planted.b.tolist()
-    for given_blocks, *found in zip([planted.C, *planted.A], [C, *A], [F0, *F], strict=True):
+    for given_blocks, *found in zip([given_C, *planted.A], [C, *A], [F0, *F], strict=True):
         for block, standard, lmi in zip(given_blocks, *found, strict=True):
-            close(standard, block, 1e-14)
-            close(-lmi, block, 1e-14)
+            assert dense(standard).tolist() == dense(-lmi).tolist() == block.tolist()
 
 
 def test_ranks_count_each_cone():
@@ -69,6 +74,47 @@ def test_bad_data_are_refused_by_name(arguments, message):
         sdp.Problem.standard(*arguments)
 
 
+@given(seeds, st.integers(4, 12), st.floats(0, 30), st.floats(-100, 100), st.floats(-6, 0))
+def test_a_penalty_does_not_hide_an_unsymmetric_pair_elsewhere(seed, n, penalty, unit, fault):
+    half = np.random.default_rng(seed).normal(size=(n, n))
+    faulty = half + half.T
+    faulty[3, 1] += 10**fault
+    penalised = faulty + np.diag(10**penalty * np.eye(n)[0])
+    with pytest.raises(InputError, match="C must be symmetric, but row 1, column 3 has"):
+        sdp.Problem.standard(sparse.csr_array(10**unit * penalised), [], [])
+    blocks = [10 ** np.array([penalty + unit]), 10**unit * faulty]
+    with pytest.raises(InputError, match=r"F\[0\]\[1\] must be symmetric, but row 1, column 3"):
+        sdp.Problem.lmi([1], [0 * block for block in blocks], [blocks])
+
+
+@pytest.mark.parametrize("penalty", [1e10, 1e16, 1e20, 1e30])
+def test_a_penalty_does_not_hide_a_small_block_or_a_missing_triangle(penalty):
+    triangle = np.triu(np.random.default_rng(0).normal(size=(4, 4)))
+    triangle[0, 0] = penalty
+    for C in ([[penalty, 0, 0], [0, 1, 2], [0, 3, 1]], [[penalty], ONE + np.tri(2)], triangle):
+        with pytest.raises(InputError, match="must be symmetric"):
+            sdp.Problem.standard(C, [], [])
+
+
+@given(seeds, st.integers(2, 12), st.floats(-100, 100))
+def test_the_rounding_errors_of_products_are_accepted(seed, n, unit):
+    rng = np.random.default_rng(seed)
+    Q, H = random_unitary(rng, n), linalg.helmert(n, full=True)
+    spectrum = 10 ** (unit + rng.uniform(-8, 8, n)) * (np.arange(n) % 3 != 1)
+    A, units = Q * spectrum @ Q.T, np.diag(10 ** rng.uniform(-8, 8, n))
+    first = Q[:, :1] * spectrum[0] @ Q[:, :1].T
+    for blocks in (
+        [A],
+        [units @ A @ units],
+        [Q.T @ A @ Q],
+        [Q.T @ first @ Q],
+        [H @ np.full((n, n), spectrum[0]) @ H.T],
+        [Q[:, :1].T @ first @ Q[:, :1], Q[:, 1:].T @ first @ Q[:, 1:]],
+    ):
+        found, _, _ = sdp.Problem.standard(blocks, [], []).arrays()
+        assert (dense(found[-1]) == blocks[-1] / 2 + blocks[-1].T / 2).all()
+
+
 def test_a_huge_sparse_problem_can_be_stated_but_is_refused_by_the_solver():
     one = sparse.eye_array(100_000)
     problem = sdp.Problem.standard(one, [one], [1])
@@ -91,7 +137,7 @@ def test_a_row_basis_has_the_rank_and_its_relations_hold(seed):
     left, right = (
         rng.integers(-2, 3, shape) * (rng.random(shape) < 0.2) for shape in [(m, rank), (rank, n)]
     )
-    scales = 10 ** rng.uniform(-8, 8, (m, 1))
+    scales = 10 ** rng.uniform(-30, 30, (m, 1))
     basis = row_basis(sparse.csr_array(scales * (left @ right)))
     assert len(basis.kept) == np.linalg.matrix_rank(left @ right)
     assert len(basis.kept) + basis.relations.shape[0] == m

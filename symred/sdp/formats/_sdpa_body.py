@@ -8,6 +8,7 @@ import re
 
 import numpy as np
 
+from symred._linalg import Array
 from symred.errors import InputError
 from symred.sdp.formats._allowance import Allowance
 from symred.sdp.formats._sdpa_entries import (
@@ -18,7 +19,7 @@ from symred.sdp.formats._sdpa_entries import (
     sparse_entries,
 )
 from symred.sdp.formats._sdpa_header import Header
-from symred.sdp.formats._sdpa_text import Text
+from symred.sdp.formats._sdpa_text import Numbers, Text
 
 #: Four integers and then a number with a point or an exponent, as programs print an entry.
 _PRINTED_ENTRY = re.compile(rb"[ \n]*+(?:[0-9]++ ++){4}[-+]?[0-9]*+[.eEdD]")
@@ -48,9 +49,11 @@ class Body:
         fits_dense = count == dense_length(self._header.space, self._header.m)
         try:
             found = self._as_sparse()
-        except InputError:
-            if self._is_meant_sparse(fits_dense):
+        except InputError as error:
+            if not fits_dense and self._begins_as_sparse():
                 raise
+            if fits_dense and self._is_damaged_sparse():
+                raise InputError(f"{error}. If the file is dense, put its rows in braces") from None
             return self._as_dense()
         return self._likelier(found) if fits_dense else found
 
@@ -78,36 +81,53 @@ class Body:
                 f"of matrix {m}. If that matrix is zero, say so with the line '{m} 1 1 1 0'"
             )
 
-    def _is_meant_sparse(self, fits_dense: bool) -> bool:
-        """Tell a sparse file with a fault from a dense file."""
-        values, lines = self._numbers.values, self._numbers.lines
-        first_length = int(np.count_nonzero(lines == lines[0]))
+    def _first_line_length(self) -> int:
+        return int(np.count_nonzero(self._numbers.lines == self._numbers.lines[0]))
+
+    def _entry_like(self) -> Array:
+        """Tell for every five numbers whether the first four could be indices."""
+        values = self._numbers.values
         rows = values[: len(values) - len(values) % ENTRY_LENGTH].reshape(-1, ENTRY_LENGTH)
         is_entry = np.ones(len(rows), dtype=bool)
         for column, least in enumerate((0, 1, 1, 1)):
             is_entry &= (rows[:, column] % 1 == 0) & (rows[:, column] >= least)
-        if not fits_dense:
-            begins_with_entry = first_length == ENTRY_LENGTH and is_entry[0]
-            return bool(begins_with_entry or (self._is_named_sparse and not self._has_braces))
-        if self._has_braces or first_length % ENTRY_LENGTH or is_entry.mean() < 1 / 2:
+        return is_entry
+
+    def _begins_as_sparse(self) -> bool:
+        """Tell which format's fault to report, for a file that is valid in neither."""
+        if self._first_line_length() == ENTRY_LENGTH and self._entry_like()[0]:
+            return True
+        return self._is_named_sparse and not self._has_braces
+
+    def _is_damaged_sparse(self) -> bool:
+        """Tell whether a sparse file has the dense format's count of numbers only by a fault."""
+        if self._has_braces:
+            return False
+        if self._first_line_length() != ENTRY_LENGTH:
+            return self._is_named_sparse and self._is_rewrapped_sparse()
+        if self._entry_like().mean() < 1 / 2:
             return False
         if self._is_named_sparse or self._is_printed_sparse:
             return True
-        if self._is_spelled_sparse() and not self._has_rows_of(first_length):
+        if self._is_spelled_sparse() and self._header.space.cones[0].size != ENTRY_LENGTH:
             self.notes.append(
                 "it was read in the dense format, but begins like a sparse file. If it is one, "
                 "it is damaged; name it .dat-s to see where"
             )
         return False
 
+    def _is_rewrapped_sparse(self) -> bool:
+        """Tell whether the numbers would be valid entries if they stood five to a line."""
+        values = self._numbers.values
+        by_fives = Numbers(values, np.arange(len(values), dtype=np.int32) // ENTRY_LENGTH)
+        try:
+            sparse_entries(by_fives, self._header.space, self._header.m)
+        except InputError:
+            return False
+        return True
+
     def _is_spelled_sparse(self) -> bool:
         return bool(_FOUR_INTEGERS.match(self._text.plain, self._header.end))
-
-    def _has_rows_of(self, length: int) -> bool:
-        """Tell whether a line of this length can be a row, a block or a matrix of a dense file."""
-        space = self._header.space
-        size = space.cones[0].size
-        return length in (size, size ** (1 + space.is_psd[0]), dense_length(space, 0))
 
     def _likelier(self, as_sparse: Entries) -> Entries:
         """Choose for a valid sparse file that has just the dense format's count of numbers."""
