@@ -109,3 +109,11 @@ def test_regular_data_earn_their_allowance_however_they_are_compressed(tmp_path,
     sdp.write(reader(tmp_path)(mat(variables)), tmp_path / name)
     problem = sdp.read(tmp_path / name)
     assert problem.m == len(problem.cones) == n
+
+
+@pytest.mark.parametrize(("m", "size"), [(1, 40_000_000), (1000, 400_000)])
+def test_huge_arrow_matrices_are_refused_before_they_are_built(read, m, size):
+    At = sparse.csc_array((np.ones(m), (np.zeros(m, int), np.arange(m))), shape=(size, m))
+    problem = read(mat({"At": At, "K": {"q": size}}))
+    with pytest.raises(LimitError, match=r"second-order cones need .* write a \.mat file"):
+        sdp.write(problem, read.folder / "out.dat-s")

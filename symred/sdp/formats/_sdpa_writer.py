@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from symred import _limits
 from symred._linalg import Array
 from symred.sdp._cones import (
     FREE,
@@ -19,6 +20,9 @@ from symred.sdp._cones import (
 )
 from symred.sdp._problem import Problem
 from symred.sdp.formats._sdpa_padding import padded
+
+#: The bytes of a typical line, by which the size of a file is foreseen.
+LINE_BYTES = 25
 
 
 def format_sdpa(problem: Problem) -> bytes:
@@ -69,6 +73,7 @@ def _in_sdpa_cones(space: Space, data: sparse.csr_array) -> tuple[Space, sparse.
     is_arrow = np.isin(space.kinds, (SECOND_ORDER, ROTATED))[block]
     heads = np.flatnonzero(is_arrow & (j == 0))
     lengths = space.sizes[block[heads]] - 1
+    _require_arrows_fit(space, int(lengths.sum()))
     # Each new entry copies an old one onto the diagonal.
     source = np.r_[free, np.repeat(heads, lengths)]
     places = np.r_[j[free] + space.sizes[block[free]], ranges(np.ones_like(lengths), lengths)]
@@ -80,3 +85,13 @@ def _in_sdpa_cones(space: Space, data: sparse.csr_array) -> tuple[Space, sparse.
     return target, assembled(
         np.r_[rows, rows[source]], index, np.r_[values, signs * values[source]], shape
     )
+
+
+def _require_arrows_fit(space: Space, entries: int) -> None:
+    """Refuse arrow matrices that `read` would refuse, before their diagonals are built."""
+    order = int(space.sizes[np.isin(space.kinds, (SECOND_ORDER, ROTATED))].max(initial=0))
+    for amount, limit, what in (
+        (order, _limits.BLOCK_ORDER, "a psd block of order {}"),
+        (LINE_BYTES * entries, _limits.FILE_BYTES, "about {} bytes"),
+    ):
+        _limits.require(amount, limit, f"the second-order cones need {what}", "write a .mat file")
