@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from symred import _limits
 from symred._linalg import Array
 from symred.sdp._cones import (
     FREE,
@@ -18,36 +19,38 @@ from symred.sdp._cones import (
     turned_entries,
 )
 from symred.sdp._problem import Problem
-from symred.sdp.formats._sdpa_reader import LEFT_OUT
+from symred.sdp.formats._sdpa_padding import padded
+
+#: The bytes of a typical line, by which the size of a file is foreseen.
+LINE_BYTES = 25
 
 
 def format_sdpa(problem: Problem) -> bytes:
     """Return a file's bytes. Each number is written with the fewest digits that give it back."""
-    space, data = _in_sdpa_cones(problem._space, problem._data)
-    # The standard form's dual is max b'y with C - Σ y[i] A[i] psd, which is an LMI in x = -y.
-    sign = -1.0 if problem._is_lmi else 1.0
-    c = sign * problem._b + 0.0
-    is_empty = np.diff(data.indptr)[1:] == 0
-    left_out = is_empty & (c == 0) & ~is_empty.all()
-    matrix, index, values = nonzeros(data)
-    values = np.where(matrix == 0, -values, sign * values)
-    # A stated zero tells a reader that the file was not cut off before this matrix.
-    stated = np.flatnonzero(np.r_[data.nnz == 0, is_empty & ~left_out])
-    matrix, index = np.r_[matrix, stated], np.r_[index, 0 * stated]
-    values = np.r_[values, 0.0 * stated]
+    lmi, comments = padded(_as_lmi(problem))
+    space = lmi._space
+    matrix, index, values = nonzeros(lmi._data)
     block, i, j = space.entry(index)
-    matrix -= np.r_[0, np.cumsum(left_out)][matrix]
-
-    lines = [f"{LEFT_OUT} {_joined(np.flatnonzero(left_out) + 1)}"] if left_out.any() else []
-    lines += [
-        str(np.sum(~left_out)),
+    lines = [
+        *comments,
+        str(lmi.m),
         str(len(space.cones)),
         _joined(np.where(space.is_psd, space.sizes, -space.sizes)),
-        _joined(c[~left_out]),
+        _joined(0.0 - lmi._b),
     ]
-    columns = (column.tolist() for column in (matrix, block + 1, i + 1, j + 1, values))
+    columns = (column.tolist() for column in (matrix, block + 1, i + 1, j + 1, -values))
     lines += map("{} {} {} {} {!r}".format, *columns)
     return "\n".join([*lines, ""]).encode("ascii")
+
+
+def _as_lmi(problem: Problem) -> Problem:
+    """The standard form's dual is max b'y with C - Σ y[i] A[i] psd, which is an LMI in x = -y."""
+    space, data = _in_sdpa_cones(problem._space, problem._data)
+    if problem._is_lmi:
+        return Problem._of(space, data, problem._b, is_lmi=True)
+    rows, index, values = nonzeros(data)
+    data = assembled(rows, index, np.where(rows == 0, values, -values), data.shape)
+    return Problem._of(space, data, -problem._b, is_lmi=True)
 
 
 def _joined(values: Array) -> str:
@@ -70,6 +73,7 @@ def _in_sdpa_cones(space: Space, data: sparse.csr_array) -> tuple[Space, sparse.
     is_arrow = np.isin(space.kinds, (SECOND_ORDER, ROTATED))[block]
     heads = np.flatnonzero(is_arrow & (j == 0))
     lengths = space.sizes[block[heads]] - 1
+    _require_arrows_fit(space, int(lengths.sum()))
     # Each new entry copies an old one onto the diagonal.
     source = np.r_[free, np.repeat(heads, lengths)]
     places = np.r_[j[free] + space.sizes[block[free]], ranges(np.ones_like(lengths), lengths)]
@@ -81,3 +85,13 @@ def _in_sdpa_cones(space: Space, data: sparse.csr_array) -> tuple[Space, sparse.
     return target, assembled(
         np.r_[rows, rows[source]], index, np.r_[values, signs * values[source]], shape
     )
+
+
+def _require_arrows_fit(space: Space, entries: int) -> None:
+    """Refuse arrow matrices that `read` would refuse, before their diagonals are built."""
+    order = int(space.sizes[np.isin(space.kinds, (SECOND_ORDER, ROTATED))].max(initial=0))
+    for amount, limit, what in (
+        (order, _limits.BLOCK_ORDER, "a psd block of order {}"),
+        (LINE_BYTES * entries, _limits.FILE_BYTES, "about {} bytes"),
+    ):
+        _limits.require(amount, limit, f"the second-order cones need {what}", "write a .mat file")
