@@ -59,8 +59,8 @@ def projector(
     if len(rows) > 1:
         labels = " and ".join(dict.fromkeys(table.labels[row] for row in rows))
         raise InputError(
-            f"p_αβ needs an absolutely irreducible irrep, but this real one splits over the "
-            f"complex numbers. Pass its constituent {labels}, or leave out alpha and beta"
+            f"alpha and beta need an absolutely irreducible irrep, but this real one splits over "
+            f"the complex numbers. Pass its constituent {labels}, or leave them out"
         )
     most = table.degrees[rows[0]] - 1
     indices = whole_number(alpha, "alpha", most=most), whole_number(beta, "beta", most=most)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from symred._linalg import Array
+from symred.decomposition._grading import PENALTY
 from symred.sdp._cones import Space
 
 #: A pair may differ by this share of numbers of its own scale, as after solving a linear system.
@@ -61,7 +62,8 @@ def unsymmetric_pair(
     largest = _largest(matrix, np.abs(values))[matrix[pairs.entry]]
     is_lone_residue = pairs.gap <= RESIDUE * rows.larger
     is_lone_residue |= rows.larger <= SECOND_RESIDUE * largest
-    is_spread_residue = pairs.gap <= np.maximum(ROUNDING * largest, SYMMETRY * rows.smaller)
+    noise = np.where(largest < PENALTY, SYMMETRY, ROUNDING) * largest
+    is_spread_residue = pairs.gap <= np.maximum(noise, SYMMETRY * rows.smaller)
     is_spread_residue &= blocks.is_noisy(is_beside_large=pairs.gap <= ROUNDING * rows.larger)
     may_be_residue = blocks.has_size_of_residue(largest) & ~blocks.is_typed()
     is_wrong &= ~(may_be_residue & (is_lone_residue | is_spread_residue))

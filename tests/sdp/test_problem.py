@@ -115,6 +115,13 @@ def test_the_rounding_errors_of_products_are_accepted(seed, n, unit):
         assert (dense(found[-1]) == blocks[-1] / 2 + blocks[-1].T / 2).all()
 
 
+@given(seeds, st.integers(3, 12))
+def test_noise_within_the_tolerance_is_accepted_in_rows_of_zeros(seed, n):
+    noisy = np.diag(np.arange(n) % 2.0) + 1e-12 * np.random.default_rng(seed).normal(size=(n, n))
+    found, _, _ = sdp.Problem.standard(noisy, [], []).arrays()
+    assert (dense(found[0]) == noisy / 2 + noisy.T / 2).all()
+
+
 def test_a_huge_sparse_problem_can_be_stated_but_is_refused_by_the_solver():
     one = sparse.eye_array(100_000)
     problem = sdp.Problem.standard(one, [one], [1])
