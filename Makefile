@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench lint docs notebooks clean
+.PHONY: demo test test-oldest bench lint docs notebooks clean
 
 demo: $(VENV)/.runtime
 	@$(BIN)/python examples/cubic_truss.py
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest
+
+test-oldest: $(VENV)-oldest/.test
+	$(VENV)-oldest/bin/python -m pytest
 
 # Choose sections with, for example, SECTIONS="tables mesh".
 bench: $(VENV)/.peers
@@ -27,7 +30,7 @@ notebooks: $(VENV)/.dev
 	$(BIN)/python examples/run_notebooks.py $(STORE)
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) $(VENV)-oldest build dist *.egg-info
 
 $(VENV)/.runtime: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -36,6 +39,12 @@ $(VENV)/.runtime: pyproject.toml
 
 $(VENV)/.dev: $(VENV)/.runtime
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+$(VENV)-oldest/.test: pyproject.toml .ci/oldest.py
+	$(PYTHON) -m venv --clear $(VENV)-oldest
+	$(PYTHON) .ci/oldest.py > $(VENV)-oldest/versions.txt
+	$(VENV)-oldest/bin/python -m pip install --quiet --constraint $(VENV)-oldest/versions.txt --editable ".[test]"
 	touch $@
 
 # A peer that cannot be installed is skipped by the benchmarks.

@@ -19,6 +19,9 @@ SMALL_ORDER = 48
 SPARSE_FILL = 0.1
 #: Up to this order users get numpy arrays, unless they gave sparse matrices themselves.
 DENSE_RESULTS = 1000
+#: The first of many columns is favoured by this share over the last: far above their rounding
+#: errors, and too little to harm a factorisation.
+TIE_BREAK = 1e-5
 
 
 def dense(matrix: Matrix) -> Array:
@@ -101,6 +104,18 @@ def nearest_unitary(matrices: Array) -> Array:
     """Return the unitary polar factor of a matrix, or of each in a stack."""
     left, _, right = np.linalg.svd(matrices, full_matrices=False)
     return left @ right
+
+
+def pivoted_triangle(columns: Array) -> tuple[Array, Array]:
+    """Return R and the pivots of a QR factorisation, which takes the first of equal columns.
+
+    Symmetry makes many columns equally long, and LAPACK would leave the choice to their last bits.
+    """
+    from scipy.linalg import qr
+
+    weights = np.linspace(1 + TIE_BREAK, 1, columns.shape[1])
+    triangle, pivots = qr(columns * weights, mode="r", pivoting=True, check_finite=False)
+    return triangle / weights[pivots], pivots
 
 
 def inner(left: Matrix, right: Matrix) -> float:

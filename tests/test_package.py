@@ -62,6 +62,11 @@ def test_the_demo_ends_with_the_split_of_t2():
     assert re.search(r"T2 .* splits 4 → 2 \+ 2 +missing term", second)
 
 
+def without_noise(text):
+    """Mask the measured figures below 1e-13, whose digits differ between processors."""
+    return re.sub(r"\d\.\de[-+]\d\d", lambda m: "#" if float(m[0]) < 1e-13 else m[0], text)
+
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -74,11 +79,12 @@ def test_samples_in_the_docs_print_what_the_docs_show(page, capsys, monkeypatch,
     pattern = r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?"
     for code, shown in re.findall(pattern, page.read_text("utf-8"), re.DOTALL):
         exec(code, scope)
-        # Figures at the level of rounding errors differ between machines.
-        printed, shown = (
-            re.sub(r"\d\.\de[-+]\d\d", "#", t) for t in (capsys.readouterr().out, shown)
-        )
-        assert printed == shown
+        assert without_noise(capsys.readouterr().out) == without_noise(shown)
+
+
+def test_only_rounding_noise_is_masked():
+    assert without_noise("1.3e-15, 0.0e+00, 9.9e-14") == "#, #, #"
+    assert without_noise("1.2e-01 3.0e-05 1.0e-12 1e-16 583") == "1.2e-01 3.0e-05 1.0e-12 1e-16 583"
 
 
 def test_errors_form_the_documented_hierarchy():

@@ -219,7 +219,9 @@ class Decomposition(Tabular):
         return bool(self.smallest_kept is not None and self.smallest_kept <= CLEAR_GAP * self._tol)
 
     def _margins(self) -> str:
-        kept = "none" if self.smallest_kept == np.inf else f"{self.smallest_kept:.1e}"
+        # Rounding twice keeps the last bit from deciding how a figure such as 1/8 is printed.
+        steady = float(f"{self.smallest_kept:.9e}")
+        kept = "none" if steady == np.inf else f"{steady:.1e}"
         doubt = (
             "\nThese margins overlap or nearly meet, so the result is uncertain: another seed or "
             "a slightly different tol may change it."

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import linalg
 
-from symred._linalg import Array, Matrix, adjoint, entries, gaussian
+from symred._linalg import Array, Matrix, adjoint, entries, gaussian, pivoted_triangle
 from symred._random import stream
 from symred.errors import NumericalError
 from symred.groups._action import Action
@@ -58,9 +57,7 @@ class Copies:
         """
         n, d = self.action.dimension, irrep.dimension
         for projected in self._candidates(irrep, count):
-            triangle, pivots = linalg.qr(
-                projected[:, 0], mode="r", pivoting=True, check_finite=False
-            )
+            triangle, pivots = pivoted_triangle(projected[:, 0])
             lengths = np.abs(np.diagonal(triangle))
             # The projection of a typical unit vector has length √(count / n) / d.
             if lengths[count - 1] > INDEPENDENT * max(lengths[0], (count / n) ** 0.5 / d):

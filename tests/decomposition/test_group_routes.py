@@ -94,7 +94,8 @@ def test_lemma_12_of_bai_et_al(n, method):
     assert decomposition.components[0].size == 3
     rank = 17 + 9 * (n - 1) // 2 if n % 2 else 22 + 9 * (n // 2 - 1)
     assert sum(c.size**2 for c in decomposition.components) == rank
-    matrix = sparse.random_array((3 * n + 3,) * 2, density=0.05, rng=np.random.default_rng(0))
+    entries = np.random.default_rng(0).random((3 * n + 3,) * 2)
+    matrix = sparse.csr_array(20 * entries * (entries < 0.05))
     assert_block_form(decomposition, [rep.reynolds(matrix), rep.reynolds(dense(matrix).T)])
 
 
