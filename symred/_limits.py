@@ -16,6 +16,8 @@ LISTED_ORDER = 4_000_000
 SYMMETRIC_DEGREE = 30
 #: Rows of a character table, whose values then take 1.6 GB.
 CLASSES = 10_000
+#: Conjugacy classes that are sorted and listed, in about ten seconds.
+LISTED_CLASSES = 1_000_000
 #: Order of a dense eigenvalue problem. The work holds about ten arrays of 800 MB.
 DENSE_ORDER = 10_000
 #: Entries of any one array: 3.2 GB of real numbers.
@@ -29,8 +31,21 @@ UNUSED_COORDINATES = 2_000_000
 ITERATE_ENTRIES = 100_000_000
 #: Bytes of a problem file, or of what it expands to: some forty million nonzeros.
 FILE_BYTES = 2**30
+#: What a problem file of any size may expand to or describe: bytes of text, bytes of MATLAB's
+#: arrays, cones or constraints, and nonzeros. Each takes seconds and some hundred megabytes. A
+#: larger file is allowed more. The arrays must hold four bytes for each of `DEGREE` columns.
+SMALL_FILE_TEXT = 2**25
+SMALL_FILE_ARRAYS = 2**28
+SMALL_FILE_COUNT = 1_000_000
+SMALL_FILE_NONZEROS = 3_000_000
+#: Variables in a .mat file, or fields of its K. Each is visited, at some ten microseconds.
+FILE_VARIABLES = 100_000
 #: Vertices of the graph in a search for symmetry: about four for each nonzero.
 GRAPH_VERTICES = 20_000_000
+#: Points compared in a search for the symmetry of a point set: about a quarter of a minute.
+POINT_COMPARISONS = 500_000_000
+#: Sectors of the model dome, whose group has twice as many elements.
+DOME_SECTORS = MATRIX_ORBIT // 2
 #: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for
 #: matrices that are no signed permutations, order × dimension² × degree². Each takes seconds.
 EXACT_ORDER = 5040

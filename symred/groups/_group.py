@@ -15,19 +15,26 @@ from symred import _limits
 from symred._blocks import Condensed
 from symred._display import Displayed, Table, counted
 from symred._inputs import tolerance, whole_number
-from symred._linalg import Array, Matrix, compact, dense, largest_entry, read_only
+from symred._linalg import Array, Matrix, compact, dense, handed_out, largest_entry, read_only
 from symred._progress import working
 from symred.errors import InputError, LimitError
 from symred.groups._action import Action
 from symred.groups._chain import Chain
-from symred.groups._classes import Classes, ListedClasses
+from symred.groups._class_counts import least_abelian_order, least_class_count
+from symred.groups._classes import Classes, ListedClasses, Listing
 from symred.groups._matrix_group import are_unitary, matrix_group, rescaled
 from symred.groups._parse import Parsed, parse
 from symred.groups._rounding import reach
-from symred.groups._schreier_sims import regular_chain, stabiliser_chain
+from symred.groups._schreier_sims import (
+    MANY_POINTS,
+    is_homomorphism,
+    regular_chain,
+    stabiliser_chain,
+)
 from symred.groups._signed import doubled, permutation_matrix, signed_permutations
 from symred.groups._symmetric import giant_order, possible_orbits, symmetric_classes
 from symred.groups._vector_orbit import VectorOrbit
+from symred.groups._words import permutation_order
 
 if TYPE_CHECKING:
     from sympy.combinatorics import PermutationGroup
@@ -65,8 +72,12 @@ class Group(Displayed):
     ) -> None:
         degree = None if degree is None else whole_number(degree, "degree", least=1)
         tol = None if tol is None else tolerance(tol)
-        if isinstance(generators, Group):
-            degree, generators = degree or generators.degree, generators.generators
+        if isinstance(original := generators, Group):
+            if degree in (None, original.degree) and tol is None:
+                # A group never changes, so a copy can share all that is known about it.
+                vars(self).update(vars(original))
+                return
+            degree, generators = degree or original.degree, original.generators
         parsed = parse(generators, "generators[{}]", degree)
         self._degree, self._origin, self._sparse = parsed.degree, parsed.origin, parsed.sparse
         self._symbolic = parsed.symbolic
@@ -87,6 +98,8 @@ class Group(Displayed):
         if parsed.are_matrices:
             self._adopt(parsed, tol)
         self._points = len(self._permutations[0]) if self._permutations else self._degree
+        if isinstance(original, Group):
+            self._axes, self._origin = original._axes, original._origin
 
     @working("Identifying the matrix group")
     def _adopt(self, parsed: Parsed, tol: float | None) -> None:
@@ -116,11 +129,17 @@ class Group(Displayed):
     @property
     def order(self) -> int:
         """The number of elements."""
+        if len(self._permutations) == 1 and self._points > MANY_POINTS:
+            return permutation_order(self._permutations[0])
         return self._giant_order or self._chain.order
 
-    @cached_property
+    @property
     def generators(self) -> tuple[Matrix, ...]:
         """One image array or matrix for each generator given; rounded ones come polished."""
+        return tuple(map(handed_out, self._given_form))
+
+    @cached_property
+    def _given_form(self) -> tuple[Matrix, ...]:
         return tuple(map(self._outward, self._matrices or self._permutations))
 
     @cached_property
@@ -180,6 +199,44 @@ class Group(Displayed):
 
     @cached_property
     def _classes(self) -> Classes:
+        self._require_classes(_limits.LISTED_CLASSES, "a list of its classes", "use a subgroup")
+        if isinstance(found := self._unsorted_classes, Classes):
+            return found
+        with working("Sorting conjugacy classes"):
+            return ListedClasses(found, self._textbook_keys)
+
+    @cached_property
+    def _least_abelian_order(self) -> int:
+        """A lower bound on the order if the group is plainly abelian, and otherwise 1."""
+        return least_abelian_order(self._permutations)
+
+    def _least_class_count(self, most: int) -> int:
+        """Return a quick lower bound on the number of classes, where it could exceed `most`."""
+        if self._points > most and self._least_abelian_order > most:
+            return self._least_abelian_order
+        chain = self._chain_within(_limits.LISTED_ORDER)
+        return least_class_count(chain) if chain and chain.order > most else 1
+
+    def _classes_past(self, most: int) -> int | None:
+        """Return a lower bound on the number of classes if that exceeds `most`, with least work."""
+        if (least := self._least_class_count(most)) <= most:
+            found = self._unsorted_classes
+            least = len(found) if isinstance(found, Classes) else found.class_count
+        return least if least > most else None
+
+    def _has_table_within(self, order: int, classes: int) -> bool:
+        """Tell whether there are at most so many elements and classes."""
+        if self._points > classes and self._least_abelian_order > classes:
+            return False
+        return self._chain_within(order) is not None and not self._classes_past(classes)
+
+    def _require_classes(self, most: int, purpose: str, way_out: str) -> None:
+        """Refuse a group with over `most` classes, before they are sorted or even listed."""
+        what = f"the group is too large for {purpose}: it has at least {{}} classes"
+        _limits.require(self._classes_past(most) or 0, most, what, way_out)
+
+    @cached_property
+    def _unsorted_classes(self) -> Classes | Listing:
         chain = self._chain_within(_limits.LISTED_ORDER)
         candidates = possible_orbits(self._permutations, chain.order if chain else None)
         chain = chain or self._chain_within(math.factorial(max(candidates, default=0)))
@@ -187,7 +244,7 @@ class Group(Displayed):
             if chain and (by_cycle_type := symmetric_classes(chain, candidates)):
                 return by_cycle_type
             if chain and chain.order <= _limits.LISTED_ORDER:
-                return ListedClasses(chain, self._textbook_keys)
+                return Listing(chain)
         known = f" (it has {self.order:,})" if self._known_chain else ""
         raise LimitError(
             f"the group is too large: conjugacy classes and characters are limited to "
@@ -263,8 +320,16 @@ class Group(Displayed):
         if self is other:
             return True
         mine, theirs = self._natural, other._natural
-        return (self.degree, len(mine)) == (other.degree, len(theirs)) and all(
-            largest_entry(a - b) <= MEMBERSHIP for a, b in zip(mine, theirs, strict=True)
+        if (self.degree, len(mine)) != (other.degree, len(theirs)):
+            return False
+        error = self._error + other._error
+        allowed = max(MEMBERSHIP, 2 * reach(mine, error)) if error else MEMBERSHIP
+        if any(largest_entry(a - b) > allowed for a, b in zip(mine, theirs, strict=True)):
+            return False
+        # Rounded generators can lie this near to those of another group.
+        return not error or (
+            self.order == other.order
+            and is_homomorphism(self._permutations, other._permutations, self.order)
         )
 
 

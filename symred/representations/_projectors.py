@@ -59,8 +59,8 @@ def projector(
     if len(rows) > 1:
         labels = " and ".join(dict.fromkeys(table.labels[row] for row in rows))
         raise InputError(
-            f"p_αβ needs an absolutely irreducible irrep, but this real one splits over the "
-            f"complex numbers. Pass its constituent {labels}, or leave out alpha and beta"
+            f"alpha and beta need an absolutely irreducible irrep, but this real one splits over "
+            f"the complex numbers. Pass its constituent {labels}, or leave them out"
         )
     most = table.degrees[rows[0]] - 1
     indices = whole_number(alpha, "alpha", most=most), whole_number(beta, "beta", most=most)
@@ -121,14 +121,15 @@ def _constituents(
         raise InputError(f"irrep {irrep!r} is not a label of this group, which has {known}")
     if not isinstance(irrep, Representation):
         raise InputError(f"irrep must be a label or a Representation, not {irrep!r}")
-    counts = table._multiplicities(rep._sibling(irrep, "irrep").character())
+    if rep._sibling(irrep, "irrep").group is not rep.group:
+        # Another form of the same generators may list the classes in another order.
+        irrep = rep._derived(irrep._matrices, irrep.dimension, False, *irrep._origin)
+    counts = table._multiplicities(irrep.character())
     rows = np.repeat(np.arange(len(counts)), counts).tolist()
     real_pair = len(rows) == 2 and not irrep._is_complex and table.indicators[rows[0]] != 1
     if len(rows) > 1 and not real_pair:
         parts = " + ".join(table.labels[row] for row in rows[:30])
         raise InputError(f"irrep is not irreducible: it is {parts}")
-    if irrep.group is not rep.group:
-        irrep = rep._derived(irrep._matrices, irrep.dimension, False, *irrep._origin)
     return rows, irrep
 
 
