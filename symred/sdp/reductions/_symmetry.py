@@ -102,7 +102,7 @@ class Symmetry:
 
 def given_group_steps(problem: Problem, rep: Representation, rng: Rng) -> list[Step]:
     """Return the reduction by a user's group, or by a search if the group fits only nearly."""
-    error = 0.0 if rep._signed else rep.group._error
+    error = 0.0 if rep._signed else rep._error
     try:
         symmetry = Symmetry(problem, rep, rng)
     except NotInvariantError:
