@@ -23,8 +23,9 @@ from symred.sdp.solver import Settings, interior_point
 
 AnyStep = TypeVar("AnyStep", bound=Step)
 
-#: An entry is kept if it changes by less than this share of itself: the solver's own tolerance.
-KEPT = 1e-7
+#: An entry is kept if it changes by less than this share of itself. The bound pairs the largest
+#: defect with the smallest entry, so most entries are kept far better than the solver's tolerance.
+KEPT = 1e-6
 #: Past this share the data plainly differ, and no trial solve is made.
 ROUGHLY_KEPT = 1e-4
 #: The most that a trial solve may find the optimum to move, relative to itself. Its bound is in

@@ -45,6 +45,8 @@ from symred.sdp.reductions._step import Step, constant
 
 #: What makes a search give way to the next.
 SETBACKS = (NumericalError, OverBudgetError)
+#: Random generators are ill conditioned by chance about once in some hundred searches.
+TRIES = 2
 
 
 class SameCones(Step):
@@ -113,9 +115,9 @@ class SubspaceSearch:
                     return self._step(name, labels, None, keeps)
         return None
 
-    def smallest(self, keep_cones: bool, seconds: float) -> Step | None:
+    def smallest(self, keep_cones: bool, seconds: float, tries: int = 1) -> Step | None:
         """Return the step to S_opt, if it is smaller than the 0/1 subspace and is confirmed."""
-        for guides, labels in self._candidates():
+        for guides, labels in (found for _ in range(tries) for found in self._candidates()):
             with suppress(*SETBACKS):
                 with budget(seconds):
                     ideals = smallest_ideals(guides, labels, self._rng)
@@ -220,6 +222,8 @@ def subspace_steps(method: str, problem: Problem, keep_cones: bool, rng: Rng) ->
     search = SubspaceSearch.of(problem, "zero-one" if method == "jordan" else method, rng)
     if search is None:
         return steps
-    step = search.smallest(keep_cones, smallest_budget(problem)) if method == "jordan" else None
+    step = None
+    if method == "jordan":
+        step = search.smallest(keep_cones, smallest_budget(problem), TRIES)
     step = step or search.combinatorial(method, keep_cones)
     return [*steps, step] if step else steps
