@@ -36,7 +36,7 @@ def test_an_ill_conditioned_search_ends_with_the_0_1_subspace(method, monkeypatc
     steps, polished = [], Frame.polished
     monkeypatch.setattr(Frame, "polished", lambda *given: steps.append(1) or polished(*given))
     assert sdp.reduce(chsh_moments(6), method=method).ranks == [46, 39]
-    assert len(steps) < 200
+    assert len(steps) < 100
 
 
 @pytest.mark.parametrize("keep_cones", [False, True])

@@ -101,11 +101,11 @@ def closure_budget(problem: Problem) -> float:
 
 def splitting_budget(problem: Problem) -> float:
     """Return the work allowed for splitting an algebra into its ideals."""
-    return 5 * smallest_budget(problem)
+    return 5 * first_round_budget(problem)
 
 
-def smallest_budget(problem: Problem) -> float:
-    """Return the work allowed for finding S_opt. It is less, as the 0/1 subspace can stand in."""
+def first_round_budget(problem: Problem) -> float:
+    """Return the work allowed for a first algebra inside S_opt. If that is slow, all are."""
     return PATIENCE + OVERRUN * splitting_seconds(problem)
 
 

@@ -27,7 +27,7 @@ from symred.sdp.reductions._affine import Affine
 from symred.sdp.reductions._balance import balanced
 from symred.sdp.reductions._confirmation import confirmed
 from symred.sdp.reductions._congruence import require_entries
-from symred.sdp.reductions._costs import closure_budget, smallest_budget, splitting_budget
+from symred.sdp.reductions._costs import closure_budget, splitting_budget
 from symred.sdp.reductions._embedding import Embedding
 from symred.sdp.reductions._free import without_free
 from symred.sdp.reductions._generated import require_dense_blocks
@@ -45,8 +45,6 @@ from symred.sdp.reductions._step import Step, constant
 
 #: What makes a search give way to the next.
 SETBACKS = (NumericalError, OverBudgetError)
-#: Random generators are ill conditioned by chance about once in some hundred searches.
-TRIES = 2
 
 
 class SameCones(Step):
@@ -115,9 +113,9 @@ class SubspaceSearch:
                     return self._step(name, labels, None, keeps)
         return None
 
-    def smallest(self, keep_cones: bool, seconds: float, tries: int = 1) -> Step | None:
+    def smallest(self, keep_cones: bool, seconds: float) -> Step | None:
         """Return the step to S_opt, if it is smaller than the 0/1 subspace and is confirmed."""
-        for guides, labels in (found for _ in range(tries) for found in self._candidates()):
+        for guides, labels in self._candidates():
             with suppress(*SETBACKS):
                 with budget(seconds):
                     ideals = smallest_ideals(guides, labels, self._rng)
@@ -222,8 +220,6 @@ def subspace_steps(method: str, problem: Problem, keep_cones: bool, rng: Rng) ->
     search = SubspaceSearch.of(problem, "zero-one" if method == "jordan" else method, rng)
     if search is None:
         return steps
-    step = None
-    if method == "jordan":
-        step = search.smallest(keep_cones, smallest_budget(problem), TRIES)
+    step = search.smallest(keep_cones, splitting_budget(problem)) if method == "jordan" else None
     step = step or search.combinatorial(method, keep_cones)
     return [*steps, step] if step else steps

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from symred._linalg import Array, Rng
+from symred._work import budget
 from symred.errors import NumericalError
 from symred.sdp.reductions._admissibility import INSIDE, distance
 from symred.sdp.reductions._affine import Affine
+from symred.sdp.reductions._costs import first_round_budget
 from symred.sdp.reductions._embedding import Embedding
 from symred.sdp.reductions._generated import generated
 from symred.sdp.reductions._labels import Labels, squared
@@ -53,7 +55,10 @@ def smallest_ideals(guides: Sequence[Affine], labels: Labels, rng: Rng) -> Embed
     """
     points, reached = _first_generators(guides, labels, rng), -1
     while True:
-        embedding = generated(labels.space, np.array(points), PROJECTED_SAMPLES, rng, jordan=True)
+        with budget(first_round_budget(guides[0].problem) if reached < 0 else np.inf):
+            embedding = generated(
+                labels.space, np.array(points), PROJECTED_SAMPLES, rng, jordan=True
+            )
         if embedding.dimension == labels.dimension and _lies_in(embedding, labels, rng):
             return None
         # Generators with nearly equal eigenvalues let rounding errors pass for structure.
