@@ -17,7 +17,9 @@ SPARSE_ENTRY = 7e-8
 ITERATION, BATCH, BLOCK = 6e-4, 4e-4, 4e-6
 #: A search that was asked for by name may take this many seconds, and this many times the work
 #: that well-conditioned data of its size need.
-PATIENCE, OVERRUN = 2.0, 30
+PATIENCE, OVERRUN = 2.0, 80
+#: Labels take a few rounds as a rule, but along a path they spread only a few steps in each.
+MOST_ROUNDS = 1000
 
 
 def block_seconds(n: float) -> float:
@@ -95,8 +97,8 @@ def splitting_seconds(problem: Problem) -> float:
 
 
 def closure_budget(problem: Problem) -> float:
-    """Return the work allowed for finding labels. Along a path they spread a few steps a round."""
-    return PATIENCE + OVERRUN**2 * refining_seconds(problem._space)
+    """Return the work allowed for finding labels."""
+    return PATIENCE + MOST_ROUNDS * refining_seconds(problem._space)
 
 
 def splitting_budget(problem: Problem) -> float:
