@@ -16,6 +16,7 @@ SHARED = ROOT.parent / "shared"
 WIDTH = {"real": 1, "complex": 2, "quaternion": 4}
 NO_SHARED = "the reference data in ../shared is not present"
 seeds = st.integers(0, 2**32 - 1)
+units = st.integers(-120, 120).map(lambda power: 10.0**power)
 
 
 def reference(name):

@@ -31,6 +31,8 @@ TRIED_ELEMENTS = 32
 #: Short generators enlarge a level in many small steps. Past this many levels that is too slow,
 #: and random products are added with them.
 LONG_CHAIN = 30
+#: A sample can overlook the same fault again and again. After so many rounds it is pointed to it.
+MOST_FRUITLESS = 200
 #: With more points, a tree takes so much memory that the generators' orders are looked at first.
 MANY_POINTS = 2**21
 
@@ -87,9 +89,14 @@ class _Builder:
         self.witnesses = self.rng.integers(alphabet.degree, size=WITNESSES)
         self.sample = SAMPLED_GENERATORS
         self.proven = True
+        #: How often a missing generator was added without enlarging the chain.
+        self.fruitless = 0
 
     def chain(self) -> Chain:
         return Chain(self.alphabet, self.trees, self.generators[0])
+
+    def order(self) -> int:
+        return math.prod(map(len, self.trees))
 
     def build(self) -> Chain:
         for letter in self.alphabet.given:
@@ -121,14 +128,16 @@ class _Builder:
             self.generators.append([])
         elif (tree := self.trees[level]).position[images[tree.points]].min() < 0:
             self.trees[level] = SchreierTree(self.alphabet, self.generators[level], tree.root)
-        if math.prod(map(len, self.trees)) > self.most:
+        if self.order() > self.most:
             raise _TooLarge
 
     def complete(self, level: int) -> None:
         while letters := self.missing_generators(level):
+            before = self.order()
             for letter in letters:
                 self.add(level + 1, letter)
             self.complete(level + 1)
+            self.fruitless += self.order() == before
 
     def missing_generators(self, level: int) -> list[int]:
         """Return Schreier generators that the deeper levels lack, if any are seen."""
@@ -139,6 +148,9 @@ class _Builder:
             self.proven, watched = False, self.witnesses
             if len(pairs) > self.sample:
                 pairs = self.rng.choice(pairs, self.sample, replace=False)
+                if self.fruitless > MOST_FRUITLESS:
+                    # The newest generator is known not to sift, so its pair with the root fails.
+                    pairs = np.append(pairs, (len(letters) - 1) * len(tree))
         generators = [self.alphabet.permutations[letter] for letter in letters]
         missing, _ = sift_schreier_generators(trees, generators, pairs, watched)
         if not missing.any():
@@ -153,7 +165,12 @@ class _Builder:
         def word(k: int) -> Word:
             return (*inverse_word(tree.word(targets[k])), letters[which[k]], *tree.word(nodes[k]))
 
-        words = [word(int(np.argmin(lengths)))]
+        words = [word(shortest := int(np.argmin(lengths)))]
+        if self.fruitless > MOST_FRUITLESS:
+            # The next level may watch fewer points than this one.
+            chosen = pairs[missing][shortest : shortest + 1]
+            _, is_wrong = sift_schreier_generators(trees, generators, chosen, watched)
+            self.witnesses = np.union1d(self.witnesses, watched[is_wrong][:1])
         if len(self.trees) > LONG_CHAIN and len(candidates) > 1:
             for _ in range(2):
                 product = (word(k) for k in self.rng.permutation(candidates)[:64])

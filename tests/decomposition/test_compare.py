@@ -32,6 +32,7 @@ from tests.support import (
     small_groups,
     structure,
     turn,
+    units,
 )
 
 
@@ -149,10 +150,12 @@ def test_blocks_can_gain_repeats_or_change_kind():
     assert "changes kind to real" in str(real)
 
 
-@given(small_groups, seeds, st.booleans(), st.booleans())
-def test_generic_invariant_matrices_have_no_findings(generators, seed, hermitian, is_complex):
+@given(small_groups, seeds, st.booleans(), st.booleans(), st.lists(units, min_size=4, max_size=4))
+def test_generic_invariant_matrices_have_no_findings(
+    generators, seed, hermitian, is_complex, scales
+):
     rng, rep = np.random.default_rng(seed), Representation(generators)
-    matrices = [rep.reynolds(gaussian(rng, (rep.dimension,) * 2, is_complex)) for _ in range(4)]
+    matrices = [s * rep.reynolds(gaussian(rng, (rep.dimension,) * 2, is_complex)) for s in scales]
     assert not compare(rep, [m + m.conj().T if hermitian else m for m in matrices]).finer
 
 
@@ -166,7 +169,7 @@ def test_the_numeric_side_is_what_block_diagonalize_finds_without_the_group(
     matrices = [
         rep.reynolds(rng.normal(size=shape) * (rng.random(shape) < 0.02)) for _ in range(count)
     ]
-    matrices = [10.0 ** rng.integers(-9, 10) * (m + m.T) for m in matrices]
+    matrices = [10.0 ** rng.integers(-120, 120) * (m + m.T) for m in matrices]
     report = compare(rep, matrices)
     assert structure(report.numeric) == structure(block_diagonalize(matrices))
     assert_block_form(report.numeric, matrices)

@@ -26,6 +26,7 @@ from tests.support import (
     seeds,
     small_groups,
     structure,
+    units,
 )
 
 ROUTES = ["serre", "orbital", "commutant"]
@@ -112,8 +113,8 @@ def test_the_trivial_group_leaves_one_block(method):
     assert_block_form(decomposition, [np.arange(16.0).reshape(4, 4)])
 
 
-@given(small_groups, seeds, st.sampled_from(["real", "complex"]), st.booleans())
-def test_eigh_solves_the_whole_pencil(generators, seed, field, with_mass):
+@given(small_groups, seeds, st.sampled_from(["real", "complex"]), st.booleans(), units, units)
+def test_eigh_solves_the_whole_pencil(generators, seed, field, with_mass, k_unit, m_unit):
     rng, natural = np.random.default_rng(seed), Representation(generators)
     rep = natural.direct_sum(natural)
     n = rep.dimension
@@ -127,6 +128,7 @@ def test_eigh_solves_the_whole_pencil(generators, seed, field, with_mass):
     for label in set(found.labels):
         own = found.vectors[:, np.equal(found.labels, label)]
         close(projector(rep, label) @ own, own)
+    close(decomposition.eigh(k_unit * k, m_unit * m).values * (m_unit / k_unit), found.values)
     lowest = decomposition.eigh(k, m, count=3)
     close(lowest.values, found.values[:3])
     close(k @ lowest.vectors, m @ lowest.vectors * lowest.values)

@@ -42,7 +42,7 @@ def seen_in_symmetric_matrices(planned):
 def test_a_planted_structure_comes_back_after_rotation_and_rescaling(planned, seed, symmetric):
     rng = np.random.default_rng(seed)
     matrices = hidden(planted(rng, planned, symmetric=symmetric), rng)
-    matrices = [10.0 ** rng.integers(-9, 10) * matrix for matrix in matrices]
+    matrices = [10.0 ** rng.integers(-120, 120) * matrix for matrix in matrices]
     found = block_diagonalize(matrices, seed=seed)
     assert structure(found) == (
         seen_in_symmetric_matrices(planned) if symmetric else sorted(planned)

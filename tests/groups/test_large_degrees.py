@@ -95,3 +95,15 @@ def test_a_rotation_that_fixes_the_first_generic_vector(n):
 def test_internal_streams_differ_from_each_other_and_from_users():
     drawn = [stream(purpose, seed).random() for purpose in ("seed", "sketch") for seed in range(9)]
     assert len({*drawn, *(np.random.default_rng(seed).random() for seed in range(99))}) == 18 + 99
+
+
+def test_a_fault_that_the_sampled_levels_overlook_does_not_stall_the_search():
+    """A small orbit comes first in the base, and the points watched below it all miss another."""
+    ring = np.arange(n := 1201)
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        small = [rng.permutation(5), rng.permutation(5)]
+        tied = [np.r_[small[0], 5 + ring], np.r_[small[1], 5 + np.roll(ring, 1)]]
+        # The prime n divides no order in S5, so the group is a direct product.
+        expected = n * PermutationGroup([Permutation(g.tolist()) for g in small]).order()
+        assert Group(tied).order == expected

@@ -16,6 +16,7 @@ from tests.support import (
     seeds,
     small_groups,
     turn,
+    units,
 )
 
 
@@ -30,14 +31,17 @@ def in_guise(generators, guise, rng):
     return matrices if guise == "plain" else hidden(matrices, rng, 3 if guise == "skew" else 1)
 
 
-@given(small_groups, st.sampled_from(["plain", "signed", "turned", "complex", "skew"]), seeds)
-def test_reynolds_is_the_mean_over_all_elements(generators, guise, seed):
+@given(
+    small_groups, st.sampled_from(["plain", "signed", "turned", "complex", "skew"]), seeds, units
+)
+def test_reynolds_is_the_mean_over_all_elements(generators, guise, seed, unit):
     rng = np.random.default_rng(seed)
     matrices = in_guise(generators, guise, rng)
     rep, elements = Representation(generators, matrices), all_elements(matrices)
     x = gaussian(rng, matrices[0].shape, seed % 2) * (rng.random(matrices[0].shape) < 0.3)
     before, mean = x.copy(), np.mean([t @ x @ t.conj().T for t in elements], axis=0)
     close(rep.reynolds(x), mean)
+    close(rep.reynolds(unit * x) / unit, mean)
     from_sparse = rep.reynolds(sparse.csr_matrix(x))
     assert sparse.issparse(from_sparse)
     close(from_sparse, mean)
