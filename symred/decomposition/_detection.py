@@ -1,30 +1,30 @@
 """Find the signed permutations that fix matrices, as the automorphisms of a coloured graph."""
 
 from collections.abc import Sequence
-from importlib.util import find_spec
-from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from symred import _limits
-from symred._clusters import clusters
-from symred._inputs import DEFAULT_TOL, named_matrices, tolerance
-from symred._linalg import Array, Matrix, largest_entry
+from symred._inputs import named_matrices, tolerance
+from symred._linalg import Array, Matrix
 from symred._progress import working
-from symred._random import stream
-from symred.errors import InputError, MissingExtraError
+from symred._random import labelling_stream, stream
+from symred.decomposition._resolution import Resolution
+from symred.decomposition._search import (
+    Entries,
+    Search,
+    checked_generators,
+    matrix_group,
+    row_hashes,
+)
+from symred.decomposition._signed_graph import SignedGraph, require_igraph
+from symred.decomposition._twins import Twins
+from symred.errors import InputError
 from symred.groups import Group
-from symred.groups._signed import permutation_matrix
 
-#: Equal entries of exact data differ by less than this share of themselves.
-LEADING_DIGITS = 1e-4
-
-
-def can_detect() -> bool:
-    """Tell whether igraph is installed."""
-    return find_spec("igraph") is not None
+_WAY_OUT = "give decompose the generators that you know, or use block_diagonalize, which needs none"
 
 
 @working("Searching for symmetry")
@@ -39,140 +39,86 @@ def find_symmetry(matrices: Any, *, tol: float | None = None) -> Group:
         A list or dict of square matrices of one order, dense or sparse.
     tol
         Entries this near, relative to their matrix's largest, are equal. The default is 1e-10.
+        Beside a penalty, the other rows are compared relative to their own largest.
+
+    Raises
+    ------
+    LimitError
+        If the search runs out of its budget, or the generators are too many to store.
     """
     given, tol = list(named_matrices(matrices, "matrices").values()), tolerance(tol)
     if not given:
         raise InputError("matrices is empty; give at least one")
-    n, graph = given[0].shape[0], SignedGraph()
-    places, codes = _codes(given, tol)
-    i, j = np.divmod(places, n)
-    diagonal = np.zeros(n, dtype=np.int64)
-    diagonal[i[i == j]] = codes[i == j]
-    rows = columns = graph.signed(diagonal, np.zeros(n, dtype=bool))
-    mirrored = np.argsort(j * n + i)
-    if np.array_equal((j * n + i)[mirrored], places) and np.array_equal(codes[mirrored], codes):
-        chosen = i < j
-    else:
-        # An entry and its mirror image differ, so columns need vertices of their own.
-        chosen, columns = i != j, graph.signed(diagonal, np.zeros(n, dtype=bool))
-    factors = [rows[:, i[chosen]], columns[:, j[chosen]]]
-    graph.products(factors, np.abs(codes[chosen]), codes[chosen] < 0)
-    if columns is not rows:
-        graph.products([rows, columns], 0 * diagonal, np.zeros(n, dtype=bool))
-    return graph.group(n, as_matrices=True, is_sparse=not isinstance(given[0], np.ndarray))
+    require_igraph()
+    n, (part, matrix, i, j, values) = given[0].shape[0], _listed(given)
+    resolution = Resolution(matrix, i, j, values, len(given), tol)
+    pattern = _Pattern(n, *_codes(part, i * n + j, resolution))
+    search = Search(pattern.graph, pattern.twins(), n, len(values), _WAY_OUT)
+    # The objects that a generator moves are the rows, and then the columns as the graph has them.
+    objects = np.stack([2 * n + part, i, j])
+    entries = Entries(objects, resolution.values, resolution.allowed, is_upper=False)
+    generators = checked_generators(search, entries, _limits.SEARCH_WORK)
+    return matrix_group(generators, n, is_sparse=not isinstance(given[0], np.ndarray))
 
 
-def magnitudes(values: Array, tol: float) -> Array:
-    """Number the moduli of values of size at most 1, with 0 for those that are only noise."""
-    sizes = np.r_[0, np.abs(values)]
-    labels = clusters(sizes, tol)
-    if tol <= DEFAULT_TOL:
-        # Exact data that are faint beside a huge entry must still agree in their leading digits.
-        digits = clusters(np.log(np.where(labels > 0, sizes, tol)), LEADING_DIGITS)
-        labels = np.unique(labels * len(labels) + digits, return_inverse=True)[1]
-    # Near values can form a chain whose ends are far apart. Such a class is cut into lengths.
-    least = np.full(labels.max() + 1, np.inf)
-    np.minimum.at(least, labels, sizes)
-    cuts = ((sizes - least[labels]) / (4 * tol)).astype(np.int64)
-    return np.unique(labels * (cuts.max() + 1) + cuts, return_inverse=True)[1][1:]
-
-
-def _codes(matrices: Sequence[Matrix], tol: float) -> tuple[Array, Array]:
-    """Return the places with a nonzero, and for each a hash of its entries that is odd in them."""
-    rng, n = stream("entry codes"), matrices[0].shape[0]
-    places, codes = [], []
-    for matrix in matrices:
-        listed = sparse.coo_array(matrix / (largest_entry(matrix) or 1.0))
+def _listed(matrices: Sequence[Matrix]) -> list[Array]:
+    """Return each entry's part, matrix, row, column and value. A complex matrix has two parts."""
+    parts: list[tuple[Array, ...]] = []
+    for k, matrix in enumerate(matrices):
+        listed = sparse.coo_array(matrix)
+        listed.sum_duplicates()
+        ones, (i, j) = np.ones(listed.nnz, dtype=np.int64), listed.coords
         for values in (listed.data.real, listed.data.imag)[: 1 + np.iscomplexobj(matrix)]:
-            labels = magnitudes(values, tol)
-            words = np.r_[0, rng.integers(2**62, size=labels.max(initial=0))]
-            places.append(listed.coords[0].astype(np.int64) * n + listed.coords[1])
-            codes.append(words[labels] * np.sign(values).astype(np.int64))
-    distinct, which = np.unique(np.concatenate(places), return_inverse=True)
-    sums = np.zeros(len(distinct), dtype=np.int64)
-    np.add.at(sums, which, np.concatenate(codes))
+            parts.append((len(parts) * ones, k * ones, i * ones, j * ones, values))
+    return list(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _codes(part: Array, places: Array, resolution: Resolution) -> tuple[Array, Array]:
+    """Return the places with a nonzero, and for each a hash of its entries that is odd in them."""
+    # The hashes order the colours. So they decide which generators are found, and labels follow.
+    rng, codes = labelling_stream(), np.sign(resolution.values).astype(np.int64)
+    starts = np.flatnonzero(np.diff(part, prepend=-1, append=-1))
+    for here in map(slice, starts, starts[1:]):
+        labels = resolution.classes(here)
+        codes[here] *= np.r_[0, rng.integers(2**62, size=labels.max())][labels]
+    distinct, which = np.unique(places, return_inverse=True)
+    sums = row_hashes(which, codes, len(distinct))
     return distinct[sums != 0], sums[sums != 0]
 
 
-class SignedGraph:
-    """A graph whose automorphisms permute some objects and change their signs.
+class _Pattern:
+    """All the matrices as one, whose entries are codes."""
 
-    A signed object has three vertices: itself, its negative, and one between them. Vertices of
-    different calls never share a colour. The first objects are the rows that the group acts on.
-    """
-
-    def __init__(self) -> None:
-        try:
-            import igraph
-        except ImportError:
-            raise MissingExtraError(
-                'finding symmetry needs igraph: pip install igraph, or pip install ".[detect]" '
-                "in a clone of symred"
-            ) from None
-        self._igraph = igraph
-        self._colours: list[Array] = []
-        self._edges: list[Array] = []
-        self._count = self._palette = 0
-        self._has_plain_edges = False
-
-    def vertices(self, colours: Array) -> Array:
-        distinct, labels = np.unique(colours, return_inverse=True)
-        self._colours.append(self._palette + labels)
-        self._palette += len(distinct)
-        self._count += len(colours)
-        _limits.require(
-            self._count, _limits.GRAPH_VERTICES, "the search needs {} vertices", "give the group"
+    def __init__(self, n: int, places: Array, codes: Array) -> None:
+        i, j = np.divmod(places, n)
+        self._diagonal = row_hashes(i[i == j], codes[i == j], n)
+        mirrored = np.argsort(j * n + i)
+        self._is_symmetric = np.array_equal((j * n + i)[mirrored], places) and np.array_equal(
+            codes[mirrored], codes
         )
-        return np.arange(self._count - len(colours), self._count)
+        chosen = i < j if self._is_symmetric else i != j
+        self._i, self._j, self._codes = i[chosen], j[chosen], codes[chosen]
 
-    def link(self, first: Array, second: Array) -> None:
-        self._edges.append(np.stack([first, second], axis=1))
+    def twins(self) -> Twins:
+        n = len(self._diagonal)
+        words = 2 * stream("twin rows").integers(2**62, size=(2, n)) + 1
+        marks = row_hashes(self._i, self._codes * words[0, self._j], n)
+        marks += row_hashes(self._j, self._codes * words[int(not self._is_symmetric), self._i], n)
+        return Twins(self._diagonal, marks, np.zeros(n, dtype=bool))
 
-    def signed(self, colours: Array, is_fixed: Array) -> Array:
-        """Add objects, and return their vertices [plus, minus or middle, object]."""
-        labels = 3 * np.unique(colours, return_inverse=True)[1]
-        ends = self.vertices(np.r_[labels + is_fixed, labels + 2 * is_fixed]).reshape(2, -1)
-        middle = self.vertices(labels)
-        self.link(ends.ravel(), np.tile(middle, 2))
-        return np.vstack([ends, middle])
-
-    def products(
-        self,
-        factors: Sequence[Array],
-        colours: Array,
-        is_negative: Array,
-        beside: Array | None = None,
-    ) -> None:
-        """Add entries that change sign with each of their objects.
-
-        Each choice of signs that makes an entry positive becomes one vertex. For the commonest
-        colour between two objects an edge will do, which keeps a matrix of ones small.
-        """
-        if not len(colours):
-            return
-        is_edge = np.zeros(len(colours), dtype=bool)
-        if len(factors) == 2 and not self._has_plain_edges:
-            distinct, counts = np.unique(colours, return_counts=True)
-            is_edge, self._has_plain_edges = colours == distinct[counts.argmax()], True
-        choices = list(product((0, 1), repeat=len(factors) - 1))
-        hubs = self.vertices(np.tile(colours[~is_edge], len(choices))).reshape(len(choices), -1)
-        for hub, choice in zip(hubs, choices, strict=True):
-            ends = [factor[sign] for factor, sign in zip(factors, choice, strict=False)]
-            ends.append(
-                np.where(is_negative ^ bool(sum(choice) % 2), factors[-1][1], factors[-1][0])
-            )
-            self.link(ends[0][is_edge], ends[-1][is_edge])
-            for end in ends if beside is None else [*ends, beside]:
-                self.link(hub, end[~is_edge])
-
-    def group(self, n: int, as_matrices: bool, is_sparse: bool = True) -> Group:
-        """Return the automorphisms' action on the first n objects."""
-        graph = self._igraph.Graph(self._count, np.concatenate(self._edges))
-        found = graph.automorphism_group(color=np.concatenate(self._colours).tolist())
-        images = np.array([own[:n] for own in found], dtype=np.intp).reshape(-1, n)
-        images = images[(images != np.arange(n)).any(axis=1)]
-        if not as_matrices:
-            return Group(list(images), degree=n)
-        matrices = [permutation_matrix(own % n, np.where(own < n, 1.0, -1.0)) for own in images]
-        keeps = is_sparse or len(matrices) * n * n > _limits.ENTRIES // 100
-        return Group([m if keeps else m.toarray() for m in matrices], degree=n)
+    def graph(self, rows: Array, sizes: Array, is_loose: Array) -> SignedGraph:
+        graph, position = SignedGraph(_WAY_OUT), np.full(len(self._diagonal), -1)
+        position[rows] = np.arange(len(rows))
+        colours = np.unique(self._diagonal[rows], return_inverse=True)[1]
+        colours = 2 * (colours * (sizes.max() + 1) + sizes) + is_loose
+        left = right = graph.signed(colours, is_loose)
+        if not self._is_symmetric:
+            # An entry and its mirror image differ, so columns need vertices of their own.
+            right = graph.signed(colours, is_loose)
+        i, j = position[self._i], position[self._j]
+        chosen = (i >= 0) & (j >= 0)
+        codes = self._codes[chosen]
+        graph.products([left[:, i[chosen]], right[:, j[chosen]]], np.abs(codes), codes < 0)
+        if right is not left:
+            graph.products([left, right], 0 * colours, np.zeros(len(rows), dtype=bool))
+        return graph

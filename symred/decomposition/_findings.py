@@ -25,9 +25,10 @@ from symred._linalg import (
 from symred._progress import progress, working
 from symred._random import stream
 from symred.decomposition._decomposition import Decomposition
-from symred.decomposition._detection import can_detect, find_symmetry
+from symred.decomposition._detection import find_symmetry
 from symred.decomposition._numeric import normalised
 from symred.decomposition._pieces import Piece, Pieces, find_pieces
+from symred.decomposition._signed_graph import can_detect
 from symred.errors import LimitError
 from symred.representations import Representation
 

@@ -1,15 +1,35 @@
 """Find the signed permutations of rows that map a problem to itself."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from symred._inputs import tolerance
+from symred import _limits
+from symred._inputs import DEFAULT_TOL, tolerance
+from symred._linalg import Array
 from symred._progress import working
-from symred.decomposition._detection import SignedGraph, magnitudes
+from symred._random import stream
+from symred.decomposition._resolution import Resolution
+from symred.decomposition._search import (
+    Entries,
+    Search,
+    Signed,
+    checked_generators,
+    matrix_group,
+    row_hashes,
+)
+from symred.decomposition._signed_graph import SignedGraph, require_igraph
+from symred.decomposition._twins import Twins
+from symred.errors import LimitError, NumericalError
 from symred.groups import Group
-from symred.sdp._cones import NONNEGATIVE, PSD, ROTATED, SECOND_ORDER, nonzeros
+from symred.sdp._cones import KINDS, NONNEGATIVE, PSD, ROTATED, SECOND_ORDER, nonzeros
 from symred.sdp._problem import Problem, as_problem
 from symred.sdp._rows import distinct_rows
 from symred.sdp.reductions._action import Rows
+
+_WAY_OUT = 'give reduce or solve the generators that you know as group=, or use method="auto"'
+#: The share of the budget for the search without signs, after the one with signs ran out.
+SECOND_SEARCH = 0.25
 
 
 @working("Searching for symmetry")
@@ -25,46 +45,126 @@ def find_symmetry(problem: Problem, *, signs: bool = True, tol: float | None = N
         With False, only plain permutations. Otherwise -1 on each psd block is always a member.
     tol
         Entries this near, relative to their matrix's largest, are equal. The default is 1e-10.
+        Beside a penalty, the other rows are compared relative to their own largest.
+
+    Raises
+    ------
+    LimitError
+        If the search runs out of its budget, or the generators are too many to store.
     """
     problem, tol = as_problem(problem), tolerance(tol)
-    space, rows = problem._space, Rows.of(problem._space)
-    kept = distinct_rows(problem._A, problem._b)
-    owner, index, values = nonzeros(problem._data[np.r_[0, kept + 1]])
-    largest = np.zeros(len(kept) + 1)
-    np.maximum.at(largest, owner, np.abs(values))
-    largest[largest == 0] = 1.0
-    colours = magnitudes(values / largest[owner], tol)
-    owner, index, values, colours = (part[colours > 0] for part in (owner, index, values, colours))
+    generators, n = _generators(problem, signs, tol, _limits.SEARCH_WORK), problem._space.order
+    if signs:
+        return matrix_group(generators, n)
+    return Group([images for images, _ in generators], degree=n)
+
+
+@working("Searching for symmetry")
+def affordable_symmetry(problem: Problem) -> Group:
+    """Return the problem's group, or a subgroup if the whole is too expensive. Any will reduce."""
+    generators: list[Signed] = []
+    for signs, share in ((True, 1.0), (False, SECOND_SEARCH)):
+        with suppress(LimitError, NumericalError):
+            generators = _generators(problem, signs, DEFAULT_TOL, int(share * _limits.SEARCH_WORK))
+            break
+    return matrix_group(generators, problem._space.order)
+
+
+def _generators(problem: Problem, signs: bool, tol: float, work: int) -> list[Signed]:
+    require_igraph()
+    data = _Data(problem, signs, tol)
+    search = Search(data.graph, data.twins(), problem._space.order, problem._data.nnz, _WAY_OUT)
+    return checked_generators(search, data.entries, work)
+
+
+def _listed(problem: Problem, owners: Array, tol: float) -> tuple[Array, Array, Array, Resolution]:
+    """Return the entries of some of the problem's matrices: the matrix, row, column and value."""
+    space, (owner, index, values) = problem._space, nonzeros(problem._data[owners])
     block, i, j = space.entry(index)
     i, j = i + space.row_starts[block], j + space.row_starts[block]
+    return owner, i, j, Resolution(owner, i, j, values, len(owners), tol)
 
-    place = np.arange(space.order) - space.row_starts[rows.block]
-    is_axis = (rows.kinds == SECOND_ORDER) & (place <= (space.kinds == ROTATED)[rows.block])
-    kinds = np.unique(rows.kinds, return_inverse=True)[1]
-    is_fixed = is_axis | (rows.kinds == NONNEGATIVE) | (not signs)
-    graph = SignedGraph()
-    row = graph.signed(2 * kinds + is_axis, is_fixed)
-    inside = np.flatnonzero(np.isin(rows.kinds, (PSD, SECOND_ORDER)))
-    cones, which = np.unique(rows.cone[inside], return_inverse=True)
-    graph.link(graph.vertices(0 * cones)[which], row[2, inside])
 
-    b = problem._b[kept] / largest[1:]
-    sizes = magnitudes(b / (np.abs(b).max(initial=0) or 1.0), tol)
-    # A constraint is taken with the sign that makes its b positive, and only b = 0 leaves it free.
-    flips = np.r_[1.0, np.where((b < 0) & (sizes > 0), -1.0, 1.0)]
-    constraint = graph.signed(np.r_[0, 1 + sizes], np.r_[True, sizes > 0])
-    is_negative, is_psd = values * flips[owner] < 0, rows.kinds[i] == PSD
-    for chosen, factors in (
-        ((i != j) & (owner == 0), [row[:, i], row[:, j]]),
-        ((i != j) & (owner > 0), [constraint[:, owner], row[:, i], row[:, j]]),
-        (~is_psd, [constraint[:, owner], row[:, i]]),
-    ):
-        graph.products([f[:, chosen] for f in factors], colours[chosen], is_negative[chosen])
-    diagonal = is_psd & (i == j)
-    graph.products(
-        [constraint[:, owner[diagonal]]],
-        colours[diagonal],
-        is_negative[diagonal],
-        row[2, i[diagonal]],
-    )
-    return graph.group(space.order, as_matrices=signs)
+def _distinct_constraints(problem: Problem, tol: float) -> Array:
+    """Return the constraints without repeats. Those that hold a penalty only seem to repeat."""
+    has_penalty = _listed(problem, np.arange(1, problem.m + 1), tol)[3].has_several_scales
+    plain = np.flatnonzero(~has_penalty)
+    distinct = plain[distinct_rows(problem._A[plain], problem._b[plain])]
+    return np.union1d(distinct, np.flatnonzero(has_penalty))
+
+
+class _Data:
+    """A problem's entries by class. The objects are its rows, then C, then the constraints."""
+
+    def __init__(self, problem: Problem, signs: bool, tol: float) -> None:
+        space, self._rows = problem._space, Rows.of(problem._space)
+        rows, n = self._rows, space.order
+        place = np.arange(n) - space.row_starts[rows.block]
+        is_axis = (rows.kinds == SECOND_ORDER) & (place <= (space.kinds == ROTATED)[rows.block])
+        self._row_colours = 2 * np.unique(rows.kinds, return_inverse=True)[1] + is_axis
+        self._is_fixed = is_axis | (rows.kinds == NONNEGATIVE) | (not signs)
+        self._is_inside = np.isin(rows.kinds, (PSD, SECOND_ORDER))
+
+        kept = _distinct_constraints(problem, tol)
+        owner, i, j, matrices = _listed(problem, np.r_[0, kept + 1], tol)
+        each = np.arange(len(kept))
+        right = Resolution(0 * each, each, each, problem._b[kept] / matrices.largest[1:], 1, tol)
+        self._b_colours = right.classes()
+        # A constraint is taken with the sign that makes its b positive. Only b = 0 leaves it free.
+        flips = np.r_[1.0, np.where((right.values < 0) & (self._b_colours > 0), -1.0, 1.0)]
+        values, colours = matrices.values * flips[owner], matrices.classes()
+        self._nonzeros = [part[colours > 0] for part in (owner, i, j, colours, values < 0)]
+
+        # A vector's entry has one row and b has none. A fixed object stands in for the missing.
+        blank = np.full(len(kept), n + len(flips))
+        column = np.where(rows.kinds[i] == PSD, j, n + len(flips))
+        self.entries = Entries(
+            np.hstack([[n + owner, i, column], [n + 1 + each, blank, blank]]),
+            np.r_[values, right.values * flips[1:]],
+            np.r_[matrices.allowed, right.allowed],
+            is_upper=True,
+        )
+
+    def twins(self) -> Twins:
+        (owner, i, j, colours, is_negative), n = self._nonzeros, len(self._is_fixed)
+        rng = stream("twin rows")
+
+        def words(labels: Array, count: int) -> Array:
+            return 2 * rng.integers(2**62, size=count)[labels] + 1
+
+        codes = words(owner, len(self._b_colours) + 1) * words(colours, len(colours) + 1)
+        codes[is_negative] *= -1
+        is_even, own = (i == j) & (self._rows.kinds[i] == PSD), words(np.arange(n), n)
+        marks = row_hashes(i, codes * np.where(i == j, ~is_even, own[j]), n)
+        marks += row_hashes(j, codes * (i != j) * own[i], n)
+        cone = np.where(self._is_inside, self._rows.cone, n)
+        kinds = words(self._row_colours, 2 * len(KINDS)) * words(cone, n + 1)
+        return Twins(kinds + row_hashes(i, codes * is_even, n), marks, self._is_fixed)
+
+    def graph(self, rows: Array, sizes: Array, is_loose: Array) -> SignedGraph:
+        graph, position = SignedGraph(_WAY_OUT), np.full(len(self._is_fixed), -1)
+        position[rows] = np.arange(len(rows))
+        row_colours = 2 * (self._row_colours[rows] * (sizes.max() + 1) + sizes) + is_loose
+        row = graph.signed(row_colours, self._is_fixed[rows] | is_loose)
+        inside = np.flatnonzero(self._is_inside[rows])
+        cones, which = np.unique(self._rows.cone[rows[inside]], return_inverse=True)
+        graph.link(graph.vertices(0 * cones)[which], row[2, inside])
+        constraint = graph.signed(np.r_[0, 1 + self._b_colours], np.r_[True, self._b_colours > 0])
+
+        is_kept = (position[self._nonzeros[1]] >= 0) & (position[self._nonzeros[2]] >= 0)
+        owner, i, j, colours, is_negative = (part[is_kept] for part in self._nonzeros)
+        is_psd, i, j = self._rows.kinds[i] == PSD, position[i], position[j]
+        for chosen, factors in (
+            ((i != j) & (owner == 0), [row[:, i], row[:, j]]),
+            ((i != j) & (owner > 0), [constraint[:, owner], row[:, i], row[:, j]]),
+            (~is_psd, [constraint[:, owner], row[:, i]]),
+        ):
+            graph.products([f[:, chosen] for f in factors], colours[chosen], is_negative[chosen])
+        diagonal = is_psd & (i == j)
+        graph.products(
+            [constraint[:, owner[diagonal]]],
+            colours[diagonal],
+            is_negative[diagonal],
+            row[2, i[diagonal]],
+        )
+        return graph

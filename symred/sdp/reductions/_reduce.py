@@ -13,7 +13,7 @@ from symred.sdp.reductions._algebra import algebra_step
 from symred.sdp.reductions._auto import Planner
 from symred.sdp.reductions._balance import balanced
 from symred.sdp.reductions._chordal import chordal_steps
-from symred.sdp.reductions._detection import find_symmetry
+from symred.sdp.reductions._detection import affordable_symmetry
 from symred.sdp.reductions._faint import require_range
 from symred.sdp.reductions._free import without_free
 from symred.sdp.reductions._group import GroupStep
@@ -90,7 +90,7 @@ def reduction(
     if group is not None or method == "group":
         rep = None if group is None else given_representation(group, problem._space)
         steps += balanced(problem)
-        steps.append(GroupStep(last(), rep or Representation(find_symmetry(last())), rng))
+        steps.append(GroupStep(last(), rep or Representation(affordable_symmetry(last())), rng))
     if method == "algebra":
         steps += balanced(last())
         steps.append(algebra_step(last(), rng))
