@@ -29,12 +29,12 @@ FILE_BYTES = 2**30
 #: Vertices of the graph in a search for symmetry: about four for each nonzero.
 GRAPH_VERTICES = 20_000_000
 #: Nodes of that search's tree, times the graph's vertices: a few seconds' work.
-SEARCH_WORK = 400_000_000
+SEARCH_WORK = 4_000_000_000
 #: Processor time, in case the nodes are slow, and memory of that search. Large graphs get more.
-SEARCH_SECONDS = 10
+SEARCH_SECONDS = 6
 SEARCH_BYTES = 750_000_000
-#: Generators that it finds, times the rows that they act on, at some thirty bytes each.
-GENERATOR_ENTRIES = 25_000_000
+#: Generators that it finds, times the rows that they act on, at some sixty bytes each.
+GENERATOR_ENTRIES = 16_000_000
 #: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for
 #: matrices that are no signed permutations, order × dimension² × degree². Each takes seconds.
 EXACT_ORDER = 5040

@@ -21,6 +21,8 @@ from typing import Any
 
 Images = list[list[int]]
 
+#: The format of igraph's integers, which are as wide as a pointer.
+_INDEX: Any = "n"
 #: Exit codes, apart from those that Python itself uses.
 OUT_OF_NODES, OUT_OF_SECONDS, OUT_OF_MEMORY = 71, 72, 73
 
@@ -29,9 +31,9 @@ def search(count: int, edges: bytes, colours: bytes, heuristic: str) -> Callable
     """Load a coloured graph, and return the call that finds generators of its automorphisms."""
     import igraph
 
-    ends = memoryview(edges).cast("n")
-    graph = igraph.Graph(count, ends.cast("B").cast("n", (len(ends) // 2, 2)))
-    palette = memoryview(colours).cast("n").tolist()
+    ends = memoryview(edges).cast(_INDEX)
+    graph = igraph.Graph(count, ends.cast("B").cast(_INDEX, (len(ends) // 2, 2)))
+    palette = memoryview(colours).cast(_INDEX).tolist()
     return partial(graph.automorphism_group, sh=heuristic, color=palette)
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from symred import _limits
 from symred._inputs import named_matrices, tolerance
 from symred._linalg import Array, Matrix
 from symred._progress import working
 from symred._random import labelling_stream, stream
 from symred.decomposition._resolution import Resolution
 from symred.decomposition._search import (
+    THOROUGH,
     Entries,
     Search,
     checked_generators,
@@ -57,7 +57,7 @@ def find_symmetry(matrices: Any, *, tol: float | None = None) -> Group:
     # The objects that a generator moves are the rows, and then the columns as the graph has them.
     objects = np.stack([2 * n + part, i, j])
     entries = Entries(objects, resolution.values, resolution.allowed, is_upper=False)
-    generators = checked_generators(search, entries, _limits.SEARCH_WORK)
+    generators = checked_generators(search, entries, THOROUGH)
     return matrix_group(generators, n, is_sparse=not isinstance(given[0], np.ndarray))
 
 
@@ -104,13 +104,15 @@ class _Pattern:
         words = 2 * stream("twin rows").integers(2**62, size=(2, n)) + 1
         marks = row_hashes(self._i, self._codes * words[0, self._j], n)
         marks += row_hashes(self._j, self._codes * words[int(not self._is_symmetric), self._i], n)
-        return Twins(self._diagonal, marks, np.zeros(n, dtype=bool))
+        count = len(self._codes) * self._is_symmetric
+        links = (self._i[:count], self._j[:count], self._codes[:count])
+        return Twins(self._diagonal, marks, np.zeros(n, dtype=bool), links, words[0])
 
-    def graph(self, rows: Array, sizes: Array, is_loose: Array) -> SignedGraph:
+    def graph(self, rows: Array, shapes: Array, is_loose: Array) -> SignedGraph:
         graph, position = SignedGraph(_WAY_OUT), np.full(len(self._diagonal), -1)
         position[rows] = np.arange(len(rows))
         colours = np.unique(self._diagonal[rows], return_inverse=True)[1]
-        colours = 2 * (colours * (sizes.max() + 1) + sizes) + is_loose
+        colours = colours * len(rows) + shapes
         left = right = graph.signed(colours, is_loose)
         if not self._is_symmetric:
             # An entry and its mirror image differ, so columns need vertices of their own.

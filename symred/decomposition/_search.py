@@ -22,10 +22,14 @@ from symred.groups._signed import permutation_matrix
 #: The image and the sign of each object.
 Signed = tuple[Array, Array]
 
-#: bliss's rules for the cell to split, each with its share of the work. The largest cell suits most
-#: graphs. Where signs depend on each other by parity, as in the real form of a Hermitian model, it
-#: takes exponential time, and the cell with the most connections does not.
-ATTEMPTS = (("fl", 0.25), ("fm", 0.5), ("fl", 1.0))
+#: bliss's rule for the cell to split in each attempt, and the share of the work that it gets.
+Attempts = tuple[tuple[str, float], ...]
+
+#: The largest cell suits most graphs. Where signs depend on each other by parity, as in the real
+#: form of a Hermitian model, it takes exponential time, and the best connected cell does not.
+BRIEF: Attempts = (("fl", 0.025), ("fm", 0.05))
+#: Many equal pieces need a deep tree, whose nodes are many but cheap.
+THOROUGH: Attempts = (*BRIEF, ("fl", 1.0))
 #: The first attempt keeps the twins, unless their generators would have more images than this.
 TWIN_IMAGES = 10_000_000
 #: Generators are dense like the input only up to so many entries in all.
@@ -36,8 +40,8 @@ DENSE_GENERATORS = 4_000_000
 class Search:
     """A search among signed permutations of rows, and of any objects that follow them.
 
-    `graph(rows, sizes, is_loose)` encodes the data on some rows. Each stands for `sizes` twins, and
-    those that are loose must keep their sign.
+    `graph(rows, shapes, is_loose)` encodes the data on some rows, which stand for their twins. Rows
+    of different shapes must not be swapped, and those that are loose must keep their sign.
     """
 
     graph: Callable[[Array, Array, Array], SignedGraph]
@@ -46,21 +50,21 @@ class Search:
     entries: int
     way_out: str
 
-    def generators(self, work: int) -> Iterator[Signed]:
+    def generators(self, attempts: Attempts) -> Iterator[Signed]:
         """Yield generators of the whole group, or raise `LimitError` before the first."""
         n, twins = self.rows, self.twins
         has_few_twins = twins.surplus * (3 * n + self.entries) <= TWIN_IMAGES
-        for attempt, (heuristic, share) in enumerate(ATTEMPTS):
+        for attempt, (heuristic, share) in enumerate(attempts):
             keeps_twins = not twins.surplus or (has_few_twins and not attempt)
             if keeps_twins:
-                graph = self.graph(np.arange(n), np.ones(n, dtype=int), np.zeros(n, dtype=bool))
+                graph = self.graph(np.arange(n), np.zeros(n, dtype=int), np.zeros(n, dtype=bool))
             else:
-                graph = self.graph(twins.leaders, twins.sizes, twins.is_loose)
-            if found := graph.automorphisms(heuristic, int(share * work)):
+                graph = self.graph(twins.leaders, twins.shapes, twins.is_loose)
+            if found := graph.automorphisms(heuristic, int(share * _limits.SEARCH_WORK)):
                 return self._plain(*found) if keeps_twins else self._with_twins(*found)
         raise LimitError(
-            f"the search for symmetry did not end within its limit of {work:,} nodes times "
-            f"vertices; {self.way_out}"
+            f"the search for symmetry did not end within its limit of {_limits.SEARCH_WORK:,} "
+            f"nodes times vertices; {self.way_out}"
         )
 
     def _plain(self, images: Array, signs: Array) -> Iterator[Signed]:
@@ -139,10 +143,10 @@ def _looked_up(ordered: Array, keys: Array) -> tuple[Array, Array]:
     return spots, ordered[spots] == keys
 
 
-def checked_generators(search: Search, entries: Entries, work: int) -> list[Signed]:
+def checked_generators(search: Search, entries: Entries, attempts: Attempts) -> list[Signed]:
     """Return the generators' action on the rows, after testing each on the entries."""
     found, n = [], search.rows
-    for images, signs in search.generators(work):
+    for images, signs in search.generators(attempts):
         entries.require_kept(images, signs)
         if (images[:n] != np.arange(n)).any() or signs[:n].min() < 0:
             found.append((images[:n].astype(np.int32), signs[:n].astype(np.int8)))

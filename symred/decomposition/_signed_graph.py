@@ -20,7 +20,7 @@ TINY_GRAPH = 200
 FEWEST_NODES = 500
 #: What each vertex and edge adds to the limits of time and memory: several times what it takes
 #: to search a large mesh.
-SECONDS_PER_ITEM, BYTES_PER_ITEM = 2e-5, 400
+SECONDS_PER_ITEM, BYTES_PER_ITEM = 1e-5, 400
 
 
 def can_detect() -> bool:

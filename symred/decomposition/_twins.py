@@ -8,24 +8,43 @@ import numpy as np
 
 from symred._linalg import Array, connected
 
+#: Entries (i, j) with i < j, and a hash of each that is odd in it.
+Links = tuple[Array, Array, Array]
+
 
 class Twins:
-    """Classes of rows with equal `colours`, and with `marks` that are equal or opposite.
+    """Classes of rows with equal `colours`, whose other entries are equal or opposite.
 
-    A row's mark is a hash of the entries that change sign with it, and is odd in them. A row that
-    `is_fixed` keeps its sign.
+    A row's mark is a hash of the entries that change sign with it: the sum of each one's code times
+    the word of its other row. Twins may be joined by one of the `links`, as in a matrix of ones. A
+    row that `is_fixed` keeps its sign.
+
+    Attributes
+    ----------
+    leaders, sizes
+        The first row of each class, and the number of its rows.
+    is_loose
+        Whether the rows of a class can change sign one by one.
+    shapes
+        Equal for classes whose sizes and inner links are.
     """
 
-    def __init__(self, colours: Array, marks: Array, is_fixed: Array) -> None:
+    def __init__(
+        self, colours: Array, marks: Array, is_fixed: Array, links: Links, words: Array
+    ) -> None:
         self._signs = np.where((marks < 0) & ~is_fixed, -1, 1).astype(np.int8)
-        keys = np.stack([colours, marks * self._signs], axis=1)
-        #: The first row of each class, the class of each row, and the rows in each class.
-        self.leaders, self._label, self.sizes = np.unique(
+        first, other, codes, signs = _joined_twins(colours, marks, is_fixed, links, words)
+        clique, inner = np.zeros((2, len(marks)), dtype=np.int64)
+        clique[first] = clique[other] = 1 + first
+        self._signs[first], self._signs[other], inner[first] = 1, signs, codes * signs
+        keys = np.stack([colours, clique, np.where(clique, 0, marks * self._signs)], axis=1)
+        self.leaders, label, self.sizes = np.unique(
             keys, axis=0, return_index=True, return_inverse=True, return_counts=True
         )[1:]
-        self._label = self._label.ravel()
-        #: The classes whose rows can change sign one by one.
         self.is_loose = ((marks == 0) & ~is_fixed)[self.leaders]
+        shapes = np.stack([self.sizes, self.is_loose, inner[self.leaders]], axis=1)
+        self.shapes = np.unique(shapes, axis=0, return_inverse=True)[1].ravel()
+        self._label = label.ravel()
         self._members = np.argsort(self._label, kind="stable")
         self._starts = np.cumsum(self.sizes) - self.sizes
         self._place = np.argsort(self._members) - self._starts[self._label]
@@ -62,3 +81,17 @@ class Twins:
         images[rows] = np.roll(rows, -1)
         signs[rows] = self._signs[rows] * self._signs[images[rows]] if length > 1 else -1
         return images, signs
+
+
+def _joined_twins(
+    colours: Array, marks: Array, is_fixed: Array, links: Links, words: Array
+) -> tuple[Array, ...]:
+    """Return the links from the first row of a class to each other, and that one's sign."""
+    i, j, codes = links
+    rest_i, rest_j = marks[i] - codes * words[j], marks[j] - codes * words[i]
+    is_equal, is_opposite = rest_i == rest_j, (rest_i == -rest_j) & ~is_fixed[i]
+    # A pair with no other entries takes the sign that makes its link positive.
+    signs = np.where(is_opposite & (~is_equal | (codes < 0)), -1, 1)
+    is_twin = (is_equal | is_opposite) & (colours[i] == colours[j])
+    is_twin &= np.bincount(j[is_twin], minlength=len(marks))[i] == 0
+    return i[is_twin], j[is_twin], codes[is_twin], signs[is_twin]

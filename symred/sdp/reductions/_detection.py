@@ -4,13 +4,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from symred import _limits
 from symred._inputs import DEFAULT_TOL, tolerance
-from symred._linalg import Array
+from symred._linalg import Array, Rng
 from symred._progress import working
 from symred._random import stream
 from symred.decomposition._resolution import Resolution
 from symred.decomposition._search import (
+    BRIEF,
+    THOROUGH,
+    Attempts,
     Entries,
     Search,
     Signed,
@@ -28,8 +30,12 @@ from symred.sdp._rows import distinct_rows
 from symred.sdp.reductions._action import Rows
 
 _WAY_OUT = 'give reduce or solve the generators that you know as group=, or use method="auto"'
-#: The share of the budget for the search without signs, after the one with signs ran out.
-SECOND_SEARCH = 0.25
+#: A reduction by more than `MANY` generators takes over some seconds if their number times the rows
+#: of the psd blocks exceeds `GENERATOR_ROWS`. It then takes a subgroup.
+MANY, GENERATOR_ROWS = 64, 100_000
+#: Decomposing a block under a group with many orbits takes memory for each generator times the
+#: block's entries. The subgroup keeps that product within this, but has a few generators at least.
+BLOCK_ENTRIES, FEWEST = 5_000_000, 3
 
 
 @working("Searching for symmetry")
@@ -53,28 +59,60 @@ def find_symmetry(problem: Problem, *, signs: bool = True, tol: float | None = N
         If the search runs out of its budget, or the generators are too many to store.
     """
     problem, tol = as_problem(problem), tolerance(tol)
-    generators, n = _generators(problem, signs, tol, _limits.SEARCH_WORK), problem._space.order
+    generators, n = _generators(problem, signs, tol, THOROUGH), problem._space.order
     if signs:
         return matrix_group(generators, n)
     return Group([images for images, _ in generators], degree=n)
 
 
 @working("Searching for symmetry")
-def affordable_symmetry(problem: Problem) -> Group:
-    """Return the problem's group, or a subgroup if the whole is too expensive. Any will reduce."""
+def affordable_symmetry(problem: Problem, rng: Rng) -> Group | None:
+    """Return the problem's group, or a subgroup if the whole is too expensive: any will reduce.
+
+    None means that there are no rows, or that the budget ran out with nothing found.
+    """
+    if not problem._space.order:
+        return None
     generators: list[Signed] = []
-    for signs, share in ((True, 1.0), (False, SECOND_SEARCH)):
+    try:
+        generators = _generators(problem, True, DEFAULT_TOL, BRIEF)
+    except (LimitError, NumericalError):
         with suppress(LimitError, NumericalError):
-            generators = _generators(problem, signs, DEFAULT_TOL, int(share * _limits.SEARCH_WORK))
-            break
+            generators = _generators(problem, False, DEFAULT_TOL, BRIEF[:1])
+        if not generators:
+            return None
+    rows = Rows.of(problem._space)
+    if len(generators) > max(MANY, GENERATOR_ROWS / (1 + np.sum(rows.kinds == PSD))):
+        entries = np.bincount(rows.cone[rows.kinds == PSD]).max(initial=1) ** 2
+        count = int(np.clip(BLOCK_ENTRIES // entries, FEWEST, MANY // 2))
+        generators = _thinned(generators, count, rows, rng)
     return matrix_group(generators, problem._space.order)
 
 
-def _generators(problem: Problem, signs: bool, tol: float, work: int) -> list[Signed]:
+def _thinned(generators: list[Signed], count: int, rows: Rows, rng: Rng) -> list[Signed]:
+    """Return `count` permutations that move the most rows, and as many products of sign changes.
+
+    A few random products tell apart most of the rows that all the sign changes do.
+    """
+    identity = np.arange(len(rows.kinds))
+    images, signs = map(np.array, zip(*generators, strict=True))
+    moved = (images != identity).sum(axis=1)
+    widest = np.argsort(-moved, kind="stable")[: min(count, np.count_nonzero(moved))]
+    flips = signs[moved == 0]
+    # The sign of a whole psd block changes nothing.
+    flips = flips[np.where(rows.kinds == PSD, flips != flips[:, rows.cone], flips < 0).any(axis=1)]
+    choices = rng.random((min(count, 2 * len(flips)), len(flips))) < 0.5
+    return [
+        *(generators[k] for k in widest),
+        *((identity, flips[chosen].prod(axis=0)) for chosen in choices),
+    ]
+
+
+def _generators(problem: Problem, signs: bool, tol: float, attempts: Attempts) -> list[Signed]:
     require_igraph()
     data = _Data(problem, signs, tol)
     search = Search(data.graph, data.twins(), problem._space.order, problem._data.nnz, _WAY_OUT)
-    return checked_generators(search, data.entries, work)
+    return checked_generators(search, data.entries, attempts)
 
 
 def _listed(problem: Problem, owners: Array, tol: float) -> tuple[Array, Array, Array, Resolution]:
@@ -139,12 +177,15 @@ class _Data:
         marks += row_hashes(j, codes * (i != j) * own[i], n)
         cone = np.where(self._is_inside, self._rows.cone, n)
         kinds = words(self._row_colours, 2 * len(KINDS)) * words(cone, n + 1)
-        return Twins(kinds + row_hashes(i, codes * is_even, n), marks, self._is_fixed)
+        # Constraints may be permuted, so only C can tell one class's links from another's.
+        is_link = (i != j) & (owner == 0)
+        links = (i[is_link], j[is_link], codes[is_link])
+        return Twins(kinds + row_hashes(i, codes * is_even, n), marks, self._is_fixed, links, own)
 
-    def graph(self, rows: Array, sizes: Array, is_loose: Array) -> SignedGraph:
+    def graph(self, rows: Array, shapes: Array, is_loose: Array) -> SignedGraph:
         graph, position = SignedGraph(_WAY_OUT), np.full(len(self._is_fixed), -1)
         position[rows] = np.arange(len(rows))
-        row_colours = 2 * (self._row_colours[rows] * (sizes.max() + 1) + sizes) + is_loose
+        row_colours = self._row_colours[rows] * len(rows) + shapes
         row = graph.signed(row_colours, self._is_fixed[rows] | is_loose)
         inside = np.flatnonzero(self._is_inside[rows])
         cones, which = np.unique(self._rows.cone[rows[inside]], return_inverse=True)

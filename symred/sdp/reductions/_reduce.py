@@ -90,7 +90,9 @@ def reduction(
     if group is not None or method == "group":
         rep = None if group is None else given_representation(group, problem._space)
         steps += balanced(problem)
-        steps.append(GroupStep(last(), rep or Representation(affordable_symmetry(last())), rng))
+        if rep is None and (found := affordable_symmetry(last(), rng)):
+            rep = Representation(found)
+        steps += [GroupStep(last(), rep, rng)] if rep else []
     if method == "algebra":
         steps += balanced(last())
         steps.append(algebra_step(last(), rng))
