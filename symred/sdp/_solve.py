@@ -51,6 +51,13 @@ def solve(
         Print the reduction, and a line for each step.
     """
     settings = Settings.of(tol, max_iterations, time_limit, direction, verbose)
+    return solve_with(problem, settings, method, group, keep_cones, seed)
+
+
+def solve_with(
+    problem: Problem, settings: Settings, method: str, group: Any, keep_cones: bool, seed: int
+) -> Solution:
+    """Do the work of `solve`."""
     route = reduction(as_problem(problem), method, group, keep_cones, generator(seed), 0.0)
     best = solved(route, settings)
     first, spent = route, best.iterations

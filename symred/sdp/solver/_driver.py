@@ -25,6 +25,9 @@ CRAWL_STEPS, CRAWL = 6, 0.8
 GROWTH, REGROWTHS = 1e4, 3
 #: Objectives below this, next to data of norm 1, are measured by their terms.
 SMALL_VALUE = 1e-2
+#: The most steps of centring. They end at a change of `SETTLED` tolerances, as each about squares
+#: the distance from the path, and may let the errors grow to `CENTRING_SLACK` times the aim.
+CENTRING_STEPS, SETTLED, CENTRING_SLACK = 5, 3, 3
 _HEADER = "iter  primal objective    dual objective  p.infeas  d.infeas       gap  steps    seconds"
 
 
@@ -188,9 +191,13 @@ class Path:
             steps.append(lengths)
         return self._solution(best, POINT, "Rounding errors ended the progress.")
 
+    def _negligible(self, seen: Array, scaled: Array) -> float:
+        """Return the size of a primal residual that matters to neither measure of it."""
+        return 0.1 * self.aim * (min(1.0, scaled[0] / seen[0]) if seen[0] else 1.0)
+
     def _advanced(self, at: Iterate, seen: Array, scaled: Array) -> tuple[Iterate, Array]:
         """Take a step. Residuals are left alone while they matter to no error, the gap included."""
-        negligible = 0.1 * self.aim * (min(1.0, scaled[0] / seen[0]) if seen[0] else 1.0)
+        negligible = self._negligible(seen, scaled)
         allowed = max(1e-2 * at.gap, 3 * self.aim * (abs(at.primal_value) + abs(at.dual_value)))
         if at.primal_slip > allowed:
             negligible = min(negligible, 1e-2 * scaled[0])
@@ -204,7 +211,7 @@ class Path:
 
         The DIMACS gap is absolute below 1, and would pass any volume of a steel truss in SI units.
         """
-        best, blur, misses = at.point, self._blur(at), 0
+        best, blur, misses = at, self._blur(at), 0
         seen, scaled = self._errors(at)
         gap = scaled[2]
         while blur > self.settings.tol and misses < 3 and not self.is_spent:
@@ -216,8 +223,32 @@ class Path:
             self._log(at, seen, lengths)
             misses += 1
             if scaled[2] < 0.6 * gap and np.maximum(seen, AIM * scaled).max() <= self.aim:
-                best, blur, gap, misses = at.point, self._blur(at), scaled[2], 0
-        return self._solution(best, POINT, "The errors are within the tolerance.")
+                best, blur, gap, misses = at, self._blur(at), scaled[2], 0
+        point = self._centred(best) if self.settings.centres else best.point
+        return self._solution(point, POINT, "The errors are within the tolerance.")
+
+    def _centred(self, at: Iterate) -> Point:
+        """Move onto the central path, for as long as the errors stay within the tolerance.
+
+        Along a curved boundary the gap grows only with the square of the distance from the
+        solution. On the path, that distance is of the order of the gap itself.
+        """
+        for _ in range(CENTRING_STEPS):
+            if self.is_spent or not at.gap:
+                break
+            try:
+                moved, lengths = at.centred(self._negligible(*self._errors(at)))
+            except np.linalg.LinAlgError:
+                break
+            self.iterations += 1
+            seen, scaled = self._errors(moved)
+            self._log(moved, seen, lengths)
+            if not np.maximum(seen, AIM * scaled).max() <= CENTRING_SLACK * self.aim:
+                break
+            change, at = _change(at.point, moved.point), moved
+            if change <= SETTLED * self.settings.tol:
+                break
+        return at.point
 
     def _log(self, at: Iterate, errors: Array, lengths: Array) -> None:
         if not self.settings.verbose:
@@ -231,3 +262,9 @@ class Path:
             + "".join(f"{error:8.1e}  " for error in errors)
             + f"{lengths[0]:4.2f} {lengths[1]:4.2f} {time.monotonic() - self.began:6.2f}"
         )
+
+
+def _change(old: Point, new: Point) -> float:
+    """Return the larger of the relative changes in x and z."""
+    pairs = ((old.x, new.x), (old.z, new.z))
+    return max(float(np.linalg.norm(b - a) / np.linalg.norm(a)) for a, b in pairs)

@@ -19,6 +19,8 @@ from symred.sdp.solver._schur import Schur
 REFINEMENTS = 8
 #: Below this share of nonzeros, dZ is multiplied as a sparse matrix.
 SPARSE_SLACK = 0.03
+#: A centring step goes at most this share of the way to the boundary.
+CENTRING_FRACTION = 0.9
 
 
 @dataclass(frozen=True)
@@ -193,12 +195,22 @@ class Iterate:
         base -= point.x + share * pushed
         base -= min(1, 3 * reach) * _joined(self._each("second_order", affine.x, affine.z))
         step = self._direction(base, share, allowed)
+        return self._along(step, 0.9 + 0.09 * reach)
+
+    def centred(self, negligible: float) -> tuple[Iterate, Array]:
+        """Take Newton's step towards the central path, at the same gap and residuals."""
+        target = self.gap / max(self.system.data.degree, 1)
+        base = target * _joined([s.z_inverse for s in self.scalings]) - self.point.x
+        return self._along(self._direction(base, 0.0, negligible), CENTRING_FRACTION)
+
+    def _along(self, step: Point, fraction: float) -> tuple[Iterate, Array]:
+        """Go at most a fraction of the way to the boundary, and less if rounding says so."""
         if not all(np.isfinite(part).all() for part in (step.x, step.y)):
             raise np.linalg.LinAlgError
-        lengths = np.minimum(1, (0.9 + 0.09 * reach) * self._longest(step))
+        lengths = np.minimum(1, fraction * self._longest(step))
         for _ in range(8):
             try:
-                moved = point.moved(step, *lengths)
+                moved = self.point.moved(step, *lengths)
                 return Iterate(self.system, self.goal, moved, self.attempt), lengths
             except np.linalg.LinAlgError:
                 lengths = 0.7 * lengths

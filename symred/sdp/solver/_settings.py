@@ -19,6 +19,8 @@ class Settings:
     deadline: float = float("inf")
     direction: str = "auto"
     verbose: bool = False
+    #: End on the central path. Off it, the variables err by about the square root of the gap.
+    centres: bool = False
 
     @classmethod
     def of(
