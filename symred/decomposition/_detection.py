@@ -10,7 +10,7 @@ from symred._inputs import named_matrices, tolerance
 from symred._linalg import Array, Matrix
 from symred._progress import working
 from symred._random import labelling_stream, stream
-from symred.decomposition._resolution import Resolution
+from symred._resolution import Resolution
 from symred.decomposition._search import (
     THOROUGH,
     Entries,

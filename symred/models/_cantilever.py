@@ -1,7 +1,6 @@
 """The minimum-compliance cantilever of Kočvara, whole or in subdomains."""
 
 from collections.abc import Mapping
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -114,14 +113,14 @@ def cantilever(
 
 
 def element_stiffness() -> Array:
-    """Return the stiffness of a unit square, by Gauss's rule with 2 × 2 points."""
-    law = np.array([[1, POISSON, 0], [POISSON, 1, 0], [0, 0, (1 - POISSON) / 2]]) / (1 - POISSON**2)
-    signs, total = 2 * CORNERS - 1, np.zeros((8, 8))
-    for point in product([-(3**-0.5), 3**-0.5], repeat=2):
-        dx, dy = (signs * (1 + signs * point)[:, ::-1] / 2).T
-        strains = np.stack([[dx, 0 * dx], [0 * dy, dy], [dy, dx]]).transpose(0, 2, 1).reshape(3, 8)
-        total += strains.T @ law @ strains / 4
-    return total
+    """Return the stiffness of a unit square, in closed form, so that equal entries are equal."""
+    s, t = (2 * CORNERS - 1).T
+    # The integrals of the products of the shape functions' derivatives in x and y.
+    xx, yy = np.outer(s, s) * (3 + np.outer(t, t)) / 12, np.outer(t, t) * (3 + np.outer(s, s)) / 12
+    xy, shear = np.outer(s, t) / 4, (1 - POISSON) / 2
+    mixed = POISSON * xy + shear * xy.T
+    blocks = np.array([[xx + shear * yy, mixed], [mixed.T, yy + shear * xx]])
+    return blocks.transpose(2, 0, 3, 1).reshape(8, 8) / (1 - POISSON**2)
 
 
 def _whole(own: Array, forces: Array, volume: float, lower: float, upper: float) -> Problem:

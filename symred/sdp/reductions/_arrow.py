@@ -21,6 +21,9 @@ from symred.sdp.reductions._chordal import largest_block, psd_block
 from symred.sdp.reductions._cover import Cover, pairs_within
 from symred.sdp.reductions._step import Reduction, Step, constant
 
+#: A sum below this share of its terms is what the rounding of the null vectors leaves of zero.
+CANCELLED = 1e-11
+
 
 @working("Decomposing")
 def arrow(problem: Problem, parts: Any, *, border: int = 1, block: int | None = None) -> Reduction:
@@ -106,7 +109,7 @@ class Arrow(Step):
     def _find_rows(self, terms: Terms, keep_all: bool) -> None:
         """List each part's rows as keys `part * n + row`, and choose those that its block keeps."""
         n, space = self._n, self.source._space
-        null, _, deleted = null_spaces(terms, n)
+        null, deleted = null_spaces(terms, n)
         if keep_all:
             null, deleted = null[:0], deleted[:0]
         # A row that no part has is a null vector of the first.
@@ -178,7 +181,7 @@ class Arrow(Step):
         )
         entry = share[entry]
         index = cover.target.starts[-2] + vector * self._border + j[entry] - n
-        return [*found, (owner[entry], index, 2 * weights * values[entry])]
+        return [*found, _summed(owner[entry], index, 2 * weights * values[entry])]
 
     def lift(self, triple: Triple) -> Triple:
         """The multipliers agree on the border, [V; W]. The least psd matrix with that border has
@@ -208,3 +211,12 @@ class Arrow(Step):
             lacking[variable] / self._bounds.slopes[side, variable]
         )
         return Triple(x, y, z, triple.claim)
+
+
+def _summed(owner: Array, index: Array, values: Array) -> tuple[Array, Array, Array]:
+    """Add up the entries at each place, and drop those that cancel, as for a balanced load."""
+    places, place = compacted(index)
+    keys, which = compacted(owner * len(places) + place)
+    sums = np.bincount(which, values)
+    kept = np.abs(sums) > CANCELLED * np.bincount(which, np.abs(values))
+    return keys[kept] // len(places), places[keys[kept] % len(places)], sums[kept]

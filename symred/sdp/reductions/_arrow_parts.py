@@ -5,20 +5,29 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from symred import _limits
 from symred._clusters import compacted
-from symred._inputs import whole_number
+from symred._inputs import DEFAULT_TOL, whole_number
 from symred._linalg import Array
+from symred._resolution import Resolution
 from symred.errors import InputError
 from symred.sdp._blockwise import data_rows, index_array, members
-from symred.sdp._cones import NONNEGATIVE, assembled, gathered, nonzeros
+from symred.sdp._cones import NONNEGATIVE, gathered, nonzeros
 from symred.sdp._problem import Problem
-from symred.sdp._rows import row_norms
 
 #: An eigenvalue below this share of its matrix's largest is zero.
 NULL = 1e-11
+#: The same beside a penalty, for each row. A penalty that ties two rows leaves true eigenvalues of
+#: any size, so nothing but the rounding of the eigenvalues themselves may pass for zero.
+ROUNDING = 1e-15
+#: An entry of a null vector is noise below this, over the gap to the nonzero eigenvalues. So that a
+#: small gap costs no accuracy, none above `NOISE_CAP` is.
+VECTOR_NOISE, NOISE_CAP = 1e-13, 1e-9
+#: The first column with this share of the largest norm is the pivot. Columns of equal norm are
+#: common, and rounding must not choose among them. No simple ratio is near this number.
+PIVOT_SHARE = np.pi / 3.2
 
 
 @dataclass(frozen=True)
@@ -68,21 +77,28 @@ def read_parts(
     found.append(tuple(column[named] for column in (part_of[owner], owner, i, j, values)))
     terms = Terms(*map(np.concatenate, zip(*found, strict=True)))
 
-    shaft = assembled(owner, i * n + j, values, (m + 1, n * n))
-    rest = gathered(
-        [(owner, i * n + j, values), (terms.owner, terms.i * n + terms.j, -terms.values)],
-        shaft.shape,
-    )
-    row, place, misses = nonzeros(rest)
-    if (wrong := np.abs(misses) > 1e-10 * row_norms(shaft)[row]).any():
-        what = f"variable {row[wrong][0] - 1}" if row[wrong][0] else "the constant"
-        raise InputError(
-            f"the parts must add up to the shaft, but for {what} "
-            f"they miss entry {divmod(int(place[wrong][0]), n)} by {abs(misses[wrong][0]):.1e}"
-        )
+    _require_sum(terms, Terms(0 * owner, owner, i, j, values), m, n)
     if not len(terms.part):
         raise InputError("parts is empty, or the shaft is zero")
     return terms
+
+
+def _require_sum(terms: Terms, shaft: Terms, m: int, n: int) -> None:
+    """Check that the parts add up to the shaft, in each entry at its own scale."""
+    owner, i, j = np.r_[shaft.owner, terms.owner], np.r_[shaft.i, terms.i], np.r_[shaft.j, terms.j]
+    values = np.r_[shaft.values, -terms.values]
+    resolution = Resolution(owner, i, j, values, m + 1, DEFAULT_TOL)
+    places, place = compacted(i * n + j)
+    keys, entry = compacted(owner * len(places) + place)
+    misses, allowed = np.abs(np.bincount(entry, values)), np.zeros(len(keys))
+    np.maximum.at(allowed, entry, resolution.allowed * resolution.largest[owner])
+    if len(wrong := np.flatnonzero(misses > allowed)):
+        row, spot = divmod(int(keys[wrong[0]]), len(places))
+        what = f"variable {row - 1}" if row else "the constant"
+        raise InputError(
+            f"the parts must add up to the shaft, but for {what} "
+            f"they miss entry {divmod(int(places[spot]), n)} by {misses[wrong[0]]:.1e}"
+        )
 
 
 @dataclass(frozen=True)
@@ -106,7 +122,7 @@ class Bounds:
         constant, known = np.zeros(len(used)), np.isin(given, used)
         constant[np.searchsorted(used, given[known])] = constants[known]
         # The constraint is constant - slope x ≥ 0. Sorted so, the tightest is written last.
-        alone = alone[np.argsort(-constant[which[alone]] / np.abs(slope[alone]))]
+        alone = alone[np.argsort(-constant[which[alone]] / np.abs(slope[alone]), kind="stable")]
         where = (1 * (slope[alone] > 0), row[alone])
         bounds = cls(
             np.outer([-np.inf, np.inf], np.ones(problem.m)),
@@ -137,6 +153,39 @@ def stacks(label: Array, i: Array, j: Array, values: Array) -> Iterator[tuple[Ar
         )
 
 
+def _roots(diagonals: Array, floors: Array, has_penalty: Array) -> Array:
+    """Return the d for which the `A[i, j] / (d[i] d[j])` of a stack are at most about 1.
+
+    This keeps the signs of the eigenvalues. A penalty's rows are scaled down to the others, whose
+    scale is the floor. No row is scaled up, as it may hold only noise.
+    """
+    return np.sqrt(np.maximum(diagonals * has_penalty[:, None], floors[:, None]))
+
+
+def _scaled(matrices: Array, roots: Array) -> Array:
+    return matrices / roots[:, :, None] / roots[:, None, :]
+
+
+def _signs(label: Array, i: Array, j: Array, values: Array, count: int) -> tuple[Array, Array]:
+    """Tell whether each symmetric matrix has a negative eigenvalue, and whether a positive one.
+
+    Entries at one place add up, and what their cancellation leaves is noise.
+    """
+    resolution = Resolution(label, i, j, values, count, DEFAULT_TOL)
+    has_negative, has_positive = np.zeros((2, count), dtype=bool)
+    for (labels, _, matrices), (*_, moduli) in zip(
+        stacks(label, i, j, values), stacks(label, i, j, np.abs(values)), strict=True
+    ):
+        has_penalty = resolution.has_penalty[labels]
+        roots = _roots(np.einsum("kii->ki", moduli), resolution.finest[labels], has_penalty)
+        eigenvalues = np.linalg.eigvalsh(_scaled(matrices, roots))
+        radius = _scaled(moduli, roots).sum(axis=2).max(axis=1)
+        slack = np.where(has_penalty, ROUNDING * matrices.shape[1], NULL * radius)
+        has_negative[labels] = eigenvalues[:, 0] < -slack
+        has_positive[labels] = eigenvalues[:, -1] > slack
+    return has_negative, has_positive
+
+
 def require_psd(terms: Terms, bounds: Bounds) -> None:
     """Prove each part psd within the variables' bounds, which Theorem 3 needs, or refuse it.
 
@@ -145,13 +194,10 @@ def require_psd(terms: Terms, bounds: Bounds) -> None:
     count = bounds.values.shape[1] + 1
     keys, term = compacted(terms.part * count + terms.owner)
     part, owner = np.divmod(keys, count)
-    corner = np.ones(len(keys))
-    for labels, _, matrices in stacks(term, terms.i, terms.j, terms.values):
-        values, varies = np.linalg.eigvalsh(matrices), owner[labels] > 0
-        slack = NULL * np.abs(values).max(axis=1)
-        is_psd, labels = (values[:, 0] >= -slack)[varies], labels[varies]
-        corner[labels] = bounds.values[1 - is_psd, owner[labels] - 1]
-        corner[labels[~is_psd & (values[:, -1] > slack)[varies]]] = np.nan
+    has_negative, has_positive = _signs(term, terms.i, terms.j, terms.values, len(keys))
+    corner, varies = np.ones(len(keys)), owner > 0
+    corner[varies] = bounds.values[1 * has_negative[varies], owner[varies] - 1]
+    corner[varies & has_negative & has_positive] = np.nan
     if (wrong := np.flatnonzero(~np.isfinite(corner))).size:
         k = wrong[0]
         fault = "has an indefinite matrix" if np.isnan(corner[k]) else (
@@ -160,50 +206,84 @@ def require_psd(terms: Terms, bounds: Bounds) -> None:
         raise InputError(
             f"parts[{part[k]}] is not known to be psd: variable {owner[k] - 1} {fault}"
         )
-    least, sizes = corner[term] * terms.values, np.zeros(part.max() + 1)
-    np.maximum.at(sizes, terms.part, np.abs(least))
-    for labels, _, matrices in stacks(terms.part, terms.i, terms.j, least):
-        values = np.linalg.eigvalsh(matrices)[:, 0]
-        if (wrong := values < -NULL * sizes[labels] * matrices.shape[1]).any():
-            raise InputError(
-                f"parts[{labels[wrong][0]}] is not psd: within the variables' bounds it has the "
-                f"eigenvalue {values[wrong][0]:.3g}, and the decomposition would cut off solutions"
-            )
+    least = (terms.part, terms.i, terms.j, corner[term] * terms.values)
+    if (wrong := np.flatnonzero(_signs(*least, part.max() + 1)[0])).size:
+        _, _, (matrix,) = next(stacks(*(column[terms.part == wrong[0]] for column in least)))
+        # A graded matrix keeps its small eigenvalues if the large rows come first.
+        order = np.argsort(-np.abs(matrix.diagonal()), kind="stable")
+        raise InputError(
+            f"parts[{wrong[0]}] is not psd: within the variables' bounds it has the eigenvalue "
+            f"{np.linalg.eigvalsh(matrix[np.ix_(order, order)])[0]:.3g}, and the decomposition "
+            "would cut off solutions"
+        )
 
 
-def null_spaces(terms: Terms, n: int) -> tuple[sparse.csr_array, Array, Array]:
+def null_spaces(terms: Terms, n: int) -> tuple[sparse.csr_array, Array]:
     """Return the vectors that a part annihilates for every x, as rows over `part * n + row`.
 
-    Also returns the part of each, and as many such columns, which can be deleted for them.
+    Also returns as many such columns, which can be deleted for them.
     """
     keys, term = compacted(terms.part * (terms.owner.max() + 1) + terms.owner)
-    # The variables' terms are semidefinite, so scaled to trace 1 they have a sum with their common
-    # null space. The constant is psd on that.
+    resolution = Resolution(term, terms.i, terms.j, terms.values, len(keys), DEFAULT_TOL)
+    has_penalty = np.bincount(terms.part, resolution.has_penalty[term]) > 0
+    # The variables' terms are semidefinite, so with the signs of their traces they have a sum with
+    # their common null space. The constant is psd on that.
     traces = np.bincount(term, terms.values * (terms.i == terms.j), len(keys))
-    weights = np.where(terms.owner > 0, terms.values / np.where(traces, traces, 1)[term], 0)
-    norms = np.sqrt(np.bincount(term, terms.values**2))[term]
-    constants = stacks(terms.part, terms.i, terms.j, terms.values / norms * (terms.owner == 0))
-    found, deleted = [], []
-    parts: list[int] = []
-    for (labels, rows, matrices), (*_, constant) in zip(
-        stacks(terms.part, terms.i, terms.j, weights), constants, strict=True
+    values, varies = terms.values / resolution.finest[term], terms.owner > 0
+    found, deleted = [], np.zeros(0, dtype=np.intp)
+    for (labels, rows, total), (*_, constant) in zip(
+        stacks(terms.part, terms.i, terms.j, values * np.sign(traces)[term] * varies),
+        stacks(terms.part, terms.i, terms.j, values * ~varies),
+        strict=True,
     ):
-        if constant.any():
-            _, values, right = np.linalg.svd(
-                np.concatenate([matrices, constant], axis=1), full_matrices=False
-            )
-            vectors = right.mT
-        else:
-            values, vectors = np.linalg.eigh(matrices)
-        is_null = values <= NULL / 10 * values.max(axis=1, keepdims=True)
-        for k in np.flatnonzero(is_null.any(axis=1)).tolist():
-            basis, columns = vectors[k][:, is_null[k]].T, labels[k] * n + rows[k]
-            pivots = linalg.qr(basis, mode="r", pivoting=True, check_finite=False)[1][: len(basis)]
-            # In echelon form the vectors have the most zeros: translations apart from each other.
-            basis = np.linalg.solve(basis[:, pivots], basis)
-            a, r = np.nonzero(np.abs(basis) > 1e-12)
-            found.append((len(parts) + a, columns[r], basis[a, r]))
-            parts += [labels[k]] * len(basis)
-            deleted += columns[pivots].tolist()
-    shape = (len(parts), (terms.part.max() + 1) * n)
-    return gathered(found, shape), np.array(parts, dtype=np.intp), np.array(deleted, dtype=np.intp)
+        columns = labels[:, None] * n + rows
+        for own, basis, pivots in _common_null_spaces(total, constant, has_penalty[labels]):
+            k, vector, row = np.nonzero(basis)
+            number = len(deleted) + k * basis.shape[1] + vector
+            found.append((number, columns[own[k], row], basis[k, vector, row]))
+            deleted = np.r_[deleted, columns[own[:, None], pivots].ravel()]
+    return gathered(found, (len(deleted), (terms.part.max() + 1) * n)), deleted
+
+
+def _common_null_spaces(
+    total: Array, constant: Array, has_penalty: Array
+) -> Iterator[tuple[Array, Array, Array]]:
+    """For each nullity in two stacks, yield the matrices' numbers, their bases and the pivots.
+
+    `total` is psd. A basis is in echelon form, where it has the most zeros: translations apart from
+    each other.
+    """
+    order = total.shape[1]
+    diagonals = np.einsum("kii->ki", total) + np.abs(np.einsum("kii->ki", constant))
+    roots = _roots(diagonals, np.ones(len(total)), has_penalty)
+    if constant.any():
+        both = np.concatenate([_scaled(total, roots), _scaled(constant, roots)], axis=1)
+        _, values, right = np.linalg.svd(both, full_matrices=False)
+        values, vectors = values[:, ::-1], right[:, ::-1]
+    else:
+        values, left = np.linalg.eigh(_scaled(total, roots))
+        vectors = left.mT
+    # A null space that is too small only keeps a row, so the test is stricter than that for psd.
+    zero = np.where(has_penalty, ROUNDING * order, NULL / 10 * values[:, -1])
+    nullities = np.sum(values <= zero[:, None], axis=1)
+    for nullity in np.unique(nullities[nullities > 0]).tolist():
+        own = np.flatnonzero(nullities == nullity)
+        pivots = _pivots(basis := vectors[own, :nullity])
+        basis = np.linalg.solve(np.take_along_axis(basis, pivots[:, None], axis=2), basis)
+        condition = values[own, -1] / values[own, nullity] if nullity < order else np.ones(len(own))
+        basis[np.abs(basis) <= np.minimum(VECTOR_NOISE * condition, NOISE_CAP)[:, None, None]] = 0
+        yield own, basis * roots[own[:, None], pivots][:, :, None] / roots[own, None], pivots
+
+
+def _pivots(bases: Array) -> Array:
+    """Choose well-conditioned columns for each basis of orthonormal rows, by its span alone."""
+    count, nullity, _ = bases.shape
+    pivots, each = np.empty((count, nullity), dtype=np.intp), np.arange(count)
+    directions, squares = np.zeros((count, nullity, nullity)), np.sum(bases**2, axis=1)
+    for k in range(nullity):
+        pivots[:, k] = np.argmax(squares >= PIVOT_SHARE * squares.max(axis=1)[:, None], axis=1)
+        column, earlier = bases[each, :, pivots[:, k]][:, None], directions[:, :k]
+        column = column - column @ earlier.mT @ earlier
+        directions[:, k] = column[:, 0] / np.linalg.norm(column, axis=2)
+        squares -= (directions[:, k, None] @ bases)[:, 0] ** 2
+    return pivots

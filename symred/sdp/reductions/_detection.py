@@ -8,7 +8,7 @@ from symred._inputs import DEFAULT_TOL, tolerance
 from symred._linalg import Array, Rng
 from symred._progress import working
 from symred._random import stream
-from symred.decomposition._resolution import Resolution
+from symred._resolution import Resolution
 from symred.decomposition._search import (
     BRIEF,
     THOROUGH,
@@ -125,7 +125,7 @@ def _listed(problem: Problem, owners: Array, tol: float) -> tuple[Array, Array, 
 
 def _distinct_constraints(problem: Problem, tol: float) -> Array:
     """Return the constraints without repeats. Those that hold a penalty only seem to repeat."""
-    has_penalty = _listed(problem, np.arange(1, problem.m + 1), tol)[3].has_several_scales
+    has_penalty = _listed(problem, np.arange(1, problem.m + 1), tol)[3].has_penalty
     plain = np.flatnonzero(~has_penalty)
     distinct = plain[distinct_rows(problem._A[plain], problem._b[plain])]
     return np.union1d(distinct, np.flatnonzero(has_penalty))

@@ -34,10 +34,8 @@ class Resolution:
 
     Attributes
     ----------
-    largest
-        The largest entry of each matrix, or 1 if it has none.
-    has_several_scales
-        Whether each matrix has.
+    largest, finest
+        The largest entry of each matrix, or 1 if it has none, and its least scale.
     values, allowed
         Each entry, and how far it may be from an equal one, both relative to that largest.
     """
@@ -54,7 +52,7 @@ class Resolution:
         self._position = sizes / tol
         #: A number that tells apart matrices with different scales.
         self._profile = np.zeros(len(sizes))
-        upper, self.has_several_scales = np.ones(count), np.zeros(count, dtype=bool)
+        upper, self.finest = np.ones(count), self.largest
         rows = _Rows(owner, i, j, self.values) if (sizes < SCALE_STEP).any() else None
         while rows and (scale := rows.next_scale(upper, self.largest, tol)).any():
             here = np.flatnonzero(scale[owner])
@@ -63,9 +61,14 @@ class Resolution:
             self._position[here] += np.minimum(sizes[here], HEADROOM * own) / width
             self._profile[here] += np.log2(own) ** 2
             tolerances[here] = np.where(sizes[here] <= HEADROOM * own, width, tolerances[here])
-            self.has_several_scales |= scale > 0
+            self.finest = np.where(scale, scale * self.largest, self.finest)
             upper = scale
         self.allowed = 2 * CLASS_WIDTH * tolerances
+
+    @property
+    def has_penalty(self) -> Array:
+        """Whether each matrix has more than one scale."""
+        return self.finest < self.largest
 
     def classes(self, chosen: Array | slice = slice(None)) -> Array:
         """Number the moduli of some entries, with 0 for those that are only noise."""
