@@ -4,7 +4,10 @@ import os
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from symred.sdp.solver import _triangular
 
 settings.register_profile(
     "seeded",
@@ -15,3 +18,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def users_path(monkeypatch):
+    """The variable above must not choose the solver's routines: most users set none."""
+    monkeypatch.setattr(_triangular, "ONE_THREAD", False)

@@ -91,7 +91,8 @@ def solved(route: Reduction, settings: Settings) -> Solution:
     inner = interior_point(route.problem, settings)
     lifted = route.lift(inner)
     if inner.status == "optimal" and lifted.status in _UNSETTLED:
-        tol = max(SMALLEST_TOL, max(inner.errors) * settings.tol / max(lifted.errors))
+        # Half of what would just do, since a run may end barely within its tolerance.
+        tol = max(SMALLEST_TOL, max(inner.errors) * settings.tol / max(lifted.errors) / 2)
         again = interior_point(route.problem, replace(_after(settings, inner.iterations), tol=tol))
         lifted = min(
             lifted, route.lift(replace(again, _tol=settings.tol)), key=lambda s: max(s.errors)

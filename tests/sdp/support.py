@@ -4,11 +4,14 @@ import json
 
 import numpy as np
 import pytest
+from hypothesis import settings
 
 from symred import sdp
 from tests.support import NO_SHARED, SHARED, dense
 
 KINDS = ["free", "nonnegative", "second_order", "rotated", "psd", "psd"]
+#: For properties whose examples are slow. Their number still follows SYMRED_EXAMPLES.
+fewer = settings(max_examples=max(1, settings().max_examples // 3))
 
 
 def instance(name):
@@ -64,7 +67,9 @@ def assert_proven(problem, solution, tol=1e-7):
     if solution.status.endswith("infeasible"):
         in_y = (solution.status == "primal_infeasible") == (problem.form == "standard")
         assert (b @ y if in_y else -dot(C, X)) == pytest.approx(1)
-        C, b, scales = [0 * block for block in C], 0 * b, (10, 10)
+        # If b is tiny, y is huge, and the sum of its terms cannot be formed more exactly than this.
+        rounding = 1e-15 * np.abs(y) @ [max(abs(block).max() for block in a) for a in A]
+        C, b, scales = [0 * block for block in C], 0 * b, (10, 10 + rounding / tol)
     else:
         values = dot(C, X), b @ y
         size = 1 + np.abs(values).sum()
@@ -77,6 +82,14 @@ def assert_proven(problem, solution, tol=1e-7):
         assert np.abs(z - slack).max() <= tol * scales[1]
         assert margin(cone.kind, x) >= -tol * scales[0]
         assert margin(cone.kind, z, dual=True) >= -tol * scales[1]
+
+
+def assert_honest(problem, solution, tol=1e-7):
+    """Check that a solution proves its status, or else admits that it falls short."""
+    if solution.status in ("failed", "inaccurate"):
+        assert max(solution.errors) > tol
+    else:
+        assert_proven(problem, solution, tol)
 
 
 def complementary_pair(rng, kind, n):

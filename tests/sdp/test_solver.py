@@ -6,22 +6,25 @@ from scipy import optimize, sparse
 
 from benchmarks import families
 from symred import InputError, sdp
-from symred.sdp.solver import _triangular
+from symred.sdp.solver import _scalings, _triangular
 from symred.sdp.solver._formulas import PAPER, BlockPlan
 from symred.sdp.solver._prepared import Prepared
 from symred.sdp.solver._schur import Schur
 from tests.sdp.support import (
     Planted,
+    assert_honest,
     assert_proven,
     assert_reaches,
     combined,
     complementary_pair,
     dot,
+    fewer,
     instance,
     theta_of_cycle,
 )
 from tests.support import close, seeds
 
+pytestmark = pytest.mark.usefixtures("both_paths")
 forms = st.sampled_from(["standard", "lmi"])
 QUICK = """truss1 truss4 control1 theta1 theta2 mcp100 mcp250-1 gpp100 qap5 qap7 arch0 infp1 infd1
 hamming_7_5_6 copo14 filter48_socp ThetaPrimeER23_red ThetaPrimeER31_red cprank_1 copos_1 mater-1
@@ -53,9 +56,13 @@ def test_a_planted_optimum_is_found_and_proven(seed, form, direction):
 def test_a_problem_with_no_interior_point_is_solved(seed):
     planted = Planted(seed)
     planted.A[0] = planted.Z
-    # ⟨Z, X⟩ is zero. A rounding error below zero would make the problem infeasible.
     problem = planted.problem(b=np.r_[0, planted.b[1:]])
     assert solve(problem).objective == pytest.approx(planted.value, 1e-5, 1e-5)
+    # As computed, ⟨Z, X⟩ is a rounding error. One below zero makes the problem infeasible.
+    solution = solve(problem := planted.problem())
+    if planted.b[0] >= 0 or solution.status == "optimal":
+        assert solution.objective == pytest.approx(planted.value, 1e-5, 1e-5)
+    assert_honest(problem, solution)
 
 
 @given(seeds)
@@ -71,6 +78,37 @@ def test_scaling_rows_costs_and_variables_changes_no_optimum(seed):
     C = [of_c * w * block for w, block in zip(blocks, C, strict=True)]
     solution = solve(planted.problem(C=C, b=of_b * rows * b))
     assert solution.objective / of_b / of_c == pytest.approx(value, 1e-4, 1e-4)
+
+
+@fewer
+@given(seeds, st.integers(1, 12))
+def test_each_row_may_have_units_of_its_own(seed, decades):
+    planted = Planted(seed, ["psd", "nonnegative", "free"])
+    rng, value, b = planted.rng, planted.value, planted.b
+    units = [10 ** rng.uniform(-decades / 2, decades / 2, len(x)) for x in planted.X]
+    units[0] = np.sqrt(np.outer(units[0], units[0]))
+    C, *planted.A = (
+        [unit * block for unit, block in zip(units, matrix, strict=True)]
+        for matrix in [planted.C, *planted.A]
+    )
+    solution = solve(problem := planted.problem(C=C, b=b))
+    assert not solution.status.endswith("infeasible")
+    if solution.status == "optimal":
+        assert solution.objective == pytest.approx(value, 1e-4, 1e-4)
+    assert_honest(problem, solution)
+
+
+@fewer
+@given(seeds, st.integers(3, 30))
+def test_a_penalty_on_a_variable_that_is_zero_changes_no_optimum(seed, decades):
+    planted = Planted(seed, ["psd", "nonnegative"])
+    value = planted.value
+    planted.Z[1][np.argmax(planted.Z[1])] = 10.0**decades
+    solution = solve(problem := planted.problem())
+    assert not solution.status.endswith("infeasible")
+    if solution.status == "optimal":
+        assert solution.objective == pytest.approx(value, 1e-4, 1e-4)
+    assert_honest(problem, solution)
 
 
 @given(seeds, forms)
@@ -90,12 +128,14 @@ def test_a_planted_ray_in_x_is_certified(seed, form):
     ray, size, C = planted.X, dot(planted.X, planted.X), planted.random()
     planted.density = 1
     planted.A = [combined([-dot(a := planted.random(), ray) / size], [ray], a) for _ in planted.y]
-    # A rounding error in place of a zero could bound the ray, some 1e16 away.
-    planted.A = [[block * (abs(block) > 1e-13) for block in a] for a in planted.A]
     pairs = zip(planted.kinds, ray, strict=True)
     planted.X = [complementary_pair(planted.rng, kind, len(x))[0] for kind, x in pairs]
-    C, b = combined([-(1 + dot(C, ray)) / size], [ray], C), planted.b * (abs(planted.b) > 1e-13)
-    problem = planted.problem(form, C=C, b=b)
+    C = combined([-(1 + dot(C, ray)) / size], [ray], C)
+    # A rounding error in place of a zero can bound the ray, some 1e16 away, or be the whole of a
+    # constraint. Whatever is claimed must then be true of the data as they are.
+    assert_honest(problem := planted.problem(form, C=C), solve(problem))
+    planted.A = [[block * (abs(block) > 1e-13) for block in a] for a in planted.A]
+    problem = planted.problem(form, C=C, b=planted.b * (abs(planted.b) > 1e-13))
     solution = solve(problem)
     assert solution.status == ("primal_infeasible" if form == "lmi" else "dual_infeasible")
     assert_proven(problem, solution)
@@ -107,11 +147,7 @@ def test_weak_infeasibility_and_a_duality_gap_are_never_called_optimal_falsely()
     # Vandenberghe and Boyd's example: the optimum is 0, and that of the dual is -1.
     F = [[[0, 1, 0], [1, 0, 0], [0, 0, 1]], np.diag([0, 1, 0])]
     for problem in (weak, sdp.Problem.lmi([1, 0], -np.diag([0, 0, 1]), F)):
-        solution = solve(problem)
-        if solution.status not in ("failed", "inaccurate"):
-            assert_proven(problem, solution)
-        else:
-            assert max(solution.errors) > 1e-7
+        assert_honest(problem, solve(problem))
 
 
 @pytest.mark.parametrize(
@@ -133,9 +169,15 @@ def test_degenerate_problems(C, A, b, cones, status):
     assert_proven(problem, solution)
 
 
-@pytest.mark.parametrize("one_thread", [True, False])
-def test_both_sets_of_triangular_routines_are_right(monkeypatch, one_thread):
-    monkeypatch.setattr(_triangular, "ONE_THREAD", one_thread)
+def test_a_wrong_estimate_of_the_step_length_is_caught(monkeypatch):
+    true_step = _scalings.longest_step
+    monkeypatch.setattr(_scalings, "longest_step", lambda *pair: 3 * true_step(*pair))
+    solution, cosine = solve(problem := theta_of_cycle(101)), np.cos(np.pi / 101)
+    assert solution.objective == pytest.approx(-101 * cosine / (1 + cosine), 1e-6)
+    assert_proven(problem, solution)
+
+
+def test_the_triangular_routines_are_right():
     for shape in [(1, 150, 150), (40, 7, 7)]:
         lower = np.tril(np.random.default_rng(0).uniform(0, 0.1, shape)) + np.eye(shape[1])
         close(_triangular.cholesky(np.tril(lower @ lower.mT)), lower)

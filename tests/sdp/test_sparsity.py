@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +7,8 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 from symred import InputError, models, sdp
-from tests.sdp.support import assert_proven, assert_reaches, instance
+from symred.sdp.reductions import _cliques
+from tests.sdp.support import assert_honest, assert_proven, assert_reaches, fewer, instance
 from tests.sdp.test_group import lifted
 from tests.sdp.test_solver import QUICK
 from tests.support import dense, seeds
@@ -24,17 +27,36 @@ def band(n, width):
     return np.abs(np.subtract.outer(range(n), range(n))) <= width
 
 
+def cubic_cost(own, separator, members, **_):
+    return (own + separator) ** 3
+
+
 @given(seeds, st.integers(30, 90), st.floats(0, 0.03))
 def test_a_random_sparse_pattern_splits_and_the_multiplier_is_completed(seed, n, density):
     rng = np.random.default_rng(seed)
     order = rng.permutation(n)
     pattern = band(n, seed % 3) | (rng.random((n, n)) < density / 3)
     problem = sparse_lmi(rng, pattern[np.ix_(order, order)])
-    reduction, solution = lifted(problem, method="chordal")
-    # With chords across the band, a split can cost more than it saves.
-    is_split = max(reduction.problem.ranks) < n
-    assert (is_split or (pattern & ~band(n, 2)).any()) and solution.status == "optimal"
+    # With chords across the band a split may not pay. At a cost with no overhead it always does.
+    with mock.patch.object(_cliques, "clique_seconds", cubic_cost):
+        reduction, solution = lifted(problem, method="chordal")
+    assert max(reduction.problem.ranks) < n and solution.status == "optimal"
     assert_proven(problem, solution)
+
+
+@fewer
+@given(seeds, st.integers(30, 90), st.integers(0, 12))
+def test_a_band_is_split_in_any_units(seed, n, decades):
+    rng = np.random.default_rng(seed)
+    order, units = rng.permutation(n), 10 ** rng.uniform(-decades / 4, decades / 4, n)
+    c, F0, F = (plain := sparse_lmi(rng, band(n, seed % 3)[np.ix_(order, order)])).arrays()
+    F0, *F = ([np.outer(units, units) * dense(f[0]), f[1]] for f in [F0, *F])
+    reduction, solution = lifted(problem := sdp.Problem.lmi(c, F0, F), method="chordal")
+    assert max(reduction.problem.ranks) < n
+    # The new variables tie the rows' units down, so the solver cannot even out very wide ones.
+    if decades <= 4 or solution.status == "optimal":
+        assert solution.objective == pytest.approx(sdp.solve(plain, method="none").objective, 1e-5)
+    assert_honest(problem, solution)
 
 
 def test_a_certificate_is_completed_too():
@@ -127,6 +149,88 @@ def test_an_arrow_keeps_its_optimum_and_lifts(seed, border, lower):
     solution = reduction.lift(sdp.solve(reduction.problem, method="none", tol=1e-8))
     assert solution.objective == pytest.approx(sdp.solve(problem, method="none").objective, 1e-6)
     assert_proven(problem, solution, 1e-6)
+
+
+@fewer
+@given(seeds, st.integers(1, 2), st.integers(1, 12))
+def test_an_arrow_keeps_its_optimum_in_any_units(seed, border, decades):
+    rng = np.random.default_rng(seed)
+    plain, parts, _ = springs(rng, border, 0.1)
+    c, F0, F = plain.arrays()
+    units = np.r_[10 ** rng.uniform(-decades / 4, decades / 4, 12), np.ones(border)]
+    F0, *F = ([np.outer(units, units) * dense(f[0]), f[1]] for f in [F0, *F])
+    reduction = sdp.arrow(problem := sdp.Problem.lmi(c, F0, F), parts, border=border)
+    assert reduction.problem.ranks == sdp.arrow(plain, parts, border=border).problem.ranks
+    solution = reduction.lift(sdp.solve(reduction.problem, method="none"))
+    assert solution.objective == pytest.approx(sdp.solve(plain, method="none").objective, 1e-5)
+    assert_honest(problem, solution)
+
+
+def line(n):
+    """Return the stiffness of a free chain of unit springs."""
+    differences = np.diff(np.eye(n), axis=0)
+    return differences.T @ differences
+
+
+def loaded(stiffness, load):
+    """Return the problem whose optimum is the compliance, for a stiffness that is given."""
+    n = len(load)
+    constant = np.block([[stiffness, load[:, None]], [load, 0]])
+    return sdp.Problem.lmi([1], -constant, [np.diag(np.arange(n + 1) == n)])
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e9])
+@pytest.mark.parametrize("penalty", [1e10, 1e13, 1e16, 1e20, 1e30])
+def test_a_penalty_hides_nothing_from_the_arrow(penalty, unit):
+    left, right = (unit * np.pad(line(4), pad) for pad in [(0, 3), (3, 0)])
+    left[0, 0] += unit * penalty
+    problem, defect = loaded(left + right, np.eye(7)[6]), unit * np.diag(np.eye(7)[3]) / 2
+    # Only the right half floats, so only it loses a row.
+    assert sdp.arrow(problem, [{None: left}, {None: right}]).problem.ranks == [5, 4]
+    with pytest.raises(InputError, match=r"miss entry \(3, 3\)"):
+        sdp.arrow(problem, [{None: left + defect / 1000}, {None: right}])
+    with pytest.raises(InputError, match=r"parts\[0\] is not psd.* eigenvalue -"):
+        sdp.arrow(problem, [{None: left - defect}, {None: right + defect}])
+    _, F0, (corner,) = problem.arrays()
+    varying = sdp.Problem.lmi([1, 1], F0, [[np.pad(left - defect, (0, 1))], corner])
+    with pytest.raises(InputError, match="variable 0 has an indefinite matrix"):
+        sdp.arrow(varying, [[0], {None: left + right}])
+
+
+@pytest.mark.parametrize("penalty", [1e10, 1e13, 1e20, 1e30])
+def test_springs_in_series_beside_a_penalty(penalty):
+    left, right = np.pad(line(4), (0, 3)), np.pad(line(4), (3, 0))
+    left[0, 0] += penalty
+    reduction = sdp.arrow(loaded(left + right, np.eye(7)[6]), [{None: left}, {None: right}])
+    solution = sdp.solve(reduction.problem, method="none")
+    assert solution.status != "optimal" or solution.objective == pytest.approx(6, 1e-6)
+
+
+def test_noise_in_place_of_zeros_is_no_defect_of_a_part():
+    noise = 1e-16 * np.random.default_rng(0).normal(size=(7, 7))
+    left, right = np.pad(line(4), (0, 3)) + np.diag(np.eye(7)[0]), np.pad(line(4), (3, 0))
+    parts = [{None: left + noise + noise.T}, {None: right}]
+    reduction = sdp.arrow(loaded(left + right, np.eye(7)[6]), parts)
+    assert reduction.problem.ranks == [5, 4]
+    assert reduction.lift(sdp.solve(reduction.problem)).objective == pytest.approx(7, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "loads", [None, [{(4, 0): (0.3, 0.1), (4, 1): (-0.1, 0.2), (3, 1): (-0.2, -0.3)}]]
+)
+def test_the_arrows_pattern_does_not_rest_on_last_bits(loads):
+    c, F0, F = models.cantilever(4, 4, loads=loads).arrays()
+    parts, rng, patterns = models.cantilever(4, 4, (2, 2)).parts, np.random.default_rng(0), set()
+    for _ in range(6):
+        bits = rng.integers(-1, 2, size=(1 + len(F), 41, 41)) * np.finfo(float).eps
+        first, *rest = (
+            [dense(f[0]) * (1 + (own + own.T)), f[1]] for f, own in zip([F0, *F], bits, strict=True)
+        )
+        _, constant, terms = sdp.arrow(sdp.Problem.lmi(c, first, rest), parts).problem.arrays()
+        values = np.concatenate([dense(block).ravel() for f in [constant, *terms] for block in f])
+        assert np.abs(values[values != 0]).min() > 1e-4
+        patterns.add((values != 0).tobytes())
+    assert len(patterns) == 1
 
 
 def test_a_variable_and_the_constant_may_be_shared_among_parts():

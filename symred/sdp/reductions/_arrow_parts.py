@@ -1,7 +1,7 @@
 """The parts `A_k(x)` of an arrow's shaft: read them, prove them psd, find their null spaces."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,9 @@ ROUNDING = 1e-15
 #: An entry of a null vector is noise below this, over the gap to the nonzero eigenvalues. So that a
 #: small gap costs no accuracy, none above `NOISE_CAP` is.
 VECTOR_NOISE, NOISE_CAP = 1e-13, 1e-9
+#: A row annihilates a vector if its products cancel to this share, which is above `NOISE_CAP`.
+#: Entries below `ENTRY_NOISE` of their matrix's scale stand for zeros.
+ANNIHILATED, ENTRY_NOISE = 1e-8, 1e-13
 #: The first column with this share of the largest norm is the pivot. Columns of equal norm are
 #: common, and rounding must not choose among them. No simple ratio is near this number.
 PIVOT_SHARE = np.pi / 3.2
@@ -87,7 +90,7 @@ def _require_sum(terms: Terms, shaft: Terms, m: int, n: int) -> None:
     """Check that the parts add up to the shaft, in each entry at its own scale."""
     owner, i, j = np.r_[shaft.owner, terms.owner], np.r_[shaft.i, terms.i], np.r_[shaft.j, terms.j]
     values = np.r_[shaft.values, -terms.values]
-    resolution = Resolution(owner, i, j, values, m + 1, DEFAULT_TOL)
+    resolution = Resolution(owner, i, j, np.r_[shaft.values, terms.values], m + 1, DEFAULT_TOL)
     places, place = compacted(i * n + j)
     keys, entry = compacted(owner * len(places) + place)
     misses, allowed = np.abs(np.bincount(entry, values)), np.zeros(len(keys))
@@ -242,7 +245,26 @@ def null_spaces(terms: Terms, n: int) -> tuple[sparse.csr_array, Array]:
             number = len(deleted) + k * basis.shape[1] + vector
             found.append((number, columns[own[k], row], basis[k, vector, row]))
             deleted = np.r_[deleted, columns[own[:, None], pivots].ravel()]
-    return gathered(found, (len(deleted), (terms.part.max() + 1) * n)), deleted
+    null = gathered(found, (len(deleted), (terms.part.max() + 1) * n))
+    is_null = _are_annihilated(null, replace(terms, values=values), term, n)
+    return null[is_null], deleted[is_null]
+
+
+def _are_annihilated(vectors: sparse.csr_array, terms: Terms, term: Array, n: int) -> Array:
+    """Test each vector on every row of every term, against the size of that row's own products.
+
+    The eigenvalues of a sum can be small merely because some rows or terms are. The terms come
+    divided by their finest scales.
+    """
+    upper = np.flatnonzero(np.abs(terms.values) > ENTRY_NOISE)
+    lower = upper[terms.i[upper] != terms.j[upper]]
+    entry = np.r_[upper, lower]
+    keys, rows = compacted(term[entry] * n + np.r_[terms.i[upper], terms.j[lower]])
+    columns = terms.part[entry] * n + np.r_[terms.j[upper], terms.i[lower]]
+    matrix = gathered([(columns, rows, terms.values[entry])], (vectors.shape[1], len(keys)))
+    excess = abs(vectors @ matrix) - ANNIHILATED * (abs(vectors) @ abs(matrix))
+    vector, _, values = nonzeros(sparse.csr_array(excess))
+    return np.bincount(vector[values > 0], minlength=vectors.shape[0]) == 0
 
 
 def _common_null_spaces(
