@@ -67,9 +67,9 @@ def assert_proven(problem, solution, tol=1e-7):
     if solution.status.endswith("infeasible"):
         in_y = (solution.status == "primal_infeasible") == (problem.form == "standard")
         assert (b @ y if in_y else -dot(C, X)) == pytest.approx(1)
-        # If b is tiny, y is huge, and the sum of its terms cannot be formed more exactly than this.
-        rounding = 1e-15 * np.abs(y) @ [max(abs(block).max() for block in a) for a in A]
-        C, b, scales = [0 * block for block in C], 0 * b, (10, 10 + rounding / tol)
+        # A certificate with b'y = 1 grows as b shrinks, and so do its errors.
+        scales = 10, max(10, 1 / np.abs(b).max()) if in_y else 10
+        C, b = [0 * block for block in C], 0 * b
     else:
         values = dot(C, X), b @ y
         size = 1 + np.abs(values).sum()
