@@ -133,7 +133,12 @@ class SignedGraph:
         memory = _limits.SEARCH_BYTES + BYTES_PER_ITEM * items
         request = pickle.dumps((sys.path, graph, self._objects, (nodes, seconds, memory)))
         command = [sys.executable, "-P", _bliss.__file__]
-        done = subprocess.run(command, input=request, capture_output=True, check=False)
+        try:
+            done = subprocess.run(command, input=request, capture_output=True, check=False)
+        except OSError as error:
+            raise LimitError(
+                f"the search for symmetry could not start its process ({error}); {self._way_out}"
+            ) from error
         if done.returncode in (0, _bliss.OUT_OF_NODES):
             return None if done.returncode else done.stdout
         last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]

@@ -193,6 +193,7 @@ def test_models_with_empty_parts(method):
         assert model.status == status
 
 
+@pytest.mark.filterwarnings("ignore::FutureWarning:cvxpy")
 def test_other_cones_and_integers_are_refused():
     x, X = cp.Variable(3), cp.Variable((2, 2), pos=True)
     for cost, constraints, gp in [
