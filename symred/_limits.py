@@ -46,6 +46,13 @@ GRAPH_VERTICES = 20_000_000
 POINT_COMPARISONS = 500_000_000
 #: Sectors of the model dome, whose group has twice as many elements.
 DOME_SECTORS = MATRIX_ORBIT // 2
+#: Nodes of that search's tree, times the graph's vertices: a few seconds' work.
+SEARCH_WORK = 4_000_000_000
+#: Processor time, in case the nodes are slow, and memory of that search. Large graphs get more.
+SEARCH_SECONDS = 6
+SEARCH_BYTES = 750_000_000
+#: Generators that it finds, times the rows that they act on, at some sixty bytes each.
+GENERATOR_ENTRIES = 16_000_000
 #: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for
 #: matrices that are no signed permutations, order × dimension² × degree². Each takes seconds.
 EXACT_ORDER = 5040

@@ -51,6 +51,13 @@ def solve(
         Print the reduction, and a line for each step.
     """
     settings = Settings.of(tol, max_iterations, time_limit, direction, verbose)
+    return solve_with(problem, settings, method, group, keep_cones, seed)
+
+
+def solve_with(
+    problem: Problem, settings: Settings, method: str, group: Any, keep_cones: bool, seed: int
+) -> Solution:
+    """Do the work of `solve`."""
     require_used_rows(problem := as_problem(problem))
     if method != "none":
         # No reduction helps if its solution cannot be lifted.
@@ -88,7 +95,8 @@ def solved(route: Reduction, settings: Settings) -> Solution:
     inner = interior_point(route.problem, settings)
     lifted = route.lift(inner)
     if inner.status == "optimal" and lifted.status in _UNSETTLED:
-        tol = max(SMALLEST_TOL, max(inner.errors) * settings.tol / max(lifted.errors))
+        # Half of what would just do, since a run may end barely within its tolerance.
+        tol = max(SMALLEST_TOL, max(inner.errors) * settings.tol / max(lifted.errors) / 2)
         again = interior_point(route.problem, replace(_after(settings, inner.iterations), tol=tol))
         lifted = min(
             lifted, route.lift(replace(again, _tol=settings.tol)), key=lambda s: max(s.errors)

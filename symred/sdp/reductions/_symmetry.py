@@ -13,7 +13,7 @@ from symred.sdp.reductions._action import INVARIANT, ProblemAction
 from symred.sdp.reductions._admissibility import require_same_equations
 from symred.sdp.reductions._affine import Affine
 from symred.sdp.reductions._confirmation import LostEntryError, confirmed, is_harmless
-from symred.sdp.reductions._detection import find_symmetry
+from symred.sdp.reductions._detection import affordable_symmetry
 from symred.sdp.reductions._group import FixedSpace, GroupStep
 from symred.sdp.reductions._invariance import (
     ConstraintOrbits,
@@ -121,11 +121,15 @@ def given_group_steps(problem: Problem, rep: Representation, rng: Rng) -> list[S
 
 
 def detected_group_steps(problem: Problem, rng: Rng) -> list[Step]:
-    """Return the reduction by the first detected group that is confirmed, or by a search."""
+    """Return the reduction by the first detected group that is confirmed, or by a search.
+
+    If the detection itself is too expensive, there is no step.
+    """
     for layers in Magnitudes(problem).layerings(rng):
-        rep = Representation(find_symmetry(layers.levelled))
+        if (group := affordable_symmetry(layers.levelled, rng)) is None:
+            return []
         with suppress(NotInvariantError, NumericalError):
-            return [Symmetry(problem, rep, rng).confirmed_step()]
+            return [Symmetry(problem, Representation(group), rng).confirmed_step()]
     return _searched_instead(problem, SMALL_ENTRIES, rng)
 
 
