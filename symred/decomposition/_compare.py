@@ -120,7 +120,10 @@ def _by_tiers(name: str, group: Decomposition, matrix: Matrix, own: Reduced) -> 
         return own
     if (compress := compression(matrix, grading, tol)) is None:
         return own
-    blocks = list(map(compress, own.blocks, group._basis.column_means(compress.row_scales)))
+    layout, scales = group._layout, group._basis.column_means(compress.row_scales)
+    # Compression magnifies rounding errors, which must not cost a block its kind.
+    natural = (layout.natural(k, compress(block, scales[k])) for k, block in enumerate(own.blocks))
+    blocks = [layout.raw(k, block) for k, block in enumerate(natural)]
     return replace(own, blocks=blocks, grading=grading)
 
 

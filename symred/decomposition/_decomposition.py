@@ -11,6 +11,7 @@ from symred._display import Table, Tabular, counted
 from symred._inputs import (
     DEFAULT_TOL,
     is_sympy,
+    real_if_possible,
     square_matrix,
     tolerance,
     whole_number,
@@ -109,7 +110,7 @@ class Decomposition(Tabular):
             A = fitted(A, lambda numbers: self.blocks(numbers, tol=tol))
             return symbolic_blocks(A, self._rep, self._basis)
         matrix = square_matrix(A, "A", self._layout.dimension)
-        blocks = self._blocks(self._basis, matrix, self._grading(matrix), "A", tol)
+        blocks = self._blocks(matrix, self._grading(matrix), "A", tol)
         if max(self._layout.orders) > DENSE_RESULTS and sparse.issparse(A):
             return blocks
         return list(map(dense, blocks))
@@ -119,7 +120,7 @@ class Decomposition(Tabular):
 
     @working("Finding blocks")
     def _blocks(
-        self, basis: Basis, matrix: Matrix, grading: Grading | None, name: str, tol: float | None
+        self, matrix: Matrix, grading: Grading | None, name: str, tol: float | None
     ) -> list[Matrix]:
         # A sum of the matrices can miss the blocks by more than each of them does.
         allowed = tolerance(tol, max(self._tol, 2 * (self.largest_dropped or 0.0)))
@@ -132,15 +133,15 @@ class Decomposition(Tabular):
             matrix = matrix.real
         # A power of two rescales exactly, and keeps squares from overflowing.
         scale = 2.0 ** np.frexp(largest_entry(matrix))[1]
-        blocks, rest = basis.fold(scaled := matrix / scale)
+        blocks, rest = self._basis.fold(scaled := matrix / scale)
         if rest > allowed / 2 and rest > allowed * (norm := spectral_norm(scaled)):
             if self._rep is None:
-                raise not_fitting(name, basis, scaled, rest / norm, allowed)
+                raise not_fitting(name, self._basis, scaled, rest / norm, allowed)
             raise not_invariant(name, self._rep, matrix, rest / norm, allowed)
         if grading and self._rep:
             require_invariant_tiers(name, self._rep, matrix, grading, allowed)
         elif grading and grading.has_supports:
-            require_fitting_free_rows(name, basis, matrix, grading, allowed)
+            require_fitting_free_rows(name, self._basis, matrix, grading, allowed)
         return [block * scale for block in blocks]
 
     def assemble(self, blocks: Any) -> Matrix:
@@ -201,7 +202,9 @@ class Decomposition(Tabular):
         basis, sides = self._basis_for(gradings.values()), []
         for name, matrix in given.items():
             require_hermitian(name, matrix, gradings[name], tolerance(tol, self._tol))
-            blocks = self._blocks(basis, matrix, gradings[name], name, tol)
+            blocks = self._blocks(matrix, gradings[name], name, tol)
+            if basis is not self._basis:
+                blocks = basis.fold(real_if_possible(matrix))[0]
             sides.append(Side(blocks, gradings[name]))
         return spectrum(basis, *sides, count=count, executor=executor)
 

@@ -7,13 +7,19 @@ from scipy import sparse
 
 from symred._inputs import DEFAULT_TOL
 from symred._linalg import Array, Matrix, adjoint, largest_entry
-from symred.decomposition._grading import TIER, Grading
+from symred.decomposition._grading import ROUNDING_NOISE, TIER, Grading
 
-#: Noise spoils all the small entries alike, and a fault spoils a few. So a fault needs this many
-#: entries of its size that agree with their images, and this share of them.
-WITNESSES = (2, 0.5)
+#: Noise spoils all the small entries alike, and a fault spoils a few. So a fault stands out if this
+#: many entries of its size agree with their images, and this fraction, and it is over this share.
+STANDING_OUT = (2, 0.5, 0.0)
 #: The same in rows that may be nothing but rounding noise, whose few values often agree by chance.
-WITNESSES_IN_NOISE = (12, 0.75)
+STANDING_OUT_IN_NOISE = (12, 0.75, 1e-3)
+#: In rows that are known to be data, a larger defect is a fault even if all entries have one.
+WIDESPREAD_NOISE = 1e-6
+#: A difference up to this share of the largest entry in its row may be that entry's rounding.
+ONE_ROUNDING = 1e-15
+#: Rounding leaves at least this share of a penalty, if it leaves anything.
+LEAST_RESIDUE = 1e-18
 
 
 @dataclass(frozen=True)
@@ -79,28 +85,41 @@ class _Comparison:
         tol: float,
     ) -> Defect:
         """Return the largest defect. Only the `is_telling` entries can have one."""
+        differences = np.abs(self.values - self.images)
         levels = np.full(len(self.sizes), self.largest)
         if grading is not None:
             roots = np.sqrt(grading.plain_scales)
             levels = roots[self.rows] * roots[self.columns]
-        differences = np.abs(self.values - self.images)
+            differences *= ~self._is_residue_of_penalty(differences, grading)
         shares = differences / np.maximum(levels, self.sizes)
         k = int(shares.argmax())
         is_fault = bool(shares[k] > tol)
         if is_fault and grading is not None:
-            is_signal = grading.above_noise(tol)[[self.rows[k], self.columns[k]]].all()
             is_peer = is_telling & (levels == levels[k]) & (self.sizes > levels[k] / TIER)
-            agrees = differences[is_peer] <= min(tol, shares[k] / TIER) * self.sizes[is_peer]
-            count, share = WITNESSES if is_signal else WITNESSES_IN_NOISE
-            stands_out = agrees.sum() >= max(count, share * len(agrees))
-            is_fault = bool(stands_out or (is_signal and grading.has_supports))
-        place, source = (self.rows[k], self.columns[k]), (int(from_rows[k]), int(from_columns[k]))
-        return Defect(
-            int(place[0]),
-            int(place[1]),
-            self.values[k],
-            self.images[k],
-            source,
-            float(shares[k]),
-            is_fault,
-        )
+            misses = differences[is_peer] / self.sizes[is_peer]
+            lines = [self.rows[k], self.columns[k]]
+            own_rows = grading.shares[lines].max() * grading.plain_scales.max()
+            is_signal = grading.above_noise(tol)[lines].all()
+            is_signal &= differences[k] > ONE_ROUNDING * own_rows
+            is_known_data = (grading.stiff | grading.penalised)[lines].all() or grading.has_supports
+            is_fault = _stands_out(shares[k], misses, is_signal, tol) or bool(
+                is_signal and is_known_data and shares[k] > WIDESPREAD_NOISE
+            )
+        place = int(self.rows[k]), int(self.columns[k])
+        source = int(from_rows[k]), int(from_columns[k])
+        return Defect(*place, self.values[k], self.images[k], source, float(shares[k]), is_fault)
+
+    def _is_residue_of_penalty(self, differences: Array, grading: Grading) -> Array:
+        """Mark what a penalty times cos(π/2) can leave in its own row and column."""
+        penalties = grading.scales * grading.penalised
+        ends = penalties[self.rows], penalties[self.columns]
+        larger, joins_two = np.maximum(*ends), np.minimum(*ends) > 0
+        is_small = differences <= ROUNDING_NOISE * larger
+        return is_small & (joins_two | (differences >= LEAST_RESIDUE * larger))
+
+
+def _stands_out(share: float, misses: Array, is_signal: bool, tol: float) -> bool:
+    """Tell whether a defect is alone, from how far the entries like it are off."""
+    count, fraction, least = STANDING_OUT if is_signal else STANDING_OUT_IN_NOISE
+    agreeing = np.count_nonzero(misses <= min(tol, share / TIER))
+    return bool(share > least and agreeing >= max(count, fraction * len(misses)))

@@ -10,13 +10,18 @@ import numpy as np
 from scipy import sparse
 
 from symred._inputs import DEFAULT_TOL
-from symred._linalg import Array, Matrix
+from symred._linalg import Array, Matrix, entries
 
 #: The dynamic range of one tier. Judged against its largest entry, a row loses at most four digits.
 TIER = 1e4
-#: A diagonal entry this large, and a tier above the rest of its row, is a penalty. Past a ratio of
-#: 1e16 only this size tells a penalised matrix from an ordinary one with rounding noise.
+#: A diagonal entry this large, and a tier above the rest of its row, is a penalty even where the
+#: other rows are no stiffness. Past a ratio of 1e16, nothing else tells those from rounding noise.
 PENALTY = 0.99e10
+#: A dense remainder with a share in this range of the penalties is only their rounding error.
+RESIDUE = (1e-19, 1e-11)
+#: In a stiffness, no entry of a row is this many times the diagonal one. Noise is seldom like that
+#: in so many rows together.
+DOMINANCE, STIFFNESS_ROWS = 2.0, 4
 #: Rows below this share of the largest entry may be nothing but rounding noise.
 ROUNDING_NOISE = 1e-14
 #: Each step of Ruiz's equilibration halves the logarithm of the imbalance, from at most 1e600.
@@ -35,6 +40,8 @@ class Grading:
     plain_scales: Array
     #: Each row's largest entry as a share of the matrix's, without the penalties.
     shares: Array
+    #: The rows of the tiers that look like a stiffness, and so are no noise however small.
+    stiff: Array
 
     @property
     def has_supports(self) -> bool:
@@ -43,7 +50,8 @@ class Grading:
 
     def above_noise(self, tol: float) -> Array:
         """Mark the rows that the error of the largest entries cannot account for."""
-        return self.penalised | (self.shares > (tol if tol > DEFAULT_TOL else ROUNDING_NOISE))
+        floor = tol if tol > DEFAULT_TOL else ROUNDING_NOISE
+        return self.penalised | self.stiff | (self.shares > floor)
 
     def levels(self, tol: float) -> Array:
         """Return the scales of the tiers that are not noise, in ascending order."""
@@ -56,23 +64,27 @@ def graded(matrix: Matrix, orbit: Array | None) -> Grading | None:
     `orbit` numbers each row's orbit. With no group to tell small rows from noise, only penalties
     count.
     """
-    is_huge = np.abs(matrix.diagonal()) >= PENALTY
-    if not is_huge.any() and (orbit is None or not orbit.any()):
+    may_have_penalties = _may_have_penalties(matrix)
+    if not may_have_penalties and (orbit is None or not orbit.any()):
         return None
-    sizes, has_group = abs(matrix), orbit is not None
-    orbit = np.arange(len(is_huge)) if orbit is None else orbit
-    penalised = _penalised(sizes, is_huge, orbit) if is_huge.any() else is_huge
+    sizes, has_group, n = abs(matrix), orbit is not None, matrix.shape[0]
+    orbit = np.arange(n) if orbit is None else orbit
+    penalised = _penalised(matrix, sizes, orbit) if may_have_penalties else np.zeros(n, dtype=bool)
     plain = _without_diagonal(sizes, penalised) if penalised.any() else sizes
     largest = _orbit_maxima(_line_maxima(plain), orbit)
     shares = largest / (largest.max() or 1.0)
-    if not penalised.any():
-        # A row in units a tier smaller has its largest entry, a coupling, half a tier below.
-        if not has_group or shares.min(where=shares > 0, initial=1.0) > TIER**-0.5:
-            return None
-        scales = _tiered(_equilibrium(sizes, orbit))
-        return Grading(scales, penalised, scales, shares) if np.ptp(scales) else None
-    scales, plain_scales = (_tiered(_equilibrium(own, orbit)) for own in (sizes, plain))
-    return Grading(scales, penalised, plain_scales, shares)
+    # A row in units a tier smaller has its largest entry, a coupling, half a tier below.
+    has_small_rows = has_group and shares.min(where=shares > 0, initial=1.0) <= TIER**-0.5
+    if not (penalised.any() or has_small_rows):
+        return None
+    scales = _tiered(_equilibrium(sizes, orbit))
+    if not (penalised.any() or np.ptp(scales)):
+        return None
+    plain_scales = _tiered(_equilibrium(plain, orbit)) if penalised.any() else scales
+    stiff = np.zeros(n, dtype=bool)
+    for tier in (scales == level for level in np.unique(scales)[:-1]):
+        stiff[tier] = _is_stiffness(matrix, sizes, tier)
+    return Grading(scales, penalised, plain_scales, shares, stiff)
 
 
 def balanced(matrix: Matrix, scales: Array) -> Matrix:
@@ -83,9 +95,34 @@ def balanced(matrix: Matrix, scales: Array) -> Matrix:
     return sparse.csr_array(sparse.diags_array(factors) @ matrix @ sparse.diags_array(factors))
 
 
-def _penalised(sizes: Matrix, is_huge: Array, orbit: Array) -> Array:
-    couplings = _line_maxima(_without_diagonal(sizes, is_huge))
-    return _orbit_maxima(1.0 * (is_huge & (sizes.diagonal() / TIER > couplings)), orbit) > 0
+def _may_have_penalties(matrix: Matrix) -> bool:
+    """Tell from the diagonal alone whether any entry could be a penalty."""
+    sizes = np.abs(matrix.diagonal())
+    return bool(sizes.max() >= PENALTY or 0 < sizes.min() < sizes.max() / TIER)
+
+
+def _penalised(matrix: Matrix, sizes: Matrix, orbit: Array) -> Array:
+    diagonal = sizes.diagonal()
+    couplings = _line_maxima(_without_diagonal(sizes, diagonal > 0))
+    is_dominant = diagonal / TIER > couplings
+    rest = max(couplings.max(), diagonal.max(where=~is_dominant, initial=0.0))
+    if not _is_stiffness(matrix, sizes, ~(found := is_dominant & (diagonal / TIER > rest))):
+        found = is_dominant & (diagonal >= PENALTY)
+        is_filled = np.count_nonzero(entries(sizes)) > len(diagonal) ** 2 / 2
+        if is_filled and RESIDUE[0] * diagonal.max() < rest < RESIDUE[1] * diagonal.max():
+            found[:] = False
+    else:
+        found |= is_dominant & (diagonal >= PENALTY)
+    return _orbit_maxima(1.0 * found, orbit) > 0
+
+
+def _is_stiffness(matrix: Matrix, sizes: Matrix, rows: Array) -> bool:
+    """Tell whether some rows are coupled, and each is led by a diagonal entry of the same sign."""
+    diagonal = matrix.diagonal().real[rows]
+    if len(diagonal) < STIFFNESS_ROWS or not (diagonal.min() > 0 or diagonal.max() < 0):
+        return False
+    couplings = _line_maxima(_without_diagonal(sizes, rows))[rows] / np.abs(diagonal)
+    return bool(couplings.max() <= DOMINANCE and np.median(couplings) > 1 / TIER)
 
 
 def _without_diagonal(sizes: Matrix, rows: Array) -> Matrix:

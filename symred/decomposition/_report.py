@@ -81,12 +81,16 @@ class Comparison(Tabular):
     def _holders(self) -> dict[str, list[Any]]:
         return self._analysis.holders()
 
+    @property
+    def _may_rest_on_grading(self) -> bool:
+        return self.finer and any(r.grading for r in self._analysis.present.values())
+
     def _headline(self) -> str:
         count = counted(len(self._analysis.present), "matrix", "matrices")
         verdict = "the group explains all the structure"
         if self.finer:
             verdict = f"{counted(len(self.findings), 'finding')} beyond the group"
-        if self.numeric._is_uncertain:
+        if self.numeric._is_uncertain or self._may_rest_on_grading:
             verdict += ", but the findings are uncertain"
         return f"Comparison for {count} of order {self.group._layout.dimension:,}: {verdict}"
 
@@ -109,5 +113,11 @@ class Comparison(Tabular):
         if self._analysis.absent and any(f.cause == "missing term" for f in self.findings):
             notes.append(f"Absent: {', '.join(map(repr, self._analysis.absent))}.")
         notes.append(self.numeric._margins())
+        if self._may_rest_on_grading:
+            notes.append(
+                "Some rows are so much larger than the rest, as by a penalty, that the two hardly "
+                "couple. A finding may show only that, so it is uncertain; compare again with "
+                "those rows removed or rescaled."
+            )
         checked = self.basis._describe() if self.basis else []
         return [self._headline(), Table(rows, "<<>>><"), "\n".join(notes), *checked]

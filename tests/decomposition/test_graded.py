@@ -84,7 +84,8 @@ def test_a_defect_beside_penalties_is_named(row, column, change, penalty, form, 
 def test_other_faults_beside_penalties_are_refused(penalty):
     graded_springs, loose_support, skew = (chain(penalty) for _ in range(3))
     graded_springs += np.diag(np.r_[0, np.arange(39), 0])
-    loose_support[0, 1] = loose_support[1, 0] = -1.5
+    # Within 1e-14 of a penalty, an entry of its own row may be the penalty's rounding error.
+    loose_support[0, 1] = loose_support[1, 0] = -1.5 if penalty != 1e16 else -1e3
     skew[[10, 30], [11, 29]] += 0.01
     for matrix in (graded_springs, loose_support, np.diag([penalty, 1, 7, penalty])):
         for call in calls([np.arange(len(matrix))[::-1]]):
@@ -252,3 +253,62 @@ def test_a_slightly_skew_matrix_is_told_a_tolerance_that_works():
         found.eigh(hessian)
     tol = float(str(refusal.value).rpartition("tol=")[2])
     close(found.eigh(hessian, tol=tol).values, [0, 3, 3], 1e-4)
+
+
+def springs(stiffnesses):
+    inner = stiffnesses[1:-1]
+    return np.diag(stiffnesses[:-1] + stiffnesses[1:]) - np.diag(inner, 1) - np.diag(inner, -1)
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1e-3, 1])
+@pytest.mark.parametrize("supports", [np.eye(2), [[1, -1], [-1, 1]]])
+def test_a_stiffer_half_is_refused_beside_any_supports_in_any_units(supports, unit):
+    stiffness = springs(np.where(np.arange(22) < 10, 1.0, 3))
+    stiffness[np.ix_([0, 20], [0, 20])] += 1e12 * np.array(supports)
+    for call in calls([np.arange(21)[::-1]]):
+        with pytest.raises(NotInvariantError, match="row"):
+            call(unit * stiffness)
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1e-3, 1])
+@pytest.mark.parametrize("penalty", PENALTIES)
+def test_one_penalised_matrix_fits_its_own_blocks_in_any_units(penalty, unit):
+    stiffness = unit * chain(penalty)
+    values = block_diagonalize([stiffness]).eigh(stiffness, count=3).values
+    assert values / unit == pytest.approx(2 - 2 * np.cos(np.pi * np.arange(1, 4) / 40), rel=1e-7)
+
+
+@pytest.mark.parametrize("unit", [1, 1e10, 1e12, 1e20])
+def test_the_rounding_errors_of_a_huge_diagonal_are_no_structure(unit):
+    line = chain(2, 9)
+    modes = np.linalg.eigh(line)[1]
+    ends = modes @ (modes.T @ np.diag(unit * np.isin(range(9), [0, 8])) @ modes) @ modes.T
+    assert structure(block_diagonalize([ends, line])) == [(4, 1, "real"), (5, 1, "real")]
+    assert len(decompose([np.arange(9)[::-1]]).blocks(ends)) == 2
+
+
+@pytest.mark.parametrize("n", [21, 41, 81])
+@pytest.mark.parametrize("well", [20, 50, 200, 1000])
+def test_the_tails_of_a_thermal_state_are_no_defect(well, n):
+    values, modes = np.linalg.eigh(5 * chain(2, n) + np.diag(well * np.linspace(-1, 1, n) ** 2))
+    found = decompose([np.arange(n)[::-1]])
+    for weights in np.exp(-np.outer([0.3, 1, 5], values - values[0])):
+        close(found.eigh(modes * weights @ modes.T).values, weights[::-1])
+
+
+@pytest.mark.parametrize("penalty", [1e12, 1e16, 1e20])
+def test_rollers_along_computed_normals(penalty):
+    rep = Representation([np.kron(as_matrix([1, 2, 3, 0]), [[0, -1], [1, 0]])])
+    half = gaussian(np.random.default_rng(0), (8, 8))
+    stiffness, is_radial = rep.reynolds(half @ half.T), np.tile([True, False, False, True], 2)
+    normals = linalg.block_diag(*(turn(k * np.pi / 2)[:, :1] for k in range(4)))
+    expected = 1e6 * linalg.eigvalsh(stiffness[~is_radial][:, ~is_radial])
+    values = decompose(rep).eigh(1e6 * stiffness + penalty * normals @ normals.T, count=4).values
+    assert values == pytest.approx(expected, rel=1e8 / penalty + 1e-9)
+
+
+def test_findings_that_may_only_show_a_penalty_are_called_uncertain():
+    for penalty, is_parted in ((1e3, False), (1e20, True)):
+        generators, stiffness, _ = membrane(penalty, 5)
+        report = compare(generators, [stiffness, np.diag(1.0 * (stiffness.diagonal() > 4))])
+        assert report.finer == ("uncertain" in str(report)) == is_parted

@@ -1,6 +1,7 @@
 """Orders at degrees where the search samples its Schreier generators, against closed forms."""
 
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -31,6 +32,11 @@ def shuffled(generators, seed):
     return [names[g[np.argsort(names)]] for g in generators]
 
 
+@cache
+def sympys_order(generators):
+    return PermutationGroup(list(map(Permutation, generators))).order()
+
+
 def reflections_of(sizes):
     starts = np.cumsum(sizes) - sizes
     return np.concatenate([a + -np.arange(n) % n for a, n in zip(starts, sizes, strict=True)])
@@ -55,7 +61,7 @@ def test_cyclic_and_dihedral_groups_have_the_least_common_multiple(sizes, seed):
 def test_a_small_group_tied_to_a_long_cycle_has_sympys_order(small, n, seed):
     steps = np.random.default_rng(seed).integers(n, size=len(small))
     generators = [np.r_[g, 7 + np.roll(np.arange(n), k)] for g, k in zip(small, steps, strict=True)]
-    expected = PermutationGroup([Permutation(g.tolist()) for g in generators]).order()
+    expected = sympys_order(tuple(tuple(g.tolist()) for g in generators))
     assert Group(shuffled(generators, seed)).order == expected
 
 
