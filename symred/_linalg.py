@@ -106,14 +106,19 @@ def nearest_unitary(matrices: Array) -> Array:
     return left @ right
 
 
-def pivoted_triangle(columns: Array) -> tuple[Array, Array]:
-    """Return R and the pivots of a QR factorisation, which takes the first of equal columns.
+def tie_breaks(count: int) -> Array:
+    """Return weights for columns, with which a pivoted factorisation takes the first of equals.
 
     Symmetry makes many columns equally long, and LAPACK would leave the choice to their last bits.
     """
+    return np.linspace(1 + TIE_BREAK, 1, count)
+
+
+def pivoted_triangle(columns: Array) -> tuple[Array, Array]:
+    """Return R and the pivots of a QR factorisation, which takes the first of equal columns."""
     from scipy.linalg import qr
 
-    weights = np.linspace(1 + TIE_BREAK, 1, columns.shape[1])
+    weights = tie_breaks(columns.shape[1])
     triangle, pivots = qr(columns * weights, mode="r", pivoting=True, check_finite=False)
     return triangle / weights[pivots], pivots
 
@@ -178,6 +183,13 @@ def orbits(permutations: Sequence[Array]) -> tuple[int, Array]:
     starts = np.arange(0, n * count + 1, count, dtype=index)
     graph = sparse.csr_array((np.ones(n * count), targets, starts), shape=(n, n))
     return connected_components(graph, directed=False)
+
+
+def maxima(labels: Array, sizes: Array, count: int = 0) -> Array:
+    """Return the largest size that carries each label, for at least `count` labels, or else 0."""
+    largest = np.zeros(max(count, labels.max(initial=-1) + 1))
+    np.maximum.at(largest, labels, sizes)
+    return largest
 
 
 def first_members(labels: Array, count: int) -> Array:

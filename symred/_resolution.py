@@ -8,7 +8,7 @@ import numpy as np
 
 from symred._clusters import clusters, compacted
 from symred._inputs import DEFAULT_TOL
-from symred._linalg import Array
+from symred._linalg import Array, maxima
 
 #: Rows below this share of a scale get the next one.
 SCALE_STEP = 1e-6
@@ -43,7 +43,7 @@ class Resolution:
     def __init__(
         self, owner: Array, i: Array, j: Array, values: Array, count: int, tol: float
     ) -> None:
-        self.largest = _maxima(owner, np.abs(values), count)
+        self.largest = maxima(owner, np.abs(values), count)
         self.largest[self.largest == 0] = 1.0
         self.values, self._tol = values / self.largest[owner], tol
         sizes = np.abs(self.values)
@@ -89,12 +89,6 @@ def _split(labels: Array, finer: Array) -> Array:
     return compacted(labels * (finer.max() + 1) + finer)[1]
 
 
-def _maxima(labels: Array, sizes: Array, count: int) -> Array:
-    result = np.zeros(count)
-    np.maximum.at(result, labels, sizes)
-    return result
-
-
 class _Rows:
     """The rows of all the matrices that have an entry. A row includes its column."""
 
@@ -102,7 +96,7 @@ class _Rows:
         n = int(max(i.max(), j.max())) + 1
         keys, ends = compacted(np.r_[owner * n + i, owner * n + j])
         self._owner, self._ends, self._sizes = keys // n, ends.reshape(2, -1), np.abs(values)
-        self._peak = _maxima(ends, np.tile(self._sizes, 2), len(keys))
+        self._peak = maxima(ends, np.tile(self._sizes, 2), len(keys))
         self._diagonal = np.bincount(self._ends[0], values * (i == j), len(keys))
 
     def next_scale(self, upper: Array, largest: Array, tol: float) -> Array:
@@ -112,7 +106,7 @@ class _Rows:
         beside a penalty. They count as data if rounding errors would not look like them.
         """
         is_small = (self._peak < SCALE_STEP * upper[self._owner]) & (self._peak > 0)
-        top = _maxima(self._owner, self._peak * is_small, len(upper))
+        top = maxima(self._owner, self._peak * is_small, len(upper))
         share = top / np.where(upper, upper, 1.0)
         is_data = (top * largest >= MEANT) | ((share > NO_ROUNDING[0]) & (share < NO_ROUNDING[1]))
         is_data |= self._are_definite(is_small, top, share)
@@ -136,6 +130,6 @@ class _Rows:
         is_link = is_small[a] & is_small[b] & (a != b) & (self._sizes > 0)
         is_excess = is_link & (self._sizes > (1 + LEADING_DIGITS) * roots[a] * roots[b])
         is_bounded = count(self._owner[a[is_excess]]) == 0
-        is_bounded &= top <= (1 + LEADING_DIGITS) * _maxima(owner, np.abs(diagonal), len(top))
+        is_bounded &= top <= (1 + LEADING_DIGITS) * maxima(owner, np.abs(diagonal), len(top))
         is_telling = (count(self._owner[a[is_link]]) > 0) | (share > ROUNDING)
         return (rows > 1) & has_one_sign & is_bounded & is_telling

@@ -8,6 +8,7 @@ from scipy import sparse
 
 import symred
 from symred import Group, Representation, models
+from tests.sdp.support import theta_of_cycle
 from tests.support import as_matrix, bordered, close, dense
 
 WATER = [[0.76, 0, -0.47], [-0.76, 0, -0.47], [0, 0, 0.12]]
@@ -41,7 +42,10 @@ def test_writing_into_a_result_changes_no_later_one(form):
     report, table = symred.compare(rep, matrices), symred.character_table(rep.group)
     found, numeric = symred.decompose(rep), symred.block_diagonalize(matrices)
     modes, irrep, truss = found.eigh(matrices[0]), symred.irreps(rep.group)[2], models.dome(4)
+    problem = theta_of_cycle(5)
+    solution = symred.sdp.solve(problem)
     results = [
+        lambda: [solution.X, solution.y, solution.Z, problem.arrays()],
         lambda: rep.group.generators,
         lambda: [c.representative for c in rep.group.conjugacy_classes],
         lambda: [table.values, table.degrees, table.indicators],

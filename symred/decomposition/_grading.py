@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._inputs import DEFAULT_TOL
-from symred._linalg import Array, Matrix, entries
+from symred._linalg import Array, Matrix, entries, maxima
 
 #: The dynamic range of one tier. Judged against its largest entry, a row loses at most four digits.
 TIER = 1e4
@@ -133,16 +133,12 @@ def _line_maxima(sizes: Matrix) -> Array:
     """Return for each i the largest entry of row i and column i together."""
     if isinstance(sizes, np.ndarray):
         return np.maximum(sizes.max(axis=0), sizes.max(axis=1))
-    listed, largest = sizes.tocoo(copy=False), np.zeros(sizes.shape[0])
-    for lines in listed.coords:
-        np.maximum.at(largest, lines, listed.data)
-    return largest
+    listed = sizes.tocoo(copy=False)
+    return np.maximum(*(maxima(lines, listed.data, sizes.shape[0]) for lines in listed.coords))
 
 
 def _orbit_maxima(values: Array, orbit: Array) -> Array:
-    largest = np.zeros(len(values))
-    np.maximum.at(largest, orbit, values)
-    return largest[orbit]
+    return maxima(orbit, values)[orbit]
 
 
 def _equilibrium(sizes: Matrix, orbit: Array) -> Array:

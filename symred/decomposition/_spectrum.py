@@ -42,9 +42,13 @@ class Spectrum(Tabular):
     _local: list[Array] = field(repr=False)
     _order: Array = field(repr=False)
 
-    @cached_property
+    @property
     def vectors(self) -> Array:
-        """The eigenvectors as columns, orthonormal for M. They are built on first use."""
+        """The eigenvectors as columns, orthonormal for M. Each use gives a fresh copy."""
+        return self._vectors.copy()
+
+    @cached_property
+    def _vectors(self) -> Array:
         layout = self._basis.layout
         n, count = layout.dimension, len(self.values)
         _limits.require(
@@ -60,7 +64,7 @@ class Spectrum(Tabular):
                 parts.append(lifted.reshape(n, -1)[:, own])
                 places.append(wanted)
             start = stop
-        return read_only(np.hstack(parts)[:, np.argsort(np.concatenate(places))])
+        return np.hstack(parts)[:, np.argsort(np.concatenate(places))]
 
     def _describe(self) -> Sequence[str | Table]:
         rows: list[list[object]] = [["eigenvalue", "component", "times"]]

@@ -61,7 +61,8 @@ class Solution(Tabular):
     X, y, Z
         X and Z are lists with one array for each block. For an LMI, y is its vector x, Z the
         slack and X the multiplier. A certificate is either X with ⟨A[i], X⟩ = 0 and ⟨C, X⟩ = -1,
-        or y and Z with Σ y[i] A[i] + Z = 0 and b'y = 1; the other side is then zero.
+        or y and Z with Σ y[i] A[i] + Z = 0 and b'y = 1; the other side is then zero. X and Z are
+        fresh copies each time.
     errors
         The six DIMACS measures: X's equations and cone, Z's equations and cone, the duality gap
         and ⟨X, Z⟩. For a certificate they measure its own equations and cone.
@@ -78,7 +79,7 @@ class Solution(Tabular):
     _triple: Triple = field(repr=False)
     _tol: float = field(repr=False)
 
-    @cached_property
+    @property
     def X(self) -> list[Array]:
         return self._problem._space.blocks(self._triple.x)
 
@@ -86,7 +87,7 @@ class Solution(Tabular):
     def y(self) -> Array:
         return read_only(self._triple.y)
 
-    @cached_property
+    @property
     def Z(self) -> list[Array]:
         return self._problem._space.blocks(self._triple.z)
 

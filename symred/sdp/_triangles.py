@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symred._linalg import Array
+from symred._linalg import Array, maxima
 from symred.decomposition._grading import PENALTY
 from symred.sdp._cones import Space
 
@@ -59,7 +59,7 @@ def unsymmetric_pair(
     is_wrong &= pairs.gap > rows.allowed_gap()
 
     blocks = _Blocks(first_row[pairs.entry], space.sizes[block[pairs.entry]], pairs, is_wrong)
-    largest = _largest(matrix, np.abs(values))[matrix[pairs.entry]]
+    largest = maxima(matrix, np.abs(values))[matrix[pairs.entry]]
     is_lone_residue = pairs.gap <= RESIDUE * rows.larger
     is_lone_residue |= rows.larger <= SECOND_RESIDUE * largest
     noise = np.where(largest < PENALTY, SYMMETRY, ROUNDING) * largest
@@ -90,22 +90,16 @@ class _Pairs:
         self.gap = np.abs(self.upper / 2 - self.lower / 2)
 
 
-def _largest(groups: Array, values: Array, count: int = 0) -> Array:
-    largest = np.zeros(max(count, groups.max(initial=0) + 1))
-    np.maximum.at(largest, groups, values)
-    return largest
-
-
 class _Rows:
     """The scales of each pair's two rows, which are numbered through all the matrices."""
 
     def __init__(self, rows: Array, columns: Array, values: Array, entry: Array) -> None:
         used, numbers = np.unique(np.r_[rows, columns], return_inverse=True)
         ends, sizes, on_diagonal = numbers.reshape(2, -1), np.abs(values), rows == columns
-        largest = _largest(numbers, np.r_[sizes, sizes])[ends[:, entry]]
+        largest = maxima(numbers, np.r_[sizes, sizes])[ends[:, entry]]
         #: The largest entry of the smaller row, and of the larger.
         self.smaller, self.larger = largest.min(axis=0), largest.max(axis=0)
-        diagonal = _largest(ends[0, on_diagonal], sizes[on_diagonal], len(used))
+        diagonal = maxima(ends[0, on_diagonal], sizes[on_diagonal], len(used))
         self._diagonal = diagonal[ends[:, entry]]
 
     def allowed_gap(self) -> Array:
@@ -120,7 +114,7 @@ class _Blocks:
     def __init__(self, labels: Array, orders: Array, pairs: _Pairs, is_doubtful: Array) -> None:
         self._owner = np.unique(labels, return_inverse=True)[1]
         self._orders, self._pairs, self._is_doubtful = orders, pairs, is_doubtful
-        self._worst = _largest(self._owner, pairs.gap * is_doubtful)[self._owner]
+        self._worst = maxima(self._owner, pairs.gap * is_doubtful)[self._owner]
 
     def _count(self, chosen: Array) -> Array:
         return np.bincount(self._owner, chosen)[self._owner]
@@ -137,7 +131,7 @@ class _Blocks:
 
     def has_size_of_residue(self, largest: Array) -> Array:
         """Tell whether the doubtful entries have a size that rounding can leave of `largest`."""
-        share = _largest(self._owner, self._pairs.size * self._is_doubtful)[self._owner] / largest
+        share = maxima(self._owner, self._pairs.size * self._is_doubtful)[self._owner] / largest
         return (share <= NO_RESIDUE[0]) | (share >= NO_RESIDUE[1])
 
     def is_typed(self) -> Array:

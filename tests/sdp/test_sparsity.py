@@ -59,6 +59,18 @@ def test_a_band_is_split_in_any_units(seed, n, decades):
     assert_honest(problem, solution)
 
 
+@pytest.mark.parametrize("unit", [1e-8, 1e3, 1e5, 1e10])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_units_of_a_row_do_not_change_the_chordal_optimum(seed, unit):
+    rng = np.random.default_rng(seed)
+    plain = sparse_lmi(rng, band(60, 1))
+    (c, F0, F), units = plain.arrays(), np.where(rng.random(60) < 0.3, unit, 1)
+    F0, *F = ([dense(f[0]) * np.outer(units, units), f[1]] for f in [F0, *F])
+    reduction, solution = lifted(sdp.Problem.lmi(c, F0, F), method="chordal")
+    assert (reduction.steps, solution.status) == (("chordal",), "optimal")
+    assert solution.objective == pytest.approx(sdp.solve(plain, method="none").objective, 1e-6)
+
+
 def test_a_certificate_is_completed_too():
     _, F0, F = sparse_lmi(np.random.default_rng(0), band(40, 1)).arrays()
     F = [[dense(f[0]) - np.trace(dense(f[0])) / 40 * np.eye(40), f[1]] for f in F]

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from symred._inputs import whole_number
-from symred._linalg import Array, first_members
+from symred._linalg import Array, first_members, maxima
+from symred.decomposition._grading import RUIZ_STEPS
 from symred.errors import InputError
 from symred.sdp._blockwise import index_array, members
 from symred.sdp._cones import gathered, nonzeros, packed, unpacked
@@ -23,6 +24,8 @@ from symred.sdp.reductions._step import Step
 
 #: A pattern with more than this share of nonzeros fills in completely.
 DENSE_PATTERN = 0.7
+#: Rows whose units differ by more than this factor are rescaled before a block is split.
+UNEVEN_UNITS = 100
 
 
 class Chordal(Step):
@@ -53,6 +56,7 @@ class Chordal(Step):
             entry = tuple(int(rows[lost][0] - space.row_starts[at]) for rows in (i, j))
             raise InputError(f"no set of cliques holds both rows of entry {entry} in block {at}")
 
+        self._units = _row_units(source, cover)
         shared = np.flatnonzero(
             (parent >= 0) & (cover.place(np.maximum(parent, 0), cover.rows) >= 0)
         )
@@ -60,7 +64,11 @@ class Chordal(Step):
         links, ones = source.m + 1 + np.arange(len(a)), np.ones(len(a))
         parts = [
             (owner[~split], cover.unchanged(index[~split]), values[~split]),
-            (owner[split], cover.index(clique, i, j), values[split]),
+            (
+                owner[split],
+                cover.index(clique, i, j),
+                values[split] / self._units[i] / self._units[j],
+            ),
             (links, cover.index(cover.owners[a], cover.rows[a], cover.rows[b]), ones),
             (links, cover.index(parent[a], cover.rows[a], cover.rows[b]), -ones),
         ]
@@ -83,11 +91,34 @@ class Chordal(Step):
                 slack[np.ix_(rows, rows)] += unpacked(triple.z[here], len(rows))
                 multipliers.append(unpacked(triple.x[here], len(rows)))
             here = slice(*space.starts[block : block + 2])
-            x[here], z[here] = (
-                packed(completed(len(slack), tree.cliques, multipliers)),
-                packed(slack),
-            )
+            units = np.outer(*[self._units[slice(*space.row_starts[block : block + 2])]] * 2)
+            x[here] = packed(completed(len(slack), tree.cliques, multipliers) / units)
+            z[here] = packed(slack * units)
         return Triple(x, triple.y[: self.source.m], z, triple.claim)
+
+
+def _row_units(problem: Problem, cover: Cover) -> Array:
+    """Return a power of two for each row, which brings the rows of all the matrices to one size.
+
+    The links between cliques are as large in every row. Beside them the solver could no longer
+    see that the data of some rows are small, and would take those for zeros.
+    """
+    space, (owner, index, values) = problem._space, nonzeros(problem._data)
+    block, i, j = space.entry(index)
+    i, j, order = i + space.row_starts[block], j + space.row_starts[block], space.order
+    units, is_used = np.ones(order), np.bincount(np.r_[i, j], minlength=order) > 0
+    for _ in range(RUIZ_STEPS):
+        shares = np.abs(values) / units[i] / units[j]
+        shares /= maxima(owner, shares)[owner]
+        factors = np.sqrt(maxima(np.r_[i, j], np.tile(shares, 2), order)[is_used])
+        units[is_used] *= factors
+        if factors.min(initial=1.0) > 0.7:
+            break
+    is_split = np.repeat(cover.is_split(np.arange(len(space.cones))), space.sizes)
+    # The blocks that stay whole keep their units, so the others are brought to those.
+    units /= units[is_used & ~is_split].max(initial=0.0) or 1.0
+    powers = np.round(np.log2(units)) * (is_used & is_split)
+    return 2.0**powers if np.abs(powers).max() > np.log2(UNEVEN_UNITS) else np.ones(order)
 
 
 def completed(n: int, cliques: list[Array], blocks: list[Array]) -> Array:

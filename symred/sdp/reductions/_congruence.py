@@ -10,7 +10,7 @@ from scipy import linalg, sparse
 
 from symred import _limits
 from symred._clusters import compacted
-from symred._linalg import Array, Matrix, dense, entries
+from symred._linalg import Array, Matrix, dense, entries, tie_breaks
 from symred._work import GATHER, OVERHEAD, PRODUCT, spend
 from symred.sdp._cones import ROOT2, Space, assembled, gathered, nonzeros, packed, ranges, unpacked
 
@@ -65,7 +65,9 @@ def sparsified(copies: Sequence[Array]) -> list[Array]:
     first = copies[0][:, 0]
     if first.shape[1] < SMALL_BLOCK:
         return list(copies)
-    turn, triangle, pivots = linalg.qr(first.T, mode="economic", pivoting=True)
+    turn, triangle, pivots = linalg.qr(
+        first.T * tie_breaks(len(first)), mode="economic", pivoting=True
+    )
     turn = (turn * np.sign(np.diagonal(triangle)))[:, np.argsort(pivots[: len(turn)])]
     turned = ((own.reshape(-1, len(turn)) @ turn).reshape(own.shape) for own in copies)
     return [np.where(np.abs(own) > STRAY, own, 0.0) for own in turned]
