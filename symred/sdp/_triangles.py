@@ -21,7 +21,7 @@ ROUNDING = 1e-13
 #: What one rounding leaves behind, and what is left where a product of two residues is rounded.
 RESIDUE, SECOND_RESIDUE = 1e-15, 1e-32
 #: Entries with a share in this range of the matrix's largest entry are of neither kind.
-NO_RESIDUE = (1e-30, 1e-19)
+NO_RESIDUE = (1e-30, 1e-22)
 #: The rounding errors of one product lie within this factor of the largest.
 SPREAD = 1e3
 #: A number with no more significant digits than this was written down, and is no residue.
@@ -65,8 +65,9 @@ def unsymmetric_pair(
     noise = np.where(largest < PENALTY, SYMMETRY, ROUNDING) * largest
     is_spread_residue = pairs.gap <= np.maximum(noise, SYMMETRY * rows.smaller)
     is_spread_residue &= blocks.is_noisy(is_beside_large=pairs.gap <= ROUNDING * rows.larger)
-    may_be_residue = blocks.has_size_of_residue(largest) & ~blocks.is_typed()
-    is_wrong &= ~(may_be_residue & (is_lone_residue | is_spread_residue))
+    # In a large entry's own row a residue has only a few bits, so it can look as if it was typed.
+    is_spread_residue &= ~blocks.is_typed() | (pairs.gap <= ROUNDING * rows.larger)
+    is_wrong &= ~(blocks.has_size_of_residue(largest) & (is_lone_residue | is_spread_residue))
     if not is_wrong.any():
         return None
     k = np.where(is_wrong, pairs.gap, 0).argmax()

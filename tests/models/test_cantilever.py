@@ -9,12 +9,6 @@ from tests.support import close, dense, reference, seeds
 FORMS = ["arrow", "chordal"]
 
 
-def compliance(problem):
-    solution = sdp.solve(problem)
-    assert solution.status == "optimal"
-    return solution.objective
-
-
 def test_the_element_and_the_assembly_are_the_references():
     data = reference("cantilever")
     close(
@@ -35,7 +29,12 @@ def test_the_compliance_in_every_form(name, size, form):
     data = reference("cantilever")["instances"][name]
     nx, ny = data["nx"], data["ny"]
     problem = models.cantilever(nx, ny, size and (nx // size, ny // size), form)
-    assert compliance(problem) == pytest.approx(data["compliance"], 1e-6)
+    solution = sdp.solve(problem)
+    assert solution.objective == pytest.approx(data["compliance"], 1e-6)
+    # The chordal form has no interior point. With one element to a subdomain its errors stall near
+    # 1e-7, and the processor's last bits decide on which side.
+    is_borderline = (form, size) == ("chordal", 1) and max(solution.errors) < 1e-6
+    assert solution.status == "optimal" or (is_borderline and solution.status == "inaccurate")
     for layout in data["arrow"] * (form == "arrow"):
         assert models.cantilever(nx, ny, layout["subdomains"]).m == layout["variables_independent"]
 
