@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -87,3 +89,16 @@ def test_any_layout_around_a_hole_gives_the_same_design(seed):
 def test_bad_input(options, message):
     with pytest.raises(InputError, match=message):
         models.cantilever(3, 2, **options)
+
+
+def test_the_memory_of_the_arrow_form_is_linear_in_the_mesh():
+    def peak_per_element(nx):
+        tracemalloc.start()
+        try:
+            models.cantilever(nx, nx // 2, (nx // 2, nx // 4), "arrow")
+            return tracemalloc.get_traced_memory()[1] / (nx * nx / 2)
+        finally:
+            tracemalloc.stop()
+
+    peak_per_element(8)  # The first call imports modules.
+    assert peak_per_element(120) < 1.5 * peak_per_element(40)

@@ -261,7 +261,12 @@ def _are_annihilated(vectors: sparse.csr_array, terms: Terms, term: Array, n: in
     entry = np.r_[upper, lower]
     keys, rows = compacted(term[entry] * n + np.r_[terms.i[upper], terms.j[lower]])
     columns = terms.part[entry] * n + np.r_[terms.j[upper], terms.i[lower]]
-    matrix = gathered([(columns, rows, terms.values[entry])], (vectors.shape[1], len(keys)))
+    # Only the columns in use are numbered: parts times n is quadratic in the size of a mesh.
+    used, at = compacted(np.r_[columns, vectors.indices])
+    matrix = gathered([(at[: len(entry)], rows, terms.values[entry])], (len(used), len(keys)))
+    vectors = sparse.csr_array(
+        (vectors.data, at[len(entry) :], vectors.indptr), shape=(vectors.shape[0], len(used))
+    )
     excess = abs(vectors @ matrix) - ANNIHILATED * (abs(vectors) @ abs(matrix))
     vector, _, values = nonzeros(sparse.csr_array(excess))
     return np.bincount(vector[values > 0], minlength=vectors.shape[0]) == 0
