@@ -10,7 +10,7 @@ from scipy import sparse
 from symred import _limits
 from symred._clusters import compacted
 from symred._inputs import DEFAULT_TOL, whole_number
-from symred._linalg import Array
+from symred._linalg import Array, maxima
 from symred._resolution import Resolution
 from symred.errors import InputError
 from symred.sdp._blockwise import data_rows, index_array, members
@@ -93,8 +93,8 @@ def _require_sum(terms: Terms, shaft: Terms, m: int, n: int) -> None:
     resolution = Resolution(owner, i, j, np.r_[shaft.values, terms.values], m + 1, DEFAULT_TOL)
     places, place = compacted(i * n + j)
     keys, entry = compacted(owner * len(places) + place)
-    misses, allowed = np.abs(np.bincount(entry, values)), np.zeros(len(keys))
-    np.maximum.at(allowed, entry, resolution.allowed * resolution.largest[owner])
+    misses = np.abs(np.bincount(entry, values))
+    allowed = maxima(entry, resolution.allowed * resolution.largest[owner])
     if len(wrong := np.flatnonzero(misses > allowed)):
         row, spot = divmod(int(keys[wrong[0]]), len(places))
         what = f"variable {row - 1}" if row else "the constant"

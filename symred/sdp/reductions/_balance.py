@@ -3,6 +3,7 @@
 import numpy as np
 
 from symred._clusters import compacted
+from symred._linalg import maxima
 from symred.sdp._cones import FREE, NONNEGATIVE, nonzeros
 from symred.sdp._problem import Problem
 from symred.sdp._rows import row_norms
@@ -24,8 +25,7 @@ class Balance(Step):
         cone = self._cones(index)
         keys, which = compacted(rows * space.order + cone)
         shares = np.sqrt(np.bincount(which, (values / row_norms(source._A)[rows]) ** 2))
-        largest = np.zeros(space.order)
-        np.maximum.at(largest, keys % space.order, shares)
+        largest = maxima(keys % space.order, shares, space.order)
         largest[(largest == 0) | np.repeat(space.kinds == FREE, space.sizes)] = 1.0
         self.is_needed = largest.min(initial=1.0) < LEAST_SHARE
         self._factors = 1 / largest

@@ -7,7 +7,7 @@ entry of X. The swap brings back the few equations.
 import numpy as np
 from scipy import sparse
 
-from symred._linalg import Array, first_members
+from symred._linalg import Array, first_members, maxima
 from symred.sdp._cones import FREE, Cone, Space, assembled, nonzeros
 from symred.sdp._problem import Problem
 from symred.sdp._solution import POINT, X_RAY, Y_RAY, Triple
@@ -19,8 +19,7 @@ def _private_coordinates(problem: Problem) -> tuple[Array, Array, Array]:
     """Return the y that have a coordinate of Z to themselves, with coordinates and entries."""
     space, (rows, index, values) = problem._space, nonzeros(problem._A)
     _, which, counts = np.unique(index, return_inverse=True, return_counts=True)
-    largest = np.zeros(problem.m)
-    np.maximum.at(largest, rows, np.abs(values))
+    largest = maxima(rows, np.abs(values), problem.m)
     is_safe = (np.abs(values) >= 1e-3 * largest[rows]) & (space.kinds != FREE)[
         space.entry(index)[0]
     ]

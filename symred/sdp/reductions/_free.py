@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from symred._linalg import Array, Matrix, Rng, first_members, largest_entry
+from symred._linalg import Array, Matrix, Rng, first_members, largest_entry, maxima
 from symred._work import spend
 from symred.sdp._cones import FREE, Space, assembled, nonzeros
 from symred.sdp._problem import Problem
@@ -107,8 +107,7 @@ def _pivots(table: sparse.csr_array, is_free: Array, rng: Rng) -> tuple[Array, A
         return used_rows[down], used[across], np.linalg.inv(block[np.ix_(down, across)])
 
     # Each column proposes its shortest safe row. Of two proposals that clash, the cheaper stays.
-    largest = np.zeros(len(used))
-    np.maximum.at(largest, j, np.abs(values))
+    largest = maxima(j, np.abs(values), len(used))
     is_unsafe = np.abs(values) < PIVOT * largest[j]
     order = np.lexsort((lengths[rows], _is_loose(table)[rows], is_unsafe))
     best = order[first_members(j[order], len(used))]

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._clusters import compacted
-from symred._linalg import Array, Rng, largest_entry
+from symred._linalg import Array, Rng, largest_entry, maxima
 from symred.errors import NumericalError
 from symred.sdp._cones import Space, assembled, nonzeros
 from symred.sdp._problem import Problem
@@ -120,8 +120,8 @@ def _rows_and_columns(space: Space, index: Array) -> tuple[Array, Array]:
 
 def _on_variables(space: Space, index: Array, sizes: Array) -> Array:
     """Return for each entry the largest size that any matrix has there, or on its two diagonals."""
-    places, largest = compacted(index)[1], np.zeros(len(sizes))
-    np.maximum.at(largest, places, sizes)
+    places = compacted(index)[1]
+    largest = maxima(places, sizes)
     return np.maximum(largest[places], _on_diagonals(*_rows_and_columns(space, index), sizes))
 
 
@@ -129,8 +129,7 @@ def _on_diagonals(i: Array, j: Array, sizes: Array) -> Array:
     """Return for each entry (i, j) the geometric mean of the largest at (i, i) and at (j, j)."""
     rows, places = compacted(np.r_[i, j])
     first, second = places.reshape(2, -1)
-    roots = np.zeros(len(rows))
-    np.maximum.at(roots, first[i == j], np.sqrt(sizes[i == j]))
+    roots = maxima(first[i == j], np.sqrt(sizes[i == j]), len(rows))
     return roots[first] * roots[second]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from symred import _limits
-from symred._linalg import Array, largest_entry
+from symred._linalg import Array, largest_entry, maxima
 from symred.sdp._cones import (
     FREE,
     NONNEGATIVE,
@@ -203,17 +203,12 @@ def _equilibration(space: Space, rows: Array, index: Array, values: Array) -> Ar
         start, own = space.row_starts[block], ~shared[block]
         return start + i * own, start + j * own
 
-    def largest(count: int, labels: Array, sizes: Array) -> Array:
-        result = np.zeros(count)
-        np.maximum.at(result, labels, sizes)
-        return result
-
     used = (rows > 0) & (values != 0)
     rows, sizes, (i, j) = rows[used], np.abs(values[used]), owners(index[used])
     d = np.ones(space.order)
     for _ in range(EQUILIBRATION_PASSES):
-        sizes = sizes / largest(rows.max(initial=0) + 1, rows, sizes)[rows]
-        reach = np.maximum(largest(space.order, i, sizes), largest(space.order, j, sizes))
+        sizes = sizes / maxima(rows, sizes)[rows]
+        reach = np.maximum(maxima(i, sizes, space.order), maxima(j, sizes, space.order))
         step = np.where(reach > 0, reach, 1.0) ** -0.5
         d, sizes = d * step, sizes * step[i] * step[j]
     if (d == 1).all():
