@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from symred import sdp
+from symred.sdp._conic_form import ConicForm
 
 
 def hamming_graph(length, distances):
@@ -49,7 +50,7 @@ def cp_rank(power):
     owners, index, values = map(np.concatenate, zip(*parts, strict=True))
     data = sparse.csr_array((values, (owners, index)), shape=(2 + variable.max(), space.dimension))
     data.eliminate_zeros()
-    return sdp.Problem._of(space, data, -np.eye(1, 1 + variable.max())[0], is_lmi=True)
+    return sdp.Problem(ConicForm(space, data, -np.eye(1, 1 + variable.max())[0], is_lmi=True))
 
 
 def theta_prime_model(q):

@@ -11,6 +11,7 @@ from benchmarks import constructions
 from benchmarks.measure import eigh_seconds, in_new_process, megabytes, report, seconds
 from benchmarks.solver import csdp_lower_bound, csdp_seconds, has_csdp, instances, read_and_solve
 from symred import models, sdp
+from symred.sdp._problem import conic_form
 
 #: CSDP is stopped after this many times its target ratio, which leaves a lower bound.
 ENOUGH = 2
@@ -34,11 +35,11 @@ def _scs_seconds(problem, value):
     import scs
 
     (n,), j, i = problem.ranks, *np.triu_indices(problem.ranks[0])
-    order = problem._space.index(0, i, j)
+    order = conic_form(problem).space.index(0, i, j)
     data = {
-        "A": sparse.csc_matrix(problem._A[:, order].T),
-        "b": problem._c[order],
-        "c": -problem._b,
+        "A": sparse.csc_matrix(conic_form(problem).A[:, order].T),
+        "b": conic_form(problem).c[order],
+        "c": -conic_form(problem).b,
     }
 
     def work():

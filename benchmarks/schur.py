@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks import families
 from benchmarks.measure import report, seconds
-from symred.sdp.solver._formulas import BlockPlan
+from symred.sdp.solver._schur_formulas import BlockPlan
 
 CASES = {
     "Quadratic assignment, s = 6": (families.quadratic_assignment, 6),

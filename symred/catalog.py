@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from symred import _limits
-from symred._inputs import whole_number
-from symred._linalg import Array, Matrix, first_members, orbits, outward
+from symred._core import limits
+from symred._core.aliases import Array, Matrix
+from symred._core.clustering import first_members
+from symred._core.connectivity import orbits
+from symred._core.inputs import whole_number
+from symred._core.linalg import outward
+from symred._core.signed_permutations import permutation_matrix
 from symred.errors import InputError
-from symred.groups._group import Group, as_group
-from symred.groups._point_groups import point_group_generators
-from symred.groups._signed import permutation_matrix
+from symred.groups import Group, as_group, finite_group, point_group_generators
 
 __all__ = [
     "alternating",
@@ -187,18 +189,18 @@ def on_words(group: Any, letters: Any) -> Group:
 def _points(n: int, width: int = 1) -> Array:
     """Return `0 .. n - 1`, unless n points described by `width` numbers each are too many."""
     way_out = "choose a smaller action"
-    _limits.require(
+    limits.require(
         n := whole_number(n, "n", least=1),
-        _limits.DEGREE,
+        limits.DEGREE,
         "the action has {} or more points",
         way_out,
     )
-    _limits.require(n * width, _limits.ENTRIES // 4, "listing the points takes {} numbers", way_out)
+    limits.require(n * width, limits.ENTRIES // 4, "listing the points takes {} numbers", way_out)
     return np.arange(n)
 
 
 def _permutation_group(value: Any, name: str) -> Group:
-    if (group := as_group(value))._matrices:
+    if finite_group(group := as_group(value)).matrices:
         raise InputError(f"{name} must be a group of permutations, not of matrices")
     return group
 
@@ -217,7 +219,9 @@ def _shifted(generator: Matrix, start: int, n: int) -> Matrix:
 
 
 def _generated(generators: list[Matrix], n: int, factors: Sequence[Group]) -> Group:
-    if any(factor._matrices for factor in factors):
+    if any(finite_group(factor).matrices for factor in factors):
         matrices = (g if g.ndim == 2 else permutation_matrix(g) for g in generators)
-        generators = [outward(m, any(factor._sparse for factor in factors)) for m in matrices]
+        generators = [
+            outward(m, any(finite_group(factor).is_sparse for factor in factors)) for m in matrices
+        ]
     return Group(generators, degree=n)

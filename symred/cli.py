@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 
 import symred
-from symred._streams import printable
+from symred._output.encodings import printable
 from symred.errors import InputError, NumericalError, SymredError
+from symred.sdp import conic_form
 
 __all__ = ["main"]
 
@@ -122,7 +123,7 @@ def _sizes(problem: Any) -> dict[str, Any]:
         "form": problem.form,
         "m": problem.m,
         "dimension": problem.dimension,
-        "nonzeros": int(problem._data.nnz),
+        "nonzeros": int(conic_form(problem).data.nnz),
         "cones": [described[cone] for cone in problem.cones],
     }
 
@@ -157,7 +158,7 @@ def _info(options: argparse.Namespace) -> int:
 
 def _reduce(options: argparse.Namespace) -> int:
     """write a smaller problem with the same optimum"""
-    from symred.sdp.formats._files import form_of
+    from symred.sdp import form_of
 
     source, output = Path(options.file), Path(options.output)
     if output.exists() and source.exists() and output.samefile(source):

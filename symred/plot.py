@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from symred import _limits
-from symred._inputs import square_matrix, whole_number
-from symred._linalg import Array, adjoint, dense, gaussian
-from symred._random import stream
+from symred._core import limits
+from symred._core.aliases import Array
+from symred._core.inputs import square_matrix, whole_number
+from symred._core.linalg import adjoint, dense, gaussian
+from symred._core.randomness import stream
 from symred.decomposition import Comparison, Decomposition, Spectrum
 from symred.errors import InputError, MissingExtraError
-from symred.models import Design, Truss
-from symred.models._arguments import amounts
+from symred.models import Design, Truss, amounts
 
 try:
     from matplotlib import pyplot
@@ -84,7 +84,7 @@ def blocks(
     """
     _expect(decomposition, "decomposition", Decomposition)
     layout, marked = decomposition._layout, [marked] if isinstance(marked, str) else list(marked)
-    _limits.require(
+    limits.require(
         layout.dimension, _LARGEST_ORDER, "the picture has {} rows", "draw single blocks"
     )
     ax, basis = _axes(ax, (4.4, 4.2)), dense(decomposition.basis)
@@ -124,7 +124,7 @@ def comparison(report: Comparison, A: Any = None, *, ax: Any = None) -> Any:
     """
     _expect(report, "report", Comparison)
     n = report.group._layout.dimension
-    _limits.require(n, _LARGEST_ORDER, "the picture has {} rows", "draw single blocks")
+    limits.require(n, _LARGEST_ORDER, "the picture has {} rows", "draw single blocks")
     if A is None:
         members = [own.matrix for own in report._analysis.present.values()]
         weights = gaussian(stream("picture"), len(members))

@@ -7,7 +7,7 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 import pytest
 from hypothesis import HealthCheck, settings
 
-from symred.sdp.solver import _triangular
+from symred.sdp.solver import _cholesky
 
 settings.register_profile(
     "seeded",
@@ -23,4 +23,4 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def users_path(monkeypatch):
     """The variable above must not choose the solver's routines: most users set none."""
-    monkeypatch.setattr(_triangular, "ONE_THREAD", False)
+    monkeypatch.setattr(_cholesky, "ONE_THREAD", False)

@@ -5,8 +5,9 @@ import pytest
 import sympy
 
 import symred
-from symred import Group, LimitError, Representation, _limits, catalog, models
-from symred.groups import _classes, _schreier_sims, _tree
+from symred import Group, LimitError, Representation, catalog, models
+from symred._core import limits
+from symred.groups.permutation import _conjugacy_classes, _schreier_sims, _schreier_tree
 from tests.support import cycles
 
 
@@ -27,7 +28,7 @@ def forbid(monkeypatch, owner, name):
     ],
 )
 def test_too_many_classes_are_refused_before_the_elements_are_listed(group, monkeypatch):
-    forbid(monkeypatch, _classes.Listing, "__init__")
+    forbid(monkeypatch, _conjugacy_classes.Listing, "__init__")
     for call in (
         symred.character_table,
         symred.irreps,
@@ -38,14 +39,14 @@ def test_too_many_classes_are_refused_before_the_elements_are_listed(group, monk
 
 
 def test_classes_that_no_bound_foresees_are_counted_but_not_sorted(monkeypatch):
-    forbid(monkeypatch, _classes, "element_orders")
+    forbid(monkeypatch, _conjugacy_classes, "element_orders")
     with pytest.raises(LimitError, match="12,288 classes"):
         symred.character_table(catalog.direct_product(catalog.symmetric(3), *[["(1,2)"]] * 12))
 
 
 def test_a_huge_cyclic_group_is_refused_before_its_chain(monkeypatch):
     forbid(monkeypatch, _schreier_sims._Builder, "build")
-    forbid(monkeypatch, _tree.SchreierTree, "__init__")
+    forbid(monkeypatch, _schreier_tree.SchreierTree, "__init__")
     group = catalog.cyclic(1_000_001)
     for call in (symred.character_table, symred.decompose, lambda G: Representation(G).character()):
         with pytest.raises(LimitError):
@@ -64,8 +65,8 @@ def test_huge_models_and_actions_are_refused():
 def test_points_on_a_sphere_need_no_search_through_all_pairs(monkeypatch):
     half = np.random.default_rng(0).normal(size=(5000, 3))
     half /= np.linalg.norm(half, axis=1, keepdims=True)
-    monkeypatch.setattr(_limits, "POINT_COMPARISONS", 10**6)
+    monkeypatch.setattr(limits, "POINT_COMPARISONS", 10**6)
     assert models.displacements(np.vstack([half, -half]), tol=1e-9).group.order == 2
-    monkeypatch.setattr(_limits, "POINT_COMPARISONS", 10**4)
+    monkeypatch.setattr(limits, "POINT_COMPARISONS", 10**4)
     with pytest.raises(LimitError, match="comparisons"):
         models.displacements(np.vstack([half, -half]), tol=1e-9)

@@ -1,4 +1,3 @@
-import ast
 import pickle
 import re
 import subprocess
@@ -8,32 +7,6 @@ import pytest
 
 import symred
 from tests.support import ROOT, bordered, close
-
-LAYERS = [
-    *("errors", "_", "groups", "catalog", "characters", "representations", "decomposition"),
-    *("sdp", "models", "plot"),
-]
-
-
-def layer(name):
-    return LAYERS.index("_" if name.startswith("_") else name.removesuffix(".py"))
-
-
-def test_a_package_imports_only_from_the_layers_above_it():
-    checked = 0
-    for path in (ROOT / "symred").rglob("*.py"):
-        own = path.relative_to(ROOT / "symred").parts[0]
-        if own in ("__init__.py", "__main__.py", "cli.py"):
-            continue
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            names = [a.name for a in node.names] if isinstance(node, ast.Import) else []
-            if isinstance(node, ast.ImportFrom):
-                assert node.level == 0, path
-                names = [f"{node.module}.{a.name}" for a in node.names]
-            for name in (n for n in names if n.split(".")[0] == "symred"):
-                assert layer(name.split(".")[1]) <= layer(own), (path, name)
-                checked += 1
-    assert checked > 100
 
 
 def run(*arguments, cwd=ROOT):

@@ -1,5 +1,10 @@
 """Exact character tables, with indicators and labels."""
 
+from symred.characters._dixon_schneider import eigenvalue_counts as eigenvalue_counts
+from symred.characters._table import KIND_BY_INDICATOR as KIND_BY_INDICATOR
 from symred.characters._table import CharacterTable, character_table
+from symred.characters._table import irrep_counts as irrep_counts
+from symred.characters._table import real_labels as real_labels
+from symred.characters._table import table_of as table_of
 
 __all__ = ["CharacterTable", "character_table"]

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from symred._linalg import Array
+from symred._core.aliases import Array
 from symred.characters._dixon_schneider import eigenvalue_counts
-from symred.groups._classes import prime_powers
+from symred.groups import prime_powers
 
 if TYPE_CHECKING:
     from sympy import Expr

@@ -9,10 +9,12 @@ so their eigenspaces are perfectly conditioned and LAPACK finds them at once.
 import numpy as np
 from scipy import sparse
 
-from symred._linalg import SPARSE_FILL, Array, adjoint, dense, runs
-from symred._random import stream
+from symred._core.aliases import Array
+from symred._core.clustering import runs
+from symred._core.linalg import SPARSE_FILL, adjoint, dense
+from symred._core.randomness import stream
 from symred.errors import NumericalError
-from symred.groups._classes import ListedClasses
+from symred.groups import ListedClasses
 
 #: Eigenvalues χ(g)/χ(1) nearer than this wait for another class. It bounds the error of an
 #: eigenspace by about 1e-11.

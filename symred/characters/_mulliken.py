@@ -1,21 +1,11 @@
-"""Mulliken's names for the irreps of a point group, and Schoenflies' for its classes.
-
-Where a name depends on a choice of axes, the principal axis is the candidate nearest to z, and
-the distinguished twofold axis or vertical mirror is the one nearest to holding x.
-"""
+"""Mulliken's labels for the irreps of a point group."""
 
 import math
 import re
-from collections import Counter
 
-import numpy as np
-
-from symred._linalg import Array
-from symred._markup import Formula
-from symred.groups import Group
-
-#: Cosines between axes are 0, 1 or far from both, next to this.
-ALIGNED = 1e-11
+from symred._core.aliases import Array
+from symred._output.markup import Formula
+from symred.groups import PointGroup
 
 
 def typeset(name: str, count: int = 1) -> Formula:
@@ -27,174 +17,56 @@ def typeset(name: str, count: int = 1) -> Formula:
     return Formula(shown + name, latex)
 
 
-class PointGroup:
-    """Each class as a turn by `angle` about an axis, times -1 where it is not `proper`."""
+def mulliken_labels(geometry: PointGroup, values: Array) -> list[tuple[tuple[int, ...], str, str]]:
+    """Return for each row a key to sort by, its label, and that of its real form."""
+    stems = (
+        _polyhedral_stems(geometry, values)
+        if geometry.polyhedral
+        else _axial_stems(geometry, values)
+    )
+    if geometry.inversion is not None:
+        parity, marks = geometry.inversion, ("g", "u")
+    else:
+        parity, marks = geometry.horizontal or 0, ("'", "''")
+        if geometry.horizontal is None or geometry.polyhedral:
+            parity, marks = 0, ("", "")
+    threefold = geometry.first(geometry.proper & (geometry.classes.orders == 3))
+    telling = (threefold or 0) if geometry.polyhedral else geometry.principal()
+    named: list[tuple[tuple[int, ...], str, str]] = []
+    for row, (letter, number) in zip(values, stems, strict=True):
+        odd = int(row[parity].real < 0)
+        real = f"{letter}{number or ''}{marks[odd]}"
+        member = 0 if not row.imag.any() else 1 if row[telling].imag > 0 else 2
+        named.append(((odd, "ABETGH".index(letter), number, member), f"{member or ''}{real}", real))
+    return named
 
-    def __init__(self, group: Group) -> None:
-        self.classes = classes = group._classes
-        matrices = group._action.orbit(np.eye(3)).transpose(1, 0, 2)
-        values, vectors = np.linalg.eigh(np.einsum("gij,gkj->ik", matrices, matrices))
-        root = vectors * np.sqrt(values) @ vectors.T
-        matrices = np.linalg.inv(root @ group._axes) @ matrices @ root @ group._axes
-        signs = np.sign(np.linalg.det(matrices))
-        turns = matrices * signs[:, None, None]
-        symmetric = turns + turns.transpose(0, 2, 1)
-        #: The axis of every element, by rank.
-        self.axes = np.linalg.eigh(symmetric)[1][:, :, 2]
-        self.ranks = ranks = classes.chain.rank(classes.elements)
-        self.proper = signs[ranks] > 0
-        # The skew part of a turn is twice its sine times its axis.
-        self.spin = (turns - turns.transpose(0, 2, 1))[ranks][:, [2, 0, 1], [1, 2, 0]]
-        cosines = np.einsum("gii->g", turns[ranks]) - 1
-        self.angle = np.arctan2(np.linalg.norm(self.spin, axis=1), cosines)
-        self.half = np.abs(self.angle - np.pi) < 1e-7
-        self.turning = self.angle > 1e-7
-        self.inversion = self._first(~self.proper & ~self.turning)
 
-        high = self.axes[(self.turning & ~self.half)[classes.by_rank]]
-        #: Whether there are several axes of order three or more.
-        self.polyhedral = len(high) > 0 and np.abs(high @ high[0]).min() < 1 - 1e-3
-        twofold = self.axes[(self.half & self.proper)[classes.by_rank]]
-        mirrors = self.axes[self.half[classes.by_rank]]
-        self.z, self.x = self._frame(
-            next((a for a in (high[:1], twofold, mirrors) if len(a)), np.eye(3))
-        )
-        self.axial = self.turning & (np.abs(self.axes[ranks] @ self.z) > 1 - ALIGNED)
-        self.horizontal = self._first(self.axial & self.half & ~self.proper)
+def _polyhedral_stems(geometry: PointGroup, values: Array) -> list[tuple[str, int]]:
+    orders = geometry.classes.orders
+    fivefold = geometry.first(geometry.proper & (orders == 5))
+    telling = (
+        fivefold or geometry.first(geometry.proper & (orders == 4)) or geometry.first(orders == 4)
+    )
+    stems = []
+    for row in values:
+        letter = "E" if row.imag.any() else "AETGH"[round(row[0].real) - 1]
+        numbered = telling is not None and letter in ("T" if fivefold else "AT")
+        stems.append((letter, 1 + int(row[telling].real < 0) if numbered else 0))
+    return stems
 
-    @staticmethod
-    def _first(flags: Array) -> int | None:
-        return int(np.argmax(flags)) if flags.any() else None
 
-    @staticmethod
-    def _frame(candidates: Array) -> tuple[Array, Array]:
-        z = candidates[np.lexsort(np.round(np.abs(candidates), 9).T)[-1]]
-        z = z * np.sign(z[np.flatnonzero(np.abs(z) > 1e-9)[-1]])
-        x = np.eye(3)[0 if abs(z[0]) < 0.9 else 1]
-        return z, x - z * (z @ x)
-
-    def nearest(self, flags: Array, direction: Array) -> int | None:
-        """Return the flagged class that has the axis nearest to a direction."""
-        cosines = np.where(
-            flags[self.classes.by_rank], np.round(np.abs(self.axes @ direction), 9), -1
-        )
-        return int(self.classes.by_rank[np.argmax(cosines)]) if flags.any() else None
-
-    def side_axis(self) -> int | None:
-        """Return the class of the distinguished twofold axes across the principal one."""
-        return self.nearest(self.half & self.proper & ~self.axial, self.x)
-
-    def side_mirror(self) -> int | None:
-        """Return the class of the distinguished mirrors through the principal axis."""
-        return self.nearest(self.half & ~self.proper & ~self.axial, np.cross(self.z, self.x))
-
-    def principal(self) -> int:
-        """Return the class of the least turn about the principal axis: C_n, or S_n if need be."""
-        improper_leads = self.inversion is None and self.horizontal is None
-        usable = self.axial & (self.proper | improper_leads)
-        angles = np.where(self.proper, self.angle, np.pi - self.angle)
-        clockwise = self.spin @ self.z * np.where(self.proper, 1, -1) < 0
-        by = np.lexsort((clockwise, np.round(angles, 9), ~usable))
-        return int(by[0]) if usable.any() else 0
-
-    def labels(self, values: Array) -> list[tuple[tuple[int, ...], str, str]]:
-        """Return for each row a key to sort by, its label, and that of its real form."""
-        stems = self._polyhedral_stems(values) if self.polyhedral else self._axial_stems(values)
-        if self.inversion is not None:
-            parity, marks = self.inversion, ("g", "u")
+def _axial_stems(geometry: PointGroup, values: Array) -> list[tuple[str, int]]:
+    principal, across = geometry.principal(), geometry.side_axis()
+    n, side = int(geometry.classes.orders[principal]), across or geometry.side_mirror()
+    stems = []
+    for row in values:
+        turn, flip = row[principal].real / row[0].real, row[side or 0].real
+        if row[0].real > 1 or row.imag.any():
+            stems.append(("E", round(math.acos(turn) * n / (2 * math.pi)) if n > 4 else 0))
+        elif n == 2 and across:
+            # Three twofold axes: B1, B2 and B3 are symmetric about z, y and x.
+            table = {(1, 1): ("A", 0), (1, -1): ("B", 1), (-1, -1): ("B", 2), (-1, 1): ("B", 3)}
+            stems.append(table[round(turn), round(flip)])
         else:
-            parity, marks = self.horizontal or 0, ("'", "''")
-            if self.horizontal is None or self.polyhedral:
-                parity, marks = 0, ("", "")
-        threefold = self._first(self.proper & (self.classes.orders == 3))
-        telling = (threefold or 0) if self.polyhedral else self.principal()
-        named: list[tuple[tuple[int, ...], str, str]] = []
-        for row, (letter, number) in zip(values, stems, strict=True):
-            odd = int(row[parity].real < 0)
-            real = f"{letter}{number or ''}{marks[odd]}"
-            member = 0 if not row.imag.any() else 1 if row[telling].imag > 0 else 2
-            named.append(
-                ((odd, "ABETGH".index(letter), number, member), f"{member or ''}{real}", real)
-            )
-        return named
-
-    def _polyhedral_stems(self, values: Array) -> list[tuple[str, int]]:
-        orders = self.classes.orders
-        fivefold = self._first(self.proper & (orders == 5))
-        telling = fivefold or self._first(self.proper & (orders == 4)) or self._first(orders == 4)
-        stems = []
-        for row in values:
-            letter = "E" if row.imag.any() else "AETGH"[round(row[0].real) - 1]
-            numbered = telling is not None and letter in ("T" if fivefold else "AT")
-            stems.append((letter, 1 + int(row[telling].real < 0) if numbered else 0))
-        return stems
-
-    def _axial_stems(self, values: Array) -> list[tuple[str, int]]:
-        principal, across = self.principal(), self.side_axis()
-        n, side = int(self.classes.orders[principal]), across or self.side_mirror()
-        stems = []
-        for row in values:
-            turn, flip = row[principal].real / row[0].real, row[side or 0].real
-            if row[0].real > 1 or row.imag.any():
-                stems.append(("E", round(math.acos(turn) * n / (2 * math.pi)) if n > 4 else 0))
-            elif n == 2 and across:
-                # Three twofold axes: B1, B2 and B3 are symmetric about z, y and x.
-                table = {(1, 1): ("A", 0), (1, -1): ("B", 1), (-1, -1): ("B", 2), (-1, 1): ("B", 3)}
-                stems.append(table[round(turn), round(flip)])
-            else:
-                stems.append(("A" if turn > 0 else "B", 1 + int(flip < 0) if side else 0))
-        return stems
-
-    def class_names(self) -> list[str]:
-        """Return names such as E, C3, C5^2, S4, σd and i, with primes where they would clash."""
-        names = [self._class_name(j) for j in range(len(self.angle))]
-        leading = {self.side_axis(), self.side_mirror()}
-        by_precedence = sorted(
-            range(len(names)),
-            key=lambda j: (self.classes.sizes[j], not self.axial[j], j not in leading),
-        )
-        seen: Counter[str] = Counter()
-        for j in by_precedence:
-            stem = names[j]
-            names[j] += "'" * seen[stem]
-            seen[stem] += 1
-        return names
-
-    def _class_name(self, j: int) -> str:
-        if not self.turning[j]:
-            return "E" if self.proper[j] else "i"
-        if self.half[j] and not self.proper[j]:
-            return "σ" + self._mirror_mark(j)
-        angle = self.angle[j] if self.proper[j] else np.pi - self.angle[j]
-        if self.classes.sizes[j] == 1 or (self.polyhedral and self.classes.sizes[j] == 4):
-            # The class lacks its elements' inverses, so the sense of the turn matters.
-            axis = self.z if self.classes.sizes[j] == 1 else self._corner(j)
-            if self.spin[j] @ axis * (1 if self.proper[j] else -1) < -1e-9:
-                angle = 2 * np.pi - angle
-        order = int(self.classes.orders[j])
-        k = round(angle * order / (2 * np.pi))
-        k, n = k // math.gcd(k, order), order // math.gcd(k, order)
-        if not self.proper[j] and k % 2 == 0:
-            k = k + n if self.classes.sizes[j] == 1 else n - k
-        return f"{'C' if self.proper[j] else 'S'}{n}" + (f"^{k}" if k > 1 else "")
-
-    def _corner(self, j: int) -> Array:
-        """Point a threefold axis at a corner of the tetrahedron that the first C3 turns about."""
-        first = self.spin[self._first(self.proper & (self.classes.orders == 3))]
-        axis = self.spin[j]
-        cosine = axis @ first / np.linalg.norm(axis) / np.linalg.norm(first)
-        return axis if abs(cosine - 1) < 0.1 or abs(cosine + 1 / 3) < 0.1 else -axis
-
-    def _mirror_mark(self, j: int) -> str:
-        if self.polyhedral:
-            return {3: "h", 6: "d"}.get(int(self.classes.sizes[j]), "")
-        if j == self.horizontal:
-            return "h"
-        if self.side_axis() is not None and self.horizontal is None:
-            return "d"
-        if self.classes.orders[self.principal()] == 2:
-            return "v"
-        if (across := self.side_axis()) is not None:
-            normals = self.axes[self.classes.by_rank == j]
-            return "v" if np.abs(normals @ self.axes[self.ranks[across]]).min() < 1e-7 else "d"
-        return "v" if j == self.side_mirror() else "d"
+            stems.append(("A" if turn > 0 else "B", 1 + int(flip < 0) if side else 0))
+    return stems

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 from scipy import sparse
 
-from symred._linalg import Array
-from symred.groups._symmetric import Partition, partitions
+from symred._core.aliases import Array
+from symred.groups import Partition, partitions
 
 
 def symmetric_characters(shapes: list[Partition]) -> Array:

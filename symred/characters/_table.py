@@ -10,25 +10,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from symred import _limits
-from symred._display import MOST_SHOWN, Table, Tabular, counted, letters
-from symred._linalg import Array, read_only
-from symred._markup import Formula
-from symred._progress import working
+from symred._core import limits
+from symred._core.aliases import Array
+from symred._core.linalg import read_only
+from symred._output.display import MOST_SHOWN, Table, Tabular, counted, letters
+from symred._output.markup import Formula
+from symred._output.progress import working
 from symred.characters._cyclotomic import Cyclotomic, Quadratic, exact_value
 from symred.characters._dixon_schneider import INTEGRAL, irreducible_characters
-from symred.characters._mulliken import PointGroup, typeset
+from symred.characters._mulliken import mulliken_labels, typeset
 from symred.characters._murnaghan_nakayama import symmetric_characters
 from symred.errors import NumericalError
-from symred.groups._classes import ListedClasses
-from symred.groups._group import Group, as_group
-from symred.groups._symmetric import SymmetricClasses
+from symred.groups import FiniteGroup, ListedClasses, PointGroup, SymmetricClasses, finite_group
 
 if TYPE_CHECKING:
     from sympy import Matrix
 
 #: The kind of a real irrep, by the Frobenius–Schur indicator of its complex constituents.
-KINDS = {1: "real", 0: "complex", -1: "quaternion"}
+KIND_BY_INDICATOR = {1: "real", 0: "complex", -1: "quaternion"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,7 +50,7 @@ class CharacterTable(Tabular):
     labels: tuple[str, ...]
     degrees: Array
     indicators: Array
-    _group: Group = field(repr=False)
+    _group: FiniteGroup = field(repr=False)
     _class_names: tuple[str, ...] = field(repr=False)
     #: The label of each real irrep, by the row of its first complex constituent. A conjugate
     #: constituent is in the next row.
@@ -72,7 +71,7 @@ class CharacterTable(Tabular):
         corner = self.values[:count, :count]
         keys = np.where(corner == np.round(corner.real), corner, np.round(corner, 10))
         _, firsts, index = np.unique(keys, return_index=True, return_inverse=True)
-        powers = cache(self._group._classes.powers)
+        powers = cache(self._group.classes.powers)
         forms: list[Cyclotomic] = []
         for i, j in zip(*np.unravel_index(firsts, corner.shape), strict=True):
             whole = round(corner[i, j].real)
@@ -81,15 +80,6 @@ class CharacterTable(Tabular):
                 Quadratic(2 * whole) if is_whole else exact_value(self.values[i, powers(j)])
             )
         return forms, index.reshape(corner.shape)
-
-    def _multiplicities(self, characters: Array) -> Array:
-        """Return how often each irrep occurs in a character, or in each row of several."""
-        weights = self._group._classes.sizes / float(self._group.order)
-        products = (np.conj(characters) * weights) @ self.values.T
-        whole = np.round(products.real)
-        if (error := np.abs(products - whole).max()) > INTEGRAL or whole.min() < 0:
-            raise NumericalError(f"a multiplicity is not a whole number (off by {error:.1e})")
-        return whole.astype(int)
 
     def _headline(self) -> str:
         return (
@@ -101,17 +91,17 @@ class CharacterTable(Tabular):
         """Return the leading rows and columns."""
         forms, index = self._exact_forms(count)
         texts = [Formula(str(form), form.latex()) for form in forms]
-        sizes, names = self._group._classes.counts[:count], self._class_names[:count]
+        sizes, names = self._group.classes.counts[:count], self._class_names[:count]
         head: list[list[object]] = [["class", *names], ["size", *sizes]]
         labels: Sequence[object] = self.labels
-        if self._group._is_point_group:
+        if self._group.is_point_group:
             pairs = zip(sizes, names, strict=True)
             head = [["", *(typeset(name, size) for size, name in pairs)]]
             labels = list(map(typeset, self.labels))
         body = [[labels[i], *(texts[k] for k in index[i])] for i in range(count)]
         if min(self.indicators) < 1:
             for row, kind in zip(body, self.indicators, strict=False):
-                row.append(KINDS[kind])
+                row.append(KIND_BY_INDICATOR[kind])
             head = [[*row, "" if k else "kind"] for k, row in enumerate(head)]
         return Table(head + body, "<>", len(head))
 
@@ -140,40 +130,57 @@ def character_table(group: Any) -> CharacterTable:
         If the group has more than 4,000,000 elements or 10,000 classes. A symmetric group on up
         to 30 points may have more elements.
     """
-    group = as_group(group)
-    if "table" not in group._cache:
-        group._cache["table"] = _compute(group)
-    return group._cache["table"]
+    return table_of(finite_group(group))
+
+
+def table_of(group: FiniteGroup) -> CharacterTable:
+    """Return the table, which is computed once for each group."""
+    if "table" not in group.cache:
+        group.cache["table"] = _compute(group)
+    return group.cache["table"]
+
+
+def irrep_counts(table: CharacterTable, characters: Array) -> Array:
+    """Return how often each irrep occurs in a character, or in each row of several."""
+    weights = table._group.classes.sizes / float(table._group.order)
+    products = (np.conj(characters) * weights) @ table.values.T
+    whole = np.round(products.real)
+    if (error := np.abs(products - whole).max()) > INTEGRAL or whole.min() < 0:
+        raise NumericalError(f"a multiplicity is not a whole number (off by {error:.1e})")
+    return whole.astype(int)
+
+
+def real_labels(table: CharacterTable) -> dict[int, str]:
+    """Return the label of each real irrep, by the row of its first complex constituent."""
+    return table._real_labels
 
 
 @working("Computing the character table")
-def _compute(group: Group) -> CharacterTable:
-    group._require_classes(
-        _limits.CLASSES, "a character table", "decompose() works without a table"
-    )
-    classes = group._classes
+def _compute(group: FiniteGroup) -> CharacterTable:
+    group.require_classes(limits.CLASSES, "a character table", "decompose() works without a table")
+    classes = group.classes
     if isinstance(classes, SymmetricClasses):
         values = symmetric_characters(classes.shapes).astype(complex)
     else:
         assert isinstance(classes, ListedClasses)
         values = irreducible_characters(classes)
-    if group._is_point_group:
+    if group.is_point_group:
         geometry = PointGroup(group)
-        named = geometry.labels(values)
+        named = mulliken_labels(geometry, values)
         order = sorted(range(len(values)), key=lambda i: named[i][0])
         values = values[order]
-        labels, real_labels = [named[i][1] for i in order], [named[i][2] for i in order]
+        labels, of_real_forms = [named[i][1] for i in order], [named[i][2] for i in order]
         class_names = geometry.class_names()
     else:
         values = values[_row_order(values)]
-        labels = real_labels = _lettered(np.round(values[:, 0].real).astype(int).tolist())
+        labels = of_real_forms = _lettered(np.round(values[:, 0].real).astype(int).tolist())
         class_names = [name.upper() for name in _lettered(classes.orders.tolist())]
 
     weights = np.bincount(classes.squares, classes.sizes, len(classes)) / float(group.order)
     indicators = np.round((values @ weights).real).astype(int)
     seconds = set(np.flatnonzero(indicators == 0)[1::2].tolist())
-    real_irreps = {i: real_labels[i] for i in range(len(values)) if i not in seconds}
-    if not group._is_point_group:
+    real_irreps = {i: of_real_forms[i] for i in range(len(values)) if i not in seconds}
+    if not group.is_point_group:
         real_irreps |= {i - 1: f"{labels[i - 1]}+{labels[i]}" for i in seconds}
     return CharacterTable(
         read_only(values),

@@ -9,10 +9,12 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from symred._linalg import Array, adjoint, dense, runs
+from symred._core.aliases import Array
+from symred._core.clustering import runs
+from symred._core.linalg import adjoint, dense
+from symred._core.real_forms import quaternion_basis
 from symred.decomposition._basis import Basis
 from symred.decomposition._component import Layout
-from symred.representations._kinds import quaternion_basis
 
 #: Eigenvalues that number the classes differ by 1, and those of one class by far less than this.
 SAME_CLASS = 1e-6

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from symred import _limits
-from symred._linalg import DENSE_RESULTS, Array, Matrix, adjoint, dense, frobenius, spectral_norm
-from symred._progress import working
+from symred._core import limits
+from symred._core.aliases import Array, Matrix
+from symred._core.linalg import DENSE_RESULTS, adjoint, dense, frobenius, spectral_norm
+from symred._output.progress import working
 from symred.decomposition._component import Layout
 
 #: A basis with at most this share of nonzeros takes less room as a sparse matrix.
@@ -29,9 +30,9 @@ class Placement:
 
 def require_dense_basis(n: int) -> None:
     """Refuse a dense basis that cannot fit."""
-    _limits.require(
+    limits.require(
         n * n,
-        _limits.ENTRIES,
+        limits.ENTRIES,
         f"a dense basis of order {n:,} has {{}} entries",
         "components and blocks() of sparse matrices do not need it",
     )

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from symred._display import Displayed, Table, counted
-from symred._linalg import Matrix
-from symred.representations._kinds import WIDTHS, complex_form, quaternion_part, real_form
+from symred._core.aliases import Matrix
+from symred._core.real_forms import WIDTHS, complex_form, quaternion_part, real_form
+from symred._output.display import Displayed, Table, counted
 
 
 @dataclass(frozen=True, repr=False)

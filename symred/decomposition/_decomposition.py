@@ -7,29 +7,23 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from symred._display import Table, Tabular, counted
-from symred._inputs import (
-    DEFAULT_TOL,
-    is_sympy,
-    real_if_possible,
-    square_matrix,
-    tolerance,
-    whole_number,
-)
-from symred._linalg import (
+from symred._core.aliases import Matrix
+from symred._core.inputs import is_sympy, real_if_possible, square_matrix, tolerance, whole_number
+from symred._core.linalg import (
     DENSE_RESULTS,
-    Matrix,
     dense,
     handed_out,
     largest_entry,
     outward,
     spectral_norm,
 )
-from symred._progress import checked_executor, working
+from symred._core.row_scales import Grading, graded
+from symred._core.tolerances.precision import DEFAULT_TOL
+from symred._output.display import Table, Tabular, counted
+from symred._output.progress import checked_executor, working
 from symred.decomposition._alignment import aligned_basis
 from symred.decomposition._basis import Basis
 from symred.decomposition._component import Component
-from symred.decomposition._grading import Grading, graded
 from symred.decomposition._invariance import (
     not_fitting,
     not_invariant,
@@ -37,9 +31,9 @@ from symred.decomposition._invariance import (
     require_hermitian,
     require_invariant_tiers,
 )
-from symred.decomposition._spectrum import Side, Spectrum, spectrum
+from symred.decomposition.solving import Side, Spectrum, spectrum
 from symred.errors import InputError
-from symred.representations import Representation
+from symred.representations import GModule
 
 #: Couplings kept must be this many times the tolerance, or noise could pass for either.
 CLEAR_GAP = 2.0
@@ -65,7 +59,7 @@ class Decomposition(Tabular):
         basis: Basis,
         *,
         sparse_input: bool,
-        rep: Representation | None = None,
+        rep: GModule | None = None,
         tol: float = DEFAULT_TOL,
         margins: tuple[float, float] | None = None,
     ) -> None:
@@ -105,7 +99,7 @@ class Decomposition(Tabular):
             was made with.
         """
         if is_sympy(A, "MatrixBase"):
-            from symred.decomposition._symbolic import fitted, symbolic_blocks
+            from symred.decomposition._symbolic_blocks import fitted, symbolic_blocks
 
             A = fitted(A, lambda numbers: self.blocks(numbers, tol=tol))
             return symbolic_blocks(A, self._rep, self._basis)
@@ -116,7 +110,7 @@ class Decomposition(Tabular):
         return list(map(dense, blocks))
 
     def _grading(self, matrix: Matrix) -> Grading | None:
-        return graded(matrix, self._rep._row_orbits if self._rep else None)
+        return graded(matrix, self._rep.row_orbits if self._rep else None)
 
     @working("Finding blocks")
     def _blocks(
@@ -154,7 +148,7 @@ class Decomposition(Tabular):
                 f"components, but holds {len(given)}"
             )
         if any(is_sympy(block, "MatrixBase") for block in given):
-            from symred.decomposition._symbolic import sampled, symbolic_matrix
+            from symred.decomposition._symbolic_blocks import sampled, symbolic_matrix
 
             self.assemble(
                 [sampled(block) if is_sympy(block, "MatrixBase") else block for block in given]
@@ -246,3 +240,8 @@ class Decomposition(Tabular):
         rows += [(c.label, c.kind, c.size, c.repeats) for c in self.components]
         margins = [] if self.largest_dropped is None else [self._margins()]
         return [self._headline(), Table(rows, "<<>"), *margins]
+
+
+def adapted_basis(decomposition: Decomposition) -> Basis:
+    """Return the `Basis` behind a decomposition, which need not have built its matrix yet."""
+    return decomposition._basis

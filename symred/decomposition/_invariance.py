@@ -5,21 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from symred._inputs import sufficient_tolerance
-from symred._linalg import (
-    Matrix,
-    adjoint,
-    frobenius,
-    gaussian,
-    largest_entry,
-    spectral_norm,
-)
-from symred._random import stream
+from symred._core.aliases import Matrix
+from symred._core.inputs import sufficient_tolerance
+from symred._core.linalg import adjoint, frobenius, gaussian, largest_entry, spectral_norm
+from symred._core.randomness import stream
+from symred._core.row_scales import Grading
 from symred.decomposition._basis import Basis, norm_of_rest
-from symred.decomposition._defects import adjoint_defect, generator_defect
-from symred.decomposition._grading import Grading
+from symred.decomposition._entrywise_defects import adjoint_defect, generator_defect
 from symred.errors import InputError, NotInvariantError
-from symred.representations import Representation
+from symred.representations import GModule
 
 #: A larger error than this is hardly rounding, so no tolerance is suggested for it.
 ROUNDING = 1e-3
@@ -43,18 +37,18 @@ def generator_errors(generators: Sequence[Matrix], matrix: Matrix) -> list[float
 
 
 def not_invariant(
-    name: str, rep: Representation, matrix: Matrix, distance: float, tol: float
+    name: str, rep: GModule, matrix: Matrix, distance: float, tol: float
 ) -> NotInvariantError:
     """Describe a matrix that is `distance` of its norm from the invariant ones."""
     scaled = matrix / largest_entry(matrix)
-    errors = generator_errors(rep._matrices, scaled / spectral_norm(scaled))
+    errors = generator_errors(rep.matrices, scaled / spectral_norm(scaled))
     k = int(np.argmax(errors))
     overall = f", and over the whole group by {distance:.1e}" if errors[k] <= tol else ""
     return NotInvariantError(
         f"{name} is not invariant under generator {k}: T* A T differs from A by {errors[k]:.1e} of "
         f"its norm{overall}, where the tolerance is {tol:.0e}. At worst, "
-        f"{generator_defect(rep._matrices[k], matrix, None, tol)}. "
-        + _way_out(_SYMMETRISE, max(distance, errors[k]), rep._error)
+        f"{generator_defect(rep.matrices[k], matrix, None, tol)}. "
+        + _way_out(_SYMMETRISE, max(distance, errors[k]), rep.error)
     )
 
 
@@ -72,16 +66,16 @@ def not_fitting(
 
 
 def require_invariant_tiers(
-    name: str, rep: Representation, matrix: Matrix, grading: Grading, tol: float
+    name: str, rep: GModule, matrix: Matrix, grading: Grading, tol: float
 ) -> bool:
     """Refuse a fault that the largest entries hide. Tell whether every tier is within `tol`."""
     is_clean = True
-    for k, generator in enumerate(rep._without_noise):
+    for k, generator in enumerate(rep.without_noise):
         if (defect := generator_defect(generator, matrix, grading, tol)).is_fault:
             raise NotInvariantError(
                 f"{name} is not invariant under generator {k}: {defect}. That is "
                 f"{defect.share:.1e} of the entries in those rows, where the tolerance is "
-                f"{tol:.0e}. {_way_out(_SYMMETRISE, defect.share, rep._error)}"
+                f"{tol:.0e}. {_way_out(_SYMMETRISE, defect.share, rep.error)}"
             )
         is_clean &= defect.share <= tol
     return is_clean

@@ -1,5 +1,35 @@
 """Finite groups from generators: parsing, order, elements and conjugacy classes."""
 
+from symred.groups._finite_group import FiniteGroup as FiniteGroup
 from symred.groups._group import ConjugacyClass, Group
+from symred.groups._group import GroupLike as GroupLike
+from symred.groups._group import as_group as as_group
+from symred.groups._group import finite_group as finite_group
+from symred.groups._group import locate as locate
+from symred.groups._parsing import Parsed as Parsed
+from symred.groups._parsing import parse as parse
+from symred.groups.matrix import UNITARY as UNITARY
+from symred.groups.matrix import Action as Action
+from symred.groups.matrix import are_unitary as are_unitary
+from symred.groups.matrix import checked_inverses as checked_inverses
+from symred.groups.matrix import is_slightly_off as is_slightly_off
+from symred.groups.matrix import polish as polish
+from symred.groups.matrix import reach as reach
+from symred.groups.permutation import Alphabet as Alphabet
+from symred.groups.permutation import ListedClasses as ListedClasses
+from symred.groups.permutation import Partition as Partition
+from symred.groups.permutation import SchreierTree as SchreierTree
+from symred.groups.permutation import SymmetricClasses as SymmetricClasses
+from symred.groups.permutation import Word as Word
+from symred.groups.permutation import commute as commute
+from symred.groups.permutation import element_orders as element_orders
+from symred.groups.permutation import is_homomorphism as is_homomorphism
+from symred.groups.permutation import partitions as partitions
+from symred.groups.permutation import prime_powers as prime_powers
+from symred.groups.permutation import random_permutations as random_permutations
+from symred.groups.permutation import spanning_layers as spanning_layers
+from symred.groups.point import PointGroup as PointGroup
+from symred.groups.point import point_group_generators as point_group_generators
+from symred.groups.point import with_axes as with_axes
 
 __all__ = ["ConjugacyClass", "Group"]

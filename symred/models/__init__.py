@@ -1,12 +1,10 @@
 """The problems that users start from."""
 
-from symred.models._cantilever import Cantilever, cantilever
-from symred.models._design import Design
-from symred.models._molecules import displacements, vibrations
-from symred.models._named_trusses import cubic_truss, dome
-from symred.models._sos import SosBound, sos_bound
-from symred.models._theta import lovasz_theta
-from symred.models._truss import Truss
+from symred.models._arguments import amounts as amounts
+from symred.models.graphs import lovasz_theta
+from symred.models.molecules import displacements, vibrations
+from symred.models.polynomials import SosBound, sos_bound
+from symred.models.structures import Cantilever, Design, Truss, cantilever, cubic_truss, dome
 
 __all__ = [
     "Cantilever",

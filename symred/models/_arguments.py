@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from symred._linalg import Array, dense
+from symred._core.aliases import Array
+from symred._core.inputs import index_array, real_array
+from symred._core.linalg import dense
 from symred.errors import InputError
-from symred.sdp._blockwise import index_array, real_array
 
 
 def coordinates(value: Any, name: str, dimensions: tuple[int, ...] = (2, 3)) -> Array:

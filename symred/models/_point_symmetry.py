@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from symred import _limits
-from symred._linalg import Array, nearest_unitary, orbits
+from symred._core import limits
+from symred._core.aliases import Array
+from symred._core.connectivity import orbits
+from symred._core.linalg import nearest_unitary
+from symred._core.signed_permutations import permutation_matrix
 from symred.errors import InputError, NumericalError, SymredError
-from symred.groups import Group
-from symred.groups._signed import permutation_matrix
-from symred.models._axes import with_axes
-from symred.representations import Representation
+from symred.groups import Group, with_axes
+from symred.representations import Representation, derived, g_module
 
 #: A map is fitted to a few points, so it can miss the others by this many times their error.
 LEVERAGE = 30
@@ -73,9 +74,9 @@ def point_symmetry(
         raise NumericalError(
             f"within tol={tol:g} the near symmetries of the points form no group; try a smaller tol"
         ) from failure
-    turns, moves = list(exact.orthogonalized()[0]._matrices), [m[:n] for m in moves]
+    turns, moves = list(g_module(exact.orthogonalized()[0]).matrices), [m[:n] for m in moves]
     found = PointSymmetry(with_axes(Group(turns), centred, 4 * tol * size), moves, centred)
-    action = Representation(permutations)._derived(found.on_displacements(), n * d)
+    action = derived(Representation(permutations), found.on_displacements(), n * d)
     return PointSymmetry(found.group, moves, action.reynolds(centred.ravel()).reshape(n, d))
 
 
@@ -141,9 +142,9 @@ class _Search:
 
     def _spend(self, comparisons: int) -> None:
         self.work += comparisons
-        _limits.require(
+        limits.require(
             self.work,
-            _limits.POINT_COMPARISONS,
+            limits.POINT_COMPARISONS,
             "the search for the points' symmetry has made {} comparisons",
             "too many points look alike, so give a smaller tol, or the group as generators",
         )

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from symred._display import Table
-from symred._inputs import one_of
-from symred._linalg import Matrix
-from symred._progress import progress, working
-from symred.characters._table import KINDS, character_table
-from symred.groups._group import Group, as_group
-from symred.representations._kinds import real_form
+from symred._core.aliases import Matrix
+from symred._core.inputs import one_of
+from symred._core.real_forms import real_form
+from symred._output.display import Table
+from symred._output.progress import progress, working
+from symred.characters import KIND_BY_INDICATOR, real_labels, table_of
+from symred.groups import Group, as_group, finite_group
+from symred.representations._canonical_basis import textbook_irrep
+from symred.representations._g_module import GModule
 from symred.representations._representation import Representation
-from symred.representations._textbook import textbook_irrep
 
 
 class Irrep(Representation):
@@ -28,7 +29,7 @@ class Irrep(Representation):
     def __init__(
         self, group: Group, matrices: Sequence[Matrix], dimension: int, label: str, kind: str
     ) -> None:
-        self._fill(group, matrices, dimension, sparse=False)
+        self._group, self._module = group, GModule(finite_group(group), matrices, dimension)
         self.label, self.kind = label, kind
 
     def _describe(self) -> Sequence[str | Table]:
@@ -49,11 +50,11 @@ def irreps(group: Any, *, field: str = "complex") -> list[Irrep]:
         an irrep of quaternion kind.
     """
     over_reals = one_of(field, "field", ("complex", "real")) == "real"
-    group = as_group(group)
-    table, found = character_table(group), []
-    rows = list(table._real_labels.items() if over_reals else enumerate(table.labels))
+    finite = finite_group(group := as_group(group))
+    table, found = table_of(finite), []
+    rows = list(real_labels(table).items() if over_reals else enumerate(table.labels))
     for row, label in progress(rows, "Building irreps"):
-        action, kind = textbook_irrep(group, row), KINDS[table.indicators[row]]
+        action, kind = textbook_irrep(finite, row), KIND_BY_INDICATOR[table.indicators[row]]
         if over_reals and kind != "real":
             matrices = list(map(real_form, action.generators))
             found.append(Irrep(group, matrices, 2 * action.dimension, label, kind))

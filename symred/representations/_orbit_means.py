@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from symred import _limits
-from symred._linalg import Array, Matrix, orbits
-from symred._random import stream
-from symred.groups._random_elements import random_permutations
-from symred.groups._signed import doubled
+from symred._core import limits
+from symred._core.aliases import Array, Matrix
+from symred._core.connectivity import orbits
+from symred._core.randomness import stream
+from symred._core.signed_permutations import doubled
+from symred.groups import random_permutations
 
 Signed = Sequence[tuple[Array, Array]]
 
@@ -74,9 +75,9 @@ def _closure(permutations: list[Array], keys: Array, n: int) -> tuple[Array, lis
             return keys, places
         keys = np.sort(np.concatenate([keys, moved(next(elements)), *lacking]))
         keys = keys[np.append(True, np.diff(keys) > 0)]
-        _limits.require(
+        limits.require(
             len(keys),
-            _limits.ENTRIES // 10,
+            limits.ENTRIES // 10,
             "the mean of this sparse matrix has {} or more nonzeros",
             "its entries lie on orbits that are too long",
         )

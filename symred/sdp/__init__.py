@@ -1,13 +1,31 @@
 """Semidefinite programs: state or read them, reduce them, solve them."""
 
-from symred.sdp._compare import MethodComparison, MethodResult, compare
+from symred.sdp._cones import NONNEGATIVE as NONNEGATIVE
+from symred.sdp._cones import PSD as PSD
 from symred.sdp._cones import Cone
-from symred.sdp._cvxpy import cvxpy_solver
+from symred.sdp._cones import Space as Space
+from symred.sdp._conic_form import ConicForm as ConicForm
+from symred.sdp._method_comparison import MethodComparison, MethodResult, compare
 from symred.sdp._problem import Problem
+from symred.sdp._problem import conic_form as conic_form
 from symred.sdp._solution import Solution
+from symred.sdp._solution import objective_error as objective_error
 from symred.sdp._solve import solve
+from symred.sdp._solve import solved as solved
+from symred.sdp.cvxpy import cvxpy_solver
+from symred.sdp.formats import form_of as form_of
 from symred.sdp.formats import read, write
+from symred.sdp.reductions import Arrow as Arrow
+from symred.sdp.reductions import Columns as Columns
+from symred.sdp.reductions import Embedding as Embedding
+from symred.sdp.reductions import Ideal as Ideal
 from symred.sdp.reductions import Reduction, arrow, find_symmetry, reduce
+from symred.sdp.reductions import Symmetry as Symmetry
+from symred.sdp.reductions import cleaned as cleaned
+from symred.sdp.reductions import route_of as route_of
+from symred.sdp.reductions import sparsified as sparsified
+from symred.sdp.solver import Settings as Settings
+from symred.sdp.solver import interior_point as interior_point
 
 __all__ = [
     "Cone",

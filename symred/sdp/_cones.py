@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import sparse
 
-from symred import _limits
-from symred._linalg import Array
+from symred._core import limits
+from symred._core.aliases import Array
+from symred._core.sparse_arrays import ranges
 
 FREE, NONNEGATIVE, SECOND_ORDER, ROTATED, PSD = KINDS = (
     "free",
@@ -88,9 +88,9 @@ class Space:
 
     def require_points(self) -> None:
         """Refuse a space whose points cannot be held as dense vectors."""
-        _limits.require(
+        limits.require(
             self.dimension,
-            _limits.ENTRIES // 2,
+            limits.ENTRIES // 2,
             "a point of this problem has {} coordinates",
             'reduce it first, as method="group" or "chordal" can without forming one',
         )
@@ -168,11 +168,6 @@ def triangular(n: Array) -> Array:
     return n * (n + 1) // 2
 
 
-def ranges(starts: Array, lengths: Array) -> Array:
-    """Return the concatenation of `arange(start, start + length)`."""
-    return np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-
-
 @lru_cache(maxsize=4)
 def _triangle(n: int) -> tuple[Array, Array, Array]:
     """Return each coordinate's place in a flat matrix, its weight, and each entry's coordinate."""
@@ -219,25 +214,3 @@ def turned_entries(
         np.concatenate([index[~mixed], first, first + 1]),
         np.concatenate([values[~mixed], share, share * (1 - 2 * i[mixed])]),
     )
-
-
-def assembled(
-    rows: Array, columns: Array, values: Array, shape: tuple[int, int]
-) -> sparse.csr_array:
-    """Return a canonical sparse matrix, with duplicates added up and no stored zeros."""
-    matrix = sparse.csr_array((values, (rows, columns)), shape=shape, dtype=float)
-    matrix.eliminate_zeros()
-    return matrix
-
-
-def gathered(parts: Iterable[tuple[Array, ...]], shape: tuple[int, int]) -> sparse.csr_array:
-    """Like `assembled`, for any number of triples (rows, columns, values)."""
-    nothing = (np.zeros(0, dtype=np.intp),) * 3
-    rows, columns, values = map(np.concatenate, zip(nothing, *parts, strict=True))
-    return assembled(rows, columns, values, shape)
-
-
-def nonzeros(matrix: sparse.csr_array) -> tuple[Array, Array, Array]:
-    """Return the rows, columns and values of a sparse matrix's entries."""
-    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-    return rows, matrix.indices.astype(np.int64), matrix.data

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from symred._display import Displayed, Table, counted
-from symred._linalg import Array, Matrix
+from symred._core.aliases import Matrix
+from symred._core.inputs import members, real_vector
+from symred._core.sparse_arrays import assembled
+from symred._output.display import Displayed, Table, counted
 from symred.errors import InputError
-from symred.sdp._blockwise import data_rows, members, real_vector
-from symred.sdp._cones import PSD, Cone, Space, assembled, nonzeros
+from symred.sdp._block_input import data_rows
+from symred.sdp._cones import PSD, Cone
+from symred.sdp._conic_form import ConicForm
 
 
 class Problem(Displayed):
@@ -27,31 +29,10 @@ class Problem(Displayed):
     where a matrix inequality has C = -F0, A = -F and b = -c, so that y is its vector x.
     """
 
-    def __init__(self) -> None:
-        raise TypeError("use Problem.standard, Problem.lmi or symred.sdp.read")
-
-    _space: Space
-    #: The entries of C in row 0 and of A[i] in row i + 1, exactly as given: without the √2.
-    _data: sparse.csr_array
-    _b: Array
-    _is_lmi: bool
-    #: A constant in both of the pair's objectives, which eliminating variables leaves behind.
-    _offset: float
-
-    @classmethod
-    def _of(
-        cls, space: Space, data: sparse.csr_array, b: Array, is_lmi: bool, offset: float = 0.0
-    ) -> Problem:
-        problem = cls.__new__(cls)
-        problem._space, problem._data, problem._b = space, data, b + 0.0
-        problem._is_lmi, problem._offset = is_lmi, offset
-        return problem
-
-    def _like(self, space: Space, points: Matrix, b: Array, offset: float = 0.0) -> Problem:
-        """Return a problem in the same form, from the coordinates of C and of each A[i]."""
-        rows, index, values = nonzeros(sparse.csr_array(points))
-        data = assembled(rows, index, values / space.weights(index), points.shape)
-        return self._of(space, data, b, self._is_lmi, self._offset + offset)
+    def __init__(self, form: ConicForm | None = None, /) -> None:
+        if not isinstance(form, ConicForm):
+            raise TypeError("use Problem.standard, Problem.lmi or symred.sdp.read")
+        self._form = form
 
     @classmethod
     def standard(cls, C: Any, A: Any, b: Any, *, cones: Any = None) -> Problem:
@@ -68,7 +49,7 @@ class Problem(Displayed):
         """
         A = members(A, "A")
         space, data = data_rows({"C": C} | {f"A[{i}]": a for i, a in enumerate(A)}, cones)
-        return cls._of(space, data, real_vector(b, "b", len(A), "A"), is_lmi=False)
+        return cls(ConicForm(space, data, real_vector(b, "b", len(A), "A"), is_lmi=False))
 
     @classmethod
     def lmi(cls, c: Any, F0: Any, F: Any, *, cones: Any = None) -> Problem:
@@ -79,45 +60,49 @@ class Problem(Displayed):
         """
         F = members(F, "F")
         space, data = data_rows({"F0": F0} | {f"F[{i}]": f for i, f in enumerate(F)}, cones)
-        return cls._of(space, -data, -real_vector(c, "c", len(F), "F"), is_lmi=True)
+        return cls(ConicForm(space, -data, -real_vector(c, "c", len(F), "F"), is_lmi=True))
 
     @property
     def form(self) -> str:
         """How the problem was stated: "standard" or "lmi". Status and objective follow it."""
-        return "lmi" if self._is_lmi else "standard"
+        return "lmi" if self._form.is_lmi else "standard"
 
     @property
     def cones(self) -> tuple[Cone, ...]:
         """The `kind` and `size` of each block."""
-        return self._space.cones
+        return self._form.space.cones
 
     @property
     def ranks(self) -> list[int]:
         """One rank for each cone: a psd block's order, 2 for a second-order cone, 1 for a
         nonnegative variable. Free variables have none."""
-        return self._space.ranks()
+        return self._form.space.ranks()
 
     @property
     def m(self) -> int:
         """The number of equations in the standard form, which is that of variables in an LMI."""
-        return len(self._b)
+        return len(self._form.b)
 
     @property
     def dimension(self) -> int:
         """The dimension of the space that X lies in."""
-        return self._space.dimension
+        return self._form.space.dimension
 
     def arrays(self) -> tuple[Any, Any, Any]:
         """Return `(C, A, b)`, or `(c, F0, F)` for an LMI, with each matrix as a list of blocks.
 
         A psd block is a scipy.sparse matrix, and any other a vector.
         """
-        data = -self._data if self._is_lmi else self._data
+        data = -self._form.data if self._form.is_lmi else self._form.data
         first, *rest = (self._blocks(data[[row]]) for row in range(self.m + 1))
-        return (-self._b, first, rest) if self._is_lmi else (first, rest, self._b.copy())
+        return (
+            (-self._form.b, first, rest)
+            if self._form.is_lmi
+            else (first, rest, self._form.b.copy())
+        )
 
     def _blocks(self, row: sparse.csr_array) -> list[Matrix]:
-        block, i, j = self._space.entry(row.indices)
+        block, i, j = self._form.space.entry(row.indices)
         cuts = np.searchsorted(block, np.arange(len(self.cones) + 1))
         blocks: list[Matrix] = []
         for cone, here in zip(self.cones, map(slice, cuts, cuts[1:]), strict=True):
@@ -128,38 +113,22 @@ class Problem(Displayed):
                 blocks.append(np.bincount(i[here], row.data[here], cone.size).astype(float))
         return blocks
 
-    @cached_property
-    def _points(self) -> sparse.csr_array:
-        """The coordinates of C and of each A[i], as rows."""
-        data = self._data
-        values = data.data * self._space.weights(data.indices)
-        return sparse.csr_array((values, data.indices, data.indptr), shape=data.shape)
-
-    @cached_property
-    def _A(self) -> sparse.csr_array:
-        return self._points[1:]
-
-    @cached_property
-    def _c(self) -> Array:
-        self._space.require_points()
-        return self._points[:1].toarray()[0]
-
     def _headline(self) -> str:
         blocks = counted(len(self.cones), "block")
-        if self._is_lmi:
+        if self._form.is_lmi:
             return f"Matrix inequality in {counted(self.m, 'variable')}, with {blocks}"
         return f"Standard-form problem with {counted(self.m, 'equation')} and {blocks}"
 
     def _describe(self) -> Sequence[str | Table]:
-        sizes = f"Dimension {self.dimension:,}, with {counted(self._data.nnz, 'nonzero')}"
-        return [f"{self._headline()}\nCones: {self._space.summary()}\n{sizes}"]
+        sizes = f"Dimension {self.dimension:,}, with {counted(self._form.data.nnz, 'nonzero')}"
+        return [f"{self._headline()}\nCones: {self._form.space.summary()}\n{sizes}"]
 
 
-def as_problem(value: Any) -> Problem:
-    """Validate the argument `problem`."""
+def conic_form(value: Any) -> ConicForm:
+    """Validate the argument `problem`, and return what stands behind it."""
     if not isinstance(value, Problem):
         raise InputError(
             f"problem must be a symred.sdp.Problem, not a {type(value).__name__}; "
             "use sdp.read, Problem.standard or Problem.lmi"
         )
-    return value
+    return value._form

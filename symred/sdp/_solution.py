@@ -1,16 +1,16 @@
 """The public `Solution`, and the checks on the user's own problem that decide its status."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
-from symred._display import Table, Tabular, counted
-from symred._linalg import Array, largest_entry, read_only
+from symred._core.aliases import Array
+from symred._core.linalg import largest_entry, read_only
+from symred._core.sparse_arrays import row_norms
+from symred._output.display import Table, Tabular, counted
 from symred.sdp._cones import FREE, NONNEGATIVE
-from symred.sdp._problem import Problem
-from symred.sdp._rows import row_norms
+from symred.sdp._conic_form import ConicForm
 
 #: The default bound on the DIMACS errors of an "optimal" solution.
 DEFAULT_ACCURACY = 1e-7
@@ -75,13 +75,13 @@ class Solution(Tabular):
     errors: tuple[float, ...]
     iterations: int
     message: str
-    _problem: Problem = field(repr=False)
+    _problem: ConicForm = field(repr=False)
     _triple: Triple = field(repr=False)
     _tol: float = field(repr=False)
 
     @property
     def X(self) -> list[Array]:
-        return self._problem._space.blocks(self._triple.x)
+        return self._problem.space.blocks(self._triple.x)
 
     @property
     def y(self) -> Array:
@@ -89,20 +89,7 @@ class Solution(Tabular):
 
     @property
     def Z(self) -> list[Array]:
-        return self._problem._space.blocks(self._triple.z)
-
-    @cached_property
-    def _slip(self) -> float:
-        """The most that the residuals move the objective, relative to it.
-
-        One huge entry in b or C makes the DIMACS measures blind to the others, but not this one.
-        """
-        if not np.isfinite(self.objective):
-            return 0.0
-        problem, (x, y, z) = self._problem, (self._triple.x, self._triple.y, self._triple.z)
-        moves = np.abs(problem._A @ x - problem._b) @ np.abs(y)
-        moves += np.abs(problem._A.T @ y + z - problem._c) @ np.abs(x)
-        return float(moves / (1 + abs(self.objective)))
+        return self._problem.space.blocks(self._triple.z)
 
     def _headline(self) -> str:
         value = f", objective {self.objective:.8g}" if np.isfinite(self.objective) else ""
@@ -114,52 +101,86 @@ class Solution(Tabular):
         return [self._headline(), Table([("measure", "error"), *rows], "<>"), steps]
 
 
+def objective_error(solution: Solution) -> float:
+    """Return the most that the residuals move the objective, relative to it.
+
+    One huge entry in b or C makes the DIMACS measures blind to the others, but not this one.
+    """
+    if not np.isfinite(solution.objective):
+        return 0.0
+    problem, (x, y, z) = (
+        solution._problem,
+        (solution._triple.x, solution._triple.y, solution._triple.z),
+    )
+    moves = np.abs(problem.A @ x - problem.b) @ np.abs(y)
+    moves += np.abs(problem.A.T @ y + z - problem.c) @ np.abs(x)
+    return float(moves / (1 + abs(solution.objective)))
+
+
+def fits(solution: object, problem: ConicForm) -> bool:
+    """Tell whether a user's value is a solution of a problem with these cones and equations."""
+    return isinstance(solution, Solution) and (solution._problem.cones, len(solution.y)) == (
+        problem.cones,
+        problem.m,
+    )
+
+
+def transferred(
+    solution: Solution, problem: ConicForm, lift: Callable[[Triple], Triple], tol: float | None
+) -> Solution:
+    """Map a solution to another problem, and measure it there: by default to its own tolerance."""
+    with np.errstate(all="ignore"):
+        triple = lift(solution._triple)
+    tol = solution._tol if tol is None else tol
+    return checked(problem, triple, tol, solution.iterations, solution.message)
+
+
 def checked(
-    problem: Problem, triple: Triple, tol: float, iterations: int, message: str
+    problem: ConicForm, triple: Triple, tol: float, iterations: int, message: str
 ) -> Solution:
     """Measure a triple on a problem, and give it the status that it earns."""
     with np.errstate(all="ignore"):
         triple = _normalised(problem, triple)
         errors = _errors(problem, triple)
-        value = float(-problem._b @ triple.y if problem._is_lmi else problem._c @ triple.x)
-    value += -problem._offset if problem._is_lmi else problem._offset
+        value = float(-problem.b @ triple.y if problem.is_lmi else problem.c @ triple.x)
+    value += -problem.offset if problem.is_lmi else problem.offset
     worst = np.max(errors)
     if triple.claim == POINT:
         status = "optimal" if worst <= tol else "inaccurate" if worst <= USABLE else "failed"
     elif worst <= min(tol, DEFAULT_ACCURACY) and _holds_term_by_term(problem, triple):
-        is_primal = (triple.claim == Y_RAY) != problem._is_lmi
+        is_primal = (triple.claim == Y_RAY) != problem.is_lmi
         status, value = ("primal_infeasible", np.inf) if is_primal else ("dual_infeasible", -np.inf)
     else:
         status, value = "failed", np.nan
     return Solution(status, float(value), errors, iterations, message, problem, triple, tol)
 
 
-def _normalised(problem: Problem, triple: Triple) -> Triple:
+def _normalised(problem: ConicForm, triple: Triple) -> Triple:
     """Scale a ray to objective 1. One that gains nothing becomes NaN, and so fails."""
     x, y, z = triple.x, triple.y, triple.z
     if triple.claim == POINT:
         return triple
-    terms = problem._b * y if triple.claim == Y_RAY else -problem._c * x
+    terms = problem.b * y if triple.claim == Y_RAY else -problem.c * x
     gain = terms.sum() if terms.sum() > CANCELLED * np.abs(terms).sum() else np.nan
     if triple.claim == Y_RAY:
         return Triple(np.zeros_like(x), y / gain, z / gain, Y_RAY)
     return Triple(x / gain, np.zeros_like(y), np.zeros_like(z), X_RAY)
 
 
-def _holds_term_by_term(problem: Problem, ray: Triple) -> bool:
+def _holds_term_by_term(problem: ConicForm, ray: Triple) -> bool:
     """Tell whether a ray's linear conditions hold relative to their own terms.
 
     In norm, a tiny entry of the ray may be left over from the iteration, or may be what a big-M
     coefficient needs. Those in conditions that fail are dropped, and the rest must still gain.
     """
-    space, A = problem._space, problem._A
+    space, A = problem.space, problem.A
     linear = space.spots(FREE, NONNEGATIVE)
     if ray.claim == Y_RAY:
-        conditions, entries, gains = A[:, linear].T.tocsr(), ray.y, problem._b
+        conditions, entries, gains = A[:, linear].T.tocsr(), ray.y, problem.b
         is_equation = np.isin(linear, space.spots(FREE))
     else:
         rows = np.flatnonzero(np.diff(A[:, linear].indptr) == np.diff(A.indptr))
-        conditions, entries, gains, is_equation = A[rows], ray.x, -problem._c, np.array(True)
+        conditions, entries, gains, is_equation = A[rows], ray.x, -problem.c, np.array(True)
     sizes = abs(conditions)
     for _ in range(MOST_PRUNINGS):
         values = conditions @ entries
@@ -172,14 +193,14 @@ def _holds_term_by_term(problem: Problem, ray: Triple) -> bool:
     return bool(gains @ entries > 0.5)
 
 
-def _errors(problem: Problem, triple: Triple) -> tuple[float, ...]:
-    A, b, c, space = problem._A, problem._b, problem._c, problem._space
+def _errors(problem: ConicForm, triple: Triple) -> tuple[float, ...]:
+    A, b, c, space = problem.A, problem.b, problem.c, problem.space
     x, y, z = triple.x, triple.y, triple.z
     if not all(np.isfinite(part).all() for part in (x, y, z)):
         return (np.inf,) * 6
     if triple.claim == POINT:
-        primal, dual = 1 + largest_entry(b), 1 + largest_entry(problem._data[:1])
-        values = c @ x + problem._offset, b @ y + problem._offset
+        primal, dual = 1 + largest_entry(b), 1 + largest_entry(problem.data[:1])
+        values = c @ x + problem.offset, b @ y + problem.offset
         size = 1 + abs(values[0]) + abs(values[1])
         residuals = A @ x - b, A.T @ y + z - c
         gaps = abs(values[0] - values[1]) / size, abs(x @ z) / size

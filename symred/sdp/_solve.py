@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from symred._inputs import SMALLEST_TOL, generator
+from symred._core.inputs import generator
+from symred._core.tolerances.precision import SMALLEST_TOL
 from symred.errors import LimitError
-from symred.sdp._problem import Problem, as_problem
-from symred.sdp._solution import Solution
-from symred.sdp.reductions._costs import solve_seconds
-from symred.sdp.reductions._reduce import reduction, require_used_rows
-from symred.sdp.reductions._step import Reduction
+from symred.sdp._conic_form import ConicForm
+from symred.sdp._problem import Problem, conic_form
+from symred.sdp._solution import Solution, objective_error
+from symred.sdp.reductions import Reduction, Route, find_route, require_used_rows, solve_seconds
 from symred.sdp.solver import Settings, interior_point
 
 #: With a usable answer in hand, "auto" tries a milder route only if it takes at most this long.
@@ -51,28 +51,32 @@ def solve(
         Print the reduction, and a line for each step.
     """
     settings = Settings.of(tol, max_iterations, time_limit, direction, verbose)
-    return solve_with(problem, settings, method, group, keep_cones, seed)
+    return solve_with(conic_form(problem), settings, method, group, keep_cones, seed)
 
 
 def solve_with(
-    problem: Problem, settings: Settings, method: str, group: Any, keep_cones: bool, seed: int
+    problem: ConicForm, settings: Settings, method: str, group: Any, keep_cones: bool, seed: int
 ) -> Solution:
     """Do the work of `solve`."""
-    require_used_rows(problem := as_problem(problem))
+    require_used_rows(problem)
     if method != "none":
         # No reduction helps if its solution cannot be lifted.
-        problem._space.require_points()
-    route = reduction(problem, method, group, keep_cones, generator(seed), 0.0)
+        problem.space.require_points()
+    route = find_route(problem, method, group, keep_cones, generator(seed), 0.0)
     best = solved(route, settings)
     first, spent = route, best.iterations
-    while method == "auto" and route._steps and (best.status in _UNSETTLED or best._slip > SLIP):
+    while (
+        method == "auto"
+        and route.steps
+        and (best.status in _UNSETTLED or objective_error(best) > SLIP)
+    ):
         route, settings_left = _milder(route), _after(settings, spent)
         is_expensive = best.status != "failed" and solve_seconds(route.problem) > FALLBACK_SECONDS
         if is_expensive or settings.out_of_time or not settings_left.max_iterations:
             break
         note = (
-            f"The answer by {' and '.join(first.steps)} failed its check, so the solver fell back "
-            f"to {' and '.join(route.steps) or 'the unreduced problem'}."
+            f"The answer by {' and '.join(first.names)} failed its check, so the solver fell back "
+            f"to {' and '.join(route.names) or 'the unreduced problem'}."
         )
         settings.say(note)
         try:
@@ -86,21 +90,19 @@ def solve_with(
     return replace(best, iterations=spent)
 
 
-def solved(route: Reduction, settings: Settings) -> Solution:
+def solved(route: Route, settings: Settings) -> Solution:
     """Solve along one route. If lifting magnifies the errors too much, aim lower once."""
-    if not route._steps:
+    if not route.steps:
         return interior_point(route.problem, settings)
-    route._source._space.require_points()
-    settings.say(f"{route}\n")
+    route.source.space.require_points()
+    settings.say(f"{Reduction(Problem(route.source), route)}\n")
     inner = interior_point(route.problem, settings)
     lifted = route.lift(inner)
     if inner.status == "optimal" and lifted.status in _UNSETTLED:
         # Half of what would just do, since a run may end barely within its tolerance.
         tol = max(SMALLEST_TOL, max(inner.errors) * settings.tol / max(lifted.errors) / 2)
         again = interior_point(route.problem, replace(_after(settings, inner.iterations), tol=tol))
-        lifted = min(
-            lifted, route.lift(replace(again, _tol=settings.tol)), key=lambda s: max(s.errors)
-        )
+        lifted = min(lifted, route.lift(again, settings.tol), key=lambda s: max(s.errors))
         return replace(lifted, iterations=inner.iterations + again.iterations)
     return lifted
 
@@ -109,7 +111,7 @@ def _after(settings: Settings, iterations: int) -> Settings:
     return replace(settings, max_iterations=max(0, settings.max_iterations - iterations))
 
 
-def _milder(route: Reduction) -> Reduction:
+def _milder(route: Route) -> Route:
     """Drop the last step, with any rescaling that only prepared it."""
-    steps = route._steps[:-1]
-    return replace(route, _steps=steps[:-1] if steps and steps[-1].name == "rescale" else steps)
+    steps = route.steps[:-1]
+    return replace(route, steps=steps[:-1] if steps and steps[-1].name == "rescale" else steps)

@@ -12,8 +12,9 @@ from scipy.spatial.transform import Rotation
 from sympy.combinatorics import Permutation, PermutationGroup
 
 from symred import Group, InputError, Representation, catalog, decompose
-from symred._random import stream
-from symred.groups import _matrix_group, _verification
+from symred._core.randomness import stream
+from symred.groups.matrix import _faithful_action
+from symred.groups.permutation import _chain_verification
 from tests.support import cycles, seeds, structure, turn
 
 lengths = st.lists(st.one_of(st.integers(2, 9), st.integers(300, 1500)), min_size=1, max_size=5)
@@ -23,7 +24,7 @@ lengths = st.lists(st.one_of(st.integers(2, 9), st.integers(300, 1500)), min_siz
 def both_verifications(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "random test":
-            patch.setattr(_verification, "_sufficient_points", lambda chain, generators: None)
+            patch.setattr(_chain_verification, "_sufficient_points", lambda chain, generators: None)
         yield
 
 
@@ -92,7 +93,7 @@ def test_a_rotation_about_an_axis_from_a_users_seed(seed):
 
 @pytest.mark.parametrize("n", [3, 4, 9])
 def test_a_rotation_that_fixes_the_first_generic_vector(n):
-    fixed = _matrix_group._telling_frame([np.eye(n)])[:, 0, :1]
+    fixed = _faithful_action._telling_frame([np.eye(n)])[:, 0, :1]
     frame = np.hstack([fixed, linalg.null_space(fixed.T)])
     rotation = frame @ linalg.block_diag(np.eye(n - 2), turn(2 * np.pi / 5)) @ frame.T
     assert Group([rotation]).order == 5

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from symred import _random, sdp
+from symred import sdp
+from symred._core import randomness
 from symred.cli import main
 from tests.release.record import interface, labelling, recorded
 from tests.sdp.support import theta_of_cycle
@@ -49,7 +50,7 @@ def test_classes_rows_and_labels_keep_their_order_and_meaning(name, released):
 
 @pytest.mark.parametrize(("name", "released"), cases("labelling")[::4])
 def test_labels_do_not_follow_the_random_streams(name, released, monkeypatch):
-    monkeypatch.setattr(_random, "_SIGNATURE", 12345)
+    monkeypatch.setattr(randomness, "_SIGNATURE", 12345)
     monkeypatch.setattr(np.random, "default_rng", None)
     assert_same_labelling(name, released)
 

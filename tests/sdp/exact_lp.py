@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from symred.sdp._problem import conic_form
 from tests.sdp.support import standard_data
 
 
@@ -21,7 +22,9 @@ def exact_optimum(problem):
         )
         return [Fraction(v) for v in np.r_[values, -values[is_free.astype(bool)]]]
 
-    value = _simplex(row(C), list(map(row, A)), list(map(Fraction, b))) + Fraction(problem._offset)
+    value = _simplex(row(C), list(map(row, A)), list(map(Fraction, b))) + Fraction(
+        conic_form(problem).offset
+    )
     return float(-value if problem.form == "lmi" else value)
 
 

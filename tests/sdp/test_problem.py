@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import linalg, sparse
 
 from symred import InputError, LimitError, sdp
-from symred.sdp._rows import row_basis
-from tests.sdp.file_support import spread
+from symred.sdp._dependent_rows import row_basis
+from tests.sdp.formats.file_support import spread
 from tests.sdp.support import Planted, theta_of_cycle
 from tests.support import dense, random_unitary, seeds
 

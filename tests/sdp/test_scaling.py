@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import symred
 from symred import models, sdp
 from tests.sdp.exact_lp import exact_optimum
-from tests.sdp.symmetric import covering_problem
+from tests.sdp.reductions.symmetric import covering_problem
 from tests.support import seeds
 
 SEARCHES = ["algebra", "group", "jordan", "zero-one", "partition", "coordinate"]

@@ -1,5 +1,5 @@
 """Problem files: SDPA's sparse and dense formats and SeDuMi's .mat, gzipped or not."""
 
-from symred.sdp.formats._files import read, write
+from symred.sdp.formats._files import form_of, read, write
 
-__all__ = ["read", "write"]
+__all__ = ["form_of", "read", "write"]

@@ -6,8 +6,8 @@ amount is limited to what any file may have, plus a generous share for each stor
 
 from dataclasses import dataclass
 
-from symred import _limits
-from symred._linalg import Array
+from symred._core import limits
+from symred._core.aliases import Array
 
 #: Deflate needs over two bytes for each new line or index, so real data shrink less than this.
 EXPANSION = 50
@@ -28,15 +28,15 @@ class Allowance:
 
     def require_count(self, count: int, noun: str) -> None:
         """Check a number of cones or of constraints. Each that has an entry takes over a byte."""
-        self._require(count, _limits.SMALL_FILE_COUNT + self.stored, f"announces {{}} {noun}")
+        self._require(count, limits.SMALL_FILE_COUNT + self.stored, f"announces {{}} {noun}")
 
     def require_nonzeros(self, count: int) -> None:
         """Check the number of nonzeros in all the matrices."""
-        limit = _limits.SMALL_FILE_NONZEROS + NONZEROS_PER_BYTE * self.stored
+        limit = limits.SMALL_FILE_NONZEROS + NONZEROS_PER_BYTE * self.stored
         self._require(count, limit, "expands to at least {} nonzeros")
 
     def _require(self, amount: int, limit: int, what: str) -> None:
-        _limits.require(
+        limits.require(
             amount,
             limit,
             f"this file of only {self.stored:,} bytes {what}",
@@ -46,12 +46,12 @@ class Allowance:
 
 def require_file_size(size: int, verb: str) -> None:
     """Check the limit on bytes that holds however they are stored."""
-    _limits.require(
-        size, _limits.FILE_BYTES, f"the file {verb} at least {{}} bytes", "build it from arrays"
+    limits.require(
+        size, limits.FILE_BYTES, f"the file {verb} at least {{}} bytes", "build it from arrays"
     )
 
 
 def total_rows(sizes: Array) -> int:
     """Return the sum of whole numbers held as floats, or the largest if it is past the limit."""
     largest = int(sizes.max(initial=0))
-    return largest if largest > _limits.DEGREE else int(sizes.sum())
+    return largest if largest > limits.DEGREE else int(sizes.sum())

@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from symred import _limits
+from symred._core import limits
+from symred._core.sparse_arrays import assembled, nonzeros
 from symred.errors import InputError, LimitError
-from symred.sdp._cones import NONNEGATIVE, Cone, Space, assembled, nonzeros
-from symred.sdp._problem import Problem, as_problem
+from symred.sdp._cones import NONNEGATIVE, Cone, Space
+from symred.sdp._conic_form import ConicForm
+from symred.sdp._problem import Problem, conic_form
 from symred.sdp.formats._allowance import Allowance, require_file_size
 from symred.sdp.formats._sdpa_reader import parse_sdpa
 from symred.sdp.formats._sdpa_writer import format_sdpa
@@ -58,10 +60,10 @@ def read(path: str | os.PathLike[str]) -> Problem:
         raise kind(f"{file}: {error}") from None
     for note in notes:
         warnings.warn(f"{file}: {note}", UserWarning, stacklevel=2)
-    return problem
+    return Problem(problem)
 
 
-def _parsed(file: Path) -> tuple[Problem, list[str]]:
+def _parsed(file: Path) -> tuple[ConicForm, list[str]]:
     content = _stored(file)
     allowance = Allowance(len(content))
     if content.startswith(b"\x1f\x8b"):
@@ -90,8 +92,8 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
     UserWarning
         For the names .dat and .sdpa, under which the program SDPA would misread the file.
     """
-    file, problem = _path(path), as_problem(problem)
-    content = (format_sdpa if form_of(file) == "lmi" else format_sedumi)(_without_offset(problem))
+    file, conic = _path(path), conic_form(problem)
+    content = (format_sdpa if form_of(file) == "lmi" else format_sedumi)(_without_offset(conic))
     if file.suffix.lower() == ".gz":
         content = gzip.compress(content, compresslevel=6, mtime=0)
     _replace(file, content)
@@ -159,7 +161,7 @@ def _gunzipped(content: bytes, allowance: Allowance) -> bytes:
     try:
         with gzip.GzipFile(fileobj=BytesIO(content)) as expanded:
             refuse_other_saves(start := expanded.read(SIGNATURE_BYTES))
-            free = _limits.SMALL_FILE_ARRAYS if is_mat_file(start) else _limits.SMALL_FILE_TEXT
+            free = limits.SMALL_FILE_ARRAYS if is_mat_file(start) else limits.SMALL_FILE_TEXT
             # The first pass only counts, so a refusal takes no memory.
             while expanded.read(_PIECE):
                 allowance.require_bytes(expanded.tell(), free)
@@ -170,14 +172,14 @@ def _gunzipped(content: bytes, allowance: Allowance) -> bytes:
         raise InputError(f"the gzip data are broken or cut off: {error}") from None
 
 
-def _without_offset(problem: Problem) -> Problem:
+def _without_offset(problem: ConicForm) -> ConicForm:
     """Neither format has a constant term, so give it to a new variable that is fixed at 1."""
-    if not problem._offset:
+    if not problem.offset:
         return problem
-    rows, index, values = nonzeros(problem._data)
-    m, n = problem._data.shape
+    rows, index, values = nonzeros(problem.data)
+    m, n = problem.data.shape
     data = assembled(
-        np.r_[rows, 0, m], np.r_[index, n, n], np.r_[values, problem._offset, 1], (m + 1, n + 1)
+        np.r_[rows, 0, m], np.r_[index, n, n], np.r_[values, problem.offset, 1], (m + 1, n + 1)
     )
     space = Space([*problem.cones, Cone(NONNEGATIVE, 1)])
-    return Problem._of(space, data, np.r_[problem._b, 1], problem._is_lmi)
+    return ConicForm(space, data, np.r_[problem.b, 1], problem.is_lmi)

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from symred import _limits
-from symred._linalg import Array
+from symred._core import limits
+from symred._core.aliases import Array
 from symred.errors import InputError
 from symred.sdp.formats._allowance import EXPANSION, Allowance, require_file_size
 
@@ -54,15 +54,15 @@ class MatFile:
             allowance = Allowance(min(len(content), EXPANSION * allowance.stored))
         self.allowance = allowance
         self._bytes, self._nonzeros = len(content), 0
-        self._steps_left = _limits.FILE_VARIABLES
+        self._steps_left = limits.FILE_VARIABLES
 
     def variables(self) -> Iterator[Variable]:
         """Yield each variable. One that is compressed is expanded only when it is loaded."""
         position, count = _FILE_HEADER, 0
         while position != len(self.content):
             count += 1
-            _limits.require(
-                count, _limits.FILE_VARIABLES, "the file has {} variables", "save A, b, c and K"
+            limits.require(
+                count, limits.FILE_VARIABLES, "the file has {} variables", "save A, b, c and K"
             )
             code, size = self.tag(self.content, position)
             if code == _COMPRESSED:
@@ -125,7 +125,7 @@ class MatFile:
         stream, result = zlib.decompressobj(), bytearray()
         for start in range(0, len(packed), _PIECE):
             result += _inflated(stream, packed[start : start + _PIECE])
-            self.allowance.require_bytes(self._bytes + len(result), _limits.SMALL_FILE_ARRAYS)
+            self.allowance.require_bytes(self._bytes + len(result), limits.SMALL_FILE_ARRAYS)
             if stream.eof:
                 self._bytes += len(result)
                 return memoryview(result)
@@ -213,8 +213,8 @@ class MatArray:
         """Return the fields of a single struct, and None for any other array."""
         if self.kind not in (_STRUCT, _OBJECT) or self.size != 1:
             return None
-        _limits.require(
-            self.member_count, _limits.FILE_VARIABLES, "a struct has {} fields", "check K"
+        limits.require(
+            self.member_count, limits.FILE_VARIABLES, "a struct has {} fields", "check K"
         )
         width, names = self._field_names()
         fields, position = {}, names.end

@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from symred._linalg import Array
+from symred._core.aliases import Array
 from symred.errors import InputError
 from symred.sdp.formats._allowance import Allowance
 from symred.sdp.formats._sdpa_entries import (

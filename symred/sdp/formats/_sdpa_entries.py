@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from symred._linalg import Array
+from symred._core.aliases import Array
 from symred.errors import InputError
 from symred.sdp._cones import Space
-from symred.sdp._triangles import unsymmetric_pair
+from symred.sdp._unsymmetric_entries import unsymmetric_pair
 from symred.sdp.formats._sdpa_text import Numbers
 from symred.sdp.formats._sedumi_cones import column_starts
 

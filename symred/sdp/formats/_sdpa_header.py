@@ -3,8 +3,8 @@
 import re
 from functools import cache
 
-from symred import _limits
-from symred._linalg import Array
+from symred._core import limits
+from symred._core.aliases import Array
 from symred.errors import InputError
 from symred.sdp._cones import NONNEGATIVE, PSD, Cone, Space
 from symred.sdp.formats._allowance import Allowance, total_rows
@@ -56,7 +56,7 @@ class Header:
                 f"line {self.line}: {what} must be one whole number of at least {least}, "
                 f"not {quoted(self._text.plain[word.start() : self.end].strip())}"
             )
-        _limits.require(int(value), _limits.DEGREE, f"line {self.line}: {what} is {{}}", "check it")
+        limits.require(int(value), limits.DEGREE, f"line {self.line}: {what} is {{}}", "check it")
         return int(value)
 
     def _numbers(self, count: int, what: str) -> Array:
@@ -81,10 +81,10 @@ class Header:
                 f"line {line}: a block size must be a nonzero integer, not {wrong[0]:g}"
             )
         for size, limit, what in (
-            (int(sizes.max()), _limits.BLOCK_ORDER, "a block has order {}"),
-            (total_rows(abs(sizes)), _limits.DEGREE, "the blocks have {} rows"),
+            (int(sizes.max()), limits.BLOCK_ORDER, "a block has order {}"),
+            (total_rows(abs(sizes)), limits.DEGREE, "the blocks have {} rows"),
         ):
-            _limits.require(size, limit, f"line {line}: {what}", "check the header")
+            limits.require(size, limit, f"line {line}: {what}", "check the header")
         shared = cache(Cone)
         return Space(
             shared(PSD if n > 0 else NONNEGATIVE, abs(n)) for n in sizes.astype(int).tolist()

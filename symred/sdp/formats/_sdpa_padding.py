@@ -10,9 +10,10 @@ import textwrap
 
 import numpy as np
 
-from symred._linalg import Array
-from symred.sdp._cones import NONNEGATIVE, Cone, Space, assembled, nonzeros
-from symred.sdp._problem import Problem
+from symred._core.aliases import Array
+from symred._core.sparse_arrays import assembled, nonzeros
+from symred.sdp._cones import NONNEGATIVE, Cone, Space
+from symred.sdp._conic_form import ConicForm
 from symred.sdp.formats._allowance import Allowance
 from symred.sdp.formats._sdpa_text import Text
 
@@ -25,11 +26,11 @@ COMMENT_WIDTH = 200
 _LEFT_OUT = re.compile(rb"^%b( [ 0-9]*+)$" % re.escape(LEFT_OUT.encode()), re.MULTILINE)
 
 
-def padded(lmi: Problem) -> tuple[Problem, list[str]]:
+def padded(lmi: ConicForm) -> tuple[ConicForm, list[str]]:
     """Return an equivalent LMI with a variable and no zero matrix, and the comments for it."""
     comments = [] if lmi.m else [ADDED_VARIABLE]
-    b, space = lmi._b if lmi.m else np.zeros(1), lmi._space
-    rows, index, values = nonzeros(lmi._data)
+    b, space = lmi.b if lmi.m else np.zeros(1), lmi.space
+    rows, index, values = nonzeros(lmi.data)
     is_empty = np.bincount(rows, minlength=len(b) + 1)[1:] == 0
     left_out = is_empty & (b == 0)
     left_out[0] &= not left_out.all()
@@ -44,16 +45,16 @@ def padded(lmi: Problem) -> tuple[Problem, list[str]]:
     rows -= np.r_[0, np.cumsum(left_out)][rows]
     b = b[~left_out]
     data = assembled(rows, index, values, (len(b) + 1, space.dimension))
-    return Problem._of(space, data, b, is_lmi=True), comments
+    return ConicForm(space, data, b, is_lmi=True), comments
 
 
-def unpadded(lmi: Problem, comments: bytes, allowance: Allowance) -> Problem:
+def unpadded(lmi: ConicForm, comments: bytes, allowance: Allowance) -> ConicForm:
     """Undo `padded`. A comment that does not fit the data, as after an edit, is ignored."""
     if ADDED_BLOCK.encode() in comments:
         lmi = _without_added_block(lmi)
-    is_idle = lmi.m == 1 and not lmi._b[0] and not lmi._data[1:].nnz
+    is_idle = lmi.m == 1 and not lmi.b[0] and not lmi.data[1:].nnz
     if ADDED_VARIABLE.encode() in comments and is_idle:
-        return Problem._of(lmi._space, lmi._data[:1], lmi._b[:0], is_lmi=True)
+        return ConicForm(lmi.space, lmi.data[:1], lmi.b[:0], is_lmi=True)
     if LEFT_OUT.encode() not in comments:
         return lmi
     absent = _listed(comments, allowance)
@@ -62,28 +63,28 @@ def unpadded(lmi: Problem, comments: bytes, allowance: Allowance) -> Problem:
         return lmi
     places = np.delete(np.arange(m + 1), absent.astype(np.intp))
     b = np.zeros(m)
-    b[places[1:] - 1] = lmi._b
-    rows, index, values = nonzeros(lmi._data)
+    b[places[1:] - 1] = lmi.b
+    rows, index, values = nonzeros(lmi.data)
     data = assembled(places[rows], index, values, (m + 1, lmi.dimension))
-    return Problem._of(lmi._space, data, b, is_lmi=True)
+    return ConicForm(lmi.space, data, b, is_lmi=True)
 
 
-def _without_added_block(lmi: Problem) -> Problem:
+def _without_added_block(lmi: ConicForm) -> ConicForm:
     *kept, last = lmi.cones
-    rows, index, values = nonzeros(lmi._data)
-    is_added = index >= lmi._space.starts[-2]
+    rows, index, values = nonzeros(lmi.data)
+    is_added = index >= lmi.space.starts[-2]
     owners = rows[is_added]
     if not (
         kept
         and last.kind == NONNEGATIVE
         and len(np.unique(index[is_added])) == len(owners)
         and owners.all()
-        and (np.diff(lmi._data.indptr)[owners] == 1).all()
-        and (np.sign(values[is_added]) * lmi._b[owners - 1] <= 0).all()
+        and (np.diff(lmi.data.indptr)[owners] == 1).all()
+        and (np.sign(values[is_added]) * lmi.b[owners - 1] <= 0).all()
     ):
         return lmi
     space = Space(kept)
-    return Problem._of(space, lmi._data[:, : space.dimension], lmi._b, is_lmi=True)
+    return ConicForm(space, lmi.data[:, : space.dimension], lmi.b, is_lmi=True)
 
 
 def _listed(comments: bytes, allowance: Allowance) -> Array:

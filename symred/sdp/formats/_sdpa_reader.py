@@ -2,8 +2,8 @@
 
 import re
 
-from symred.sdp._cones import assembled
-from symred.sdp._problem import Problem
+from symred._core.sparse_arrays import assembled
+from symred.sdp._conic_form import ConicForm
 from symred.sdp.formats._allowance import Allowance
 from symred.sdp.formats._sdpa_body import Body
 from symred.sdp.formats._sdpa_header import Header
@@ -19,7 +19,7 @@ _SECTIONS = {
 
 def parse_sdpa(
     content: bytes, allowance: Allowance, is_named_sparse: bool
-) -> tuple[Problem, list[str]]:
+) -> tuple[ConicForm, list[str]]:
     """Return the LMI in a file's bytes, and notes on what it leaves out or leaves in doubt."""
     content = as_utf8(content)
     text = Text(content)
@@ -27,7 +27,7 @@ def parse_sdpa(
     body = Body(text, header, allowance, is_named_sparse)
     matrix, index, values = body.entries()
     data = assembled(matrix, index, -values, (header.m + 1, header.space.dimension))
-    lmi = Problem._of(header.space, data, -header.c, is_lmi=True)
+    lmi = ConicForm(header.space, data, -header.c, is_lmi=True)
     notes = [
         f"SCIP-SDP's section *{name} {meaning}. That is ignored, so this is the relaxation, whose "
         "optimum may be lower"

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symred._linalg import Array
+from symred._core.aliases import Array
 from symred.errors import InputError
 
 NUMBER = re.compile(rb"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from symred import _limits
-from symred._linalg import Array
+from symred._core import limits
+from symred._core.aliases import Array
+from symred._core.sparse_arrays import assembled, nonzeros, ranges
 from symred.sdp._cones import (
     FREE,
     NONNEGATIVE,
@@ -13,44 +14,41 @@ from symred.sdp._cones import (
     SECOND_ORDER,
     Cone,
     Space,
-    assembled,
-    nonzeros,
-    ranges,
     turned_entries,
 )
-from symred.sdp._problem import Problem
+from symred.sdp._conic_form import ConicForm
 from symred.sdp.formats._sdpa_padding import padded
 
 #: The bytes of a typical line, by which the size of a file is foreseen.
 LINE_BYTES = 25
 
 
-def format_sdpa(problem: Problem) -> bytes:
+def format_sdpa(problem: ConicForm) -> bytes:
     """Return a file's bytes. Each number is written with the fewest digits that give it back."""
     lmi, comments = padded(_as_lmi(problem))
-    space = lmi._space
-    matrix, index, values = nonzeros(lmi._data)
+    space = lmi.space
+    matrix, index, values = nonzeros(lmi.data)
     block, i, j = space.entry(index)
     lines = [
         *comments,
         str(lmi.m),
         str(len(space.cones)),
         _joined(np.where(space.is_psd, space.sizes, -space.sizes)),
-        _joined(0.0 - lmi._b),
+        _joined(0.0 - lmi.b),
     ]
     columns = (column.tolist() for column in (matrix, block + 1, i + 1, j + 1, -values))
     lines += map("{} {} {} {} {!r}".format, *columns)
     return "\n".join([*lines, ""]).encode("ascii")
 
 
-def _as_lmi(problem: Problem) -> Problem:
+def _as_lmi(problem: ConicForm) -> ConicForm:
     """The standard form's dual is max b'y with C - Σ y[i] A[i] psd, which is an LMI in x = -y."""
-    space, data = _in_sdpa_cones(problem._space, problem._data)
-    if problem._is_lmi:
-        return Problem._of(space, data, problem._b, is_lmi=True)
+    space, data = _in_sdpa_cones(problem.space, problem.data)
+    if problem.is_lmi:
+        return ConicForm(space, data, problem.b, is_lmi=True)
     rows, index, values = nonzeros(data)
     data = assembled(rows, index, np.where(rows == 0, values, -values), data.shape)
-    return Problem._of(space, data, -problem._b, is_lmi=True)
+    return ConicForm(space, data, -problem.b, is_lmi=True)
 
 
 def _joined(values: Array) -> str:
@@ -91,7 +89,7 @@ def _require_arrows_fit(space: Space, entries: int) -> None:
     """Refuse arrow matrices that `read` would refuse, before their diagonals are built."""
     order = int(space.sizes[np.isin(space.kinds, (SECOND_ORDER, ROTATED))].max(initial=0))
     for amount, limit, what in (
-        (order, _limits.BLOCK_ORDER, "a psd block of order {}"),
-        (LINE_BYTES * entries, _limits.FILE_BYTES, "about {} bytes"),
+        (order, limits.BLOCK_ORDER, "a psd block of order {}"),
+        (LINE_BYTES * entries, limits.FILE_BYTES, "about {} bytes"),
     ):
-        _limits.require(amount, limit, f"the second-order cones need {what}", "write a .mat file")
+        limits.require(amount, limit, f"the second-order cones need {what}", "write a .mat file")

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from symred import _limits
-from symred._linalg import Array
+from symred._core import limits
+from symred._core.aliases import Array
 from symred.errors import InputError
 from symred.sdp._cones import KINDS, ROTATED, Cone, Space
 from symred.sdp.formats._allowance import total_rows
@@ -49,9 +49,9 @@ class ConeStruct:
             raise InputError(f"K describes no variables{self.unread()}")
         self._file.allowance.require_count(count, "cones")
         largest = int(sizes[FIELDS["s"]].max(initial=0))
-        _limits.require(largest, _limits.BLOCK_ORDER, "K.s has a block of order {}", "check K")
+        limits.require(largest, limits.BLOCK_ORDER, "K.s has a block of order {}", "check K")
         rows = sum(total_rows(own) for own in sizes.values())
-        _limits.require(rows, _limits.DEGREE, "the blocks of K have {} rows", "check K")
+        limits.require(rows, limits.DEGREE, "the blocks of K have {} rows", "check K")
         shared = cache(Cone)
         return Space(shared(kind, n) for kind in sizes for n in sizes[kind].astype(int).tolist())
 

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import sparse
 
-from symred import _limits
-from symred._linalg import Array
+from symred._core import limits
+from symred._core.aliases import Array
+from symred._core.sparse_arrays import assembled
 from symred.errors import InputError
-from symred.sdp._cones import Space, assembled
-from symred.sdp._problem import Problem
+from symred.sdp._cones import Space
+from symred.sdp._conic_form import ConicForm
 from symred.sdp.formats._allowance import Allowance
 from symred.sdp.formats._matfile import AbandonedError, MatArray, MatFile
 from symred.sdp.formats._sedumi_cones import ConeStruct, column_starts
@@ -18,7 +19,7 @@ PADDING = "symred_padding"
 _NAMES = {"A", "At", "b", "c", "C", "K", PADDING}
 
 
-def parse_sedumi(content: bytes, allowance: Allowance) -> tuple[Problem, list[str]]:
+def parse_sedumi(content: bytes, allowance: Allowance) -> tuple[ConicForm, list[str]]:
     """Return the standard-form problem in a .mat file's bytes, and notes on what it leaves out."""
     file = MatFile(content, allowance)
     found = _variables(file)
@@ -26,7 +27,7 @@ def parse_sedumi(content: bytes, allowance: Allowance) -> tuple[Problem, list[st
     space = K.space()
     n = int(column_starts(space)[-1])
     A, *other = (_constraints(found[name], n, K) for name in ("A", "At") if name in found)
-    _limits.require(m := A.shape[0], _limits.DEGREE, "A has {} rows", "check the file")
+    limits.require(m := A.shape[0], limits.DEGREE, "A has {} rows", "check the file")
     file.allowance.require_count(m, "constraints")
     if other and (A.shape != other[0].shape or (A.tocsr() != other[0].tocsr()).nnz):
         raise InputError("A and At are both present and differ; keep one")
@@ -39,7 +40,7 @@ def parse_sedumi(content: bytes, allowance: Allowance) -> tuple[Problem, list[st
     # Only the symmetric part of unsymmetric data meets a symmetric X.
     values = np.r_[c, A.data] / np.where(is_diagonal, 1, 2)
     data = assembled(np.r_[0 * costs, A.coords[0] + 1], index, values, (m + 1, space.dimension))
-    return Problem._of(space, data, np.bincount(spots, right, m), is_lmi=False), K.dropped(space)
+    return ConicForm(space, data, np.bincount(spots, right, m), is_lmi=False), K.dropped(space)
 
 
 def _variables(file: MatFile) -> dict[str, MatArray]:

@@ -5,19 +5,10 @@ from io import BytesIO
 import numpy as np
 from scipy import sparse
 
-from symred import _limits
-from symred.sdp._cones import (
-    FREE,
-    KINDS,
-    NONNEGATIVE,
-    ROTATED,
-    SECOND_ORDER,
-    Cone,
-    Space,
-    assembled,
-    nonzeros,
-)
-from symred.sdp._problem import Problem
+from symred._core import limits
+from symred._core.sparse_arrays import assembled, nonzeros
+from symred.sdp._cones import FREE, KINDS, NONNEGATIVE, ROTATED, SECOND_ORDER, Cone, Space
+from symred.sdp._conic_form import ConicForm
 from symred.sdp.formats._sedumi_cones import FIELDS, column_starts
 from symred.sdp.formats._sedumi_reader import PADDING
 
@@ -30,18 +21,18 @@ _ORTHANTS = {
 }
 
 
-def format_sedumi(problem: Problem) -> bytes:
+def format_sedumi(problem: ConicForm) -> bytes:
     """Return a file's bytes, with the blocks in SeDuMi's order: f, l, q, r, s."""
     from scipy.io import savemat
 
     space = Space([_ORTHANTS.get(cone, cone) for cone in problem.cones] or [Cone(NONNEGATIVE, 1)])
-    b = problem._b if problem.m else np.zeros(1)
-    data = _in_columns(space, problem._data, len(b))
+    b = problem.b if problem.m else np.zeros(1)
+    data = _in_columns(space, problem.data, len(b))
     K = {field: space.sizes[space.kinds == kind].astype(float) for field, kind in FIELDS.items()}
     K |= {field: K[field].sum() for field in K if FIELDS[field] in (FREE, NONNEGATIVE)}
     # SeDuMi takes a square matrix for At, whatever its name. And a sparse matrix stores a pointer
     # for each column, which a very wide one cannot afford.
-    is_transposed = data.shape[1] == len(b) or data.shape[1] > _limits.DEGREE
+    is_transposed = data.shape[1] == len(b) or data.shape[1] > limits.DEGREE
     A = {"At": data[1:].T} if is_transposed else {"A": data[1:].tocsc()}
     variables = A | {"b": b[:, None], "c": data[:1].T, "K": K} | ({} if problem.m else {PADDING: 1})
     savemat(stream := BytesIO(), variables, do_compression=True)
@@ -52,7 +43,7 @@ def _in_columns(space: Space, data: sparse.csr_array, m: int) -> sparse.csr_arra
     """Return c and the m rows of A, with both triangles of each psd block."""
     order = np.argsort([KINDS.index(cone.kind) for cone in space.cones], kind="stable")
     starts = column_starts(Space(space.cones[k] for k in order))
-    _limits.require(int(starts[-1]), MOST_COLUMNS, "SeDuMi's A needs {} columns", "write .dat-s")
+    limits.require(int(starts[-1]), MOST_COLUMNS, "SeDuMi's A needs {} columns", "write .dat-s")
     rows, index, values = nonzeros(data)
     block, i, j = space.entry(index)
     first = starts[np.argsort(order)][block]

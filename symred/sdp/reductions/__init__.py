@@ -1,8 +1,29 @@
 """Reductions: each module holds one step, with its lift beside it."""
 
-from symred.sdp.reductions._arrow import arrow
-from symred.sdp.reductions._detection import find_symmetry
-from symred.sdp.reductions._reduce import reduce
-from symred.sdp.reductions._step import Reduction
+from symred.sdp.reductions._cost_model import solve_seconds
+from symred.sdp.reductions._reduce import METHODS, find_route, reduce, require_used_rows
+from symred.sdp.reductions._reduction import Reduction, route_of
+from symred.sdp.reductions._step import Route, cleaned
+from symred.sdp.reductions.sparsity import Arrow, arrow
+from symred.sdp.reductions.subspace import Columns, Embedding, Ideal, sparsified
+from symred.sdp.reductions.symmetry import Symmetry, find_symmetry
 
-__all__ = ["Reduction", "arrow", "find_symmetry", "reduce"]
+__all__ = [
+    "METHODS",
+    "Arrow",
+    "Columns",
+    "Embedding",
+    "Ideal",
+    "Reduction",
+    "Route",
+    "Symmetry",
+    "arrow",
+    "cleaned",
+    "find_route",
+    "find_symmetry",
+    "reduce",
+    "require_used_rows",
+    "route_of",
+    "solve_seconds",
+    "sparsified",
+]

@@ -11,13 +11,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from symred._linalg import Rng
-from symred._work import spend
+from symred._core.aliases import Rng
+from symred._core.budgets import spend
+from symred._core.sparse_arrays import row_norms
 from symred.errors import NumericalError
-from symred.sdp._problem import Problem
-from symred.sdp._rows import row_norms
-from symred.sdp.reductions._costs import solve_seconds
-from symred.sdp.reductions._layers import AbsorptionError, Layers, Magnitudes, Parts
+from symred.sdp._conic_form import ConicForm
+from symred.sdp.reductions._cost_model import solve_seconds
+from symred.sdp.reductions._dynamic_range import AbsorptionError, Layers, Magnitudes, Parts
 from symred.sdp.reductions._step import NOISE, Step
 from symred.sdp.solver import Settings, interior_point
 
@@ -45,7 +45,7 @@ class LostEntryError(NumericalError):
 
 
 def confirmed(
-    problem: Problem,
+    problem: ConicForm,
     defects: Callable[[Layers], Parts],
     build: Callable[[Layers, float], AnyStep],
     rng: Rng,
@@ -84,7 +84,7 @@ def _is_worth_a_trial(step: Step) -> bool:
     return solve_seconds(step.problem) <= max(SHORT_TRIAL, solve_seconds(step.source) / 2)
 
 
-def is_harmless(problem: Problem, defect: float) -> bool:
+def is_harmless(problem: ConicForm, defect: float) -> bool:
     """Solve a problem, and tell whether changes of this share of its data keep its optimum."""
     if (seconds := solve_seconds(problem)) > LONGEST_TRIAL:
         return False
@@ -92,7 +92,7 @@ def is_harmless(problem: Problem, defect: float) -> bool:
     solution = interior_point(problem, Settings(max_iterations=TRIAL_ITERATIONS))
     if solution.status != "optimal":
         return False
-    norm, norms = np.linalg.norm, row_norms(problem._A)
+    norm, norms = np.linalg.norm, row_norms(problem.A)
     x, y = norm(solution._triple.x), norm(solution.y * norms)
-    terms = norm(problem._c) * x + norm(problem._b / norms) * y + x * y
+    terms = norm(problem.c) * x + norm(problem.b / norms) * y + x * y
     return bool(max(defect, LEAST_DEFECT) * terms <= HARMLESS * abs(solution.objective))

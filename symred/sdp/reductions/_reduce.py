@@ -4,22 +4,26 @@ from typing import Any
 
 import numpy as np
 
-from symred import _limits
-from symred._clusters import compacted
-from symred._inputs import generator, one_of
-from symred._linalg import Rng
-from symred._progress import working
+from symred._core import limits
+from symred._core.aliases import Rng
+from symred._core.clustering import compacted
+from symred._core.inputs import generator, one_of
+from symred._output.progress import working
 from symred.errors import InputError
 from symred.sdp._cones import triangular
-from symred.sdp._problem import Problem, as_problem
-from symred.sdp.reductions._action import given_representation
-from symred.sdp.reductions._algebra import algebra_steps
-from symred.sdp.reductions._auto import Planner
-from symred.sdp.reductions._balance import balanced
-from symred.sdp.reductions._chordal import chordal_steps
-from symred.sdp.reductions._jordan import subspace_steps
-from symred.sdp.reductions._step import Reduction, Step
-from symred.sdp.reductions._symmetry import detected_group_steps, given_group_steps
+from symred.sdp._conic_form import ConicForm
+from symred.sdp._problem import Problem, conic_form
+from symred.sdp.reductions._planner import Planner
+from symred.sdp.reductions._reduction import Reduction
+from symred.sdp.reductions._step import Route, Step
+from symred.sdp.reductions.presolve import balanced
+from symred.sdp.reductions.sparsity import chordal_steps
+from symred.sdp.reductions.subspace import algebra_steps, subspace_steps
+from symred.sdp.reductions.symmetry import (
+    detected_group_steps,
+    given_group_steps,
+    given_representation,
+)
 
 SUBSPACES = ("jordan", "zero-one", "partition", "coordinate")
 METHODS = ("auto", "none", "group", "algebra", *SUBSPACES, "chordal")
@@ -70,30 +74,33 @@ def reduce(
     if cliques is not None:
         if method not in ("chordal", "auto") or group is not None or keep_cones:
             raise InputError('cliques needs method="chordal", with no group and no keep_cones')
-        return Reduction(problem, tuple(chordal_steps(as_problem(problem), cliques)))
-    return reduction(as_problem(problem), method, group, keep_cones, generator(seed), CURIOSITY)
+        return Reduction(
+            problem, Route(form := conic_form(problem), tuple(chordal_steps(form, cliques)))
+        )
+    route = find_route(conic_form(problem), method, group, keep_cones, generator(seed), CURIOSITY)
+    return Reduction(problem, route)
 
 
-def require_used_rows(problem: Problem) -> None:
+def require_used_rows(problem: ConicForm) -> None:
     """Refuse blocks that are announced far larger than their data, before any work on each row."""
-    space = problem._space
-    if space.dimension <= _limits.UNUSED_COORDINATES:
+    space = problem.space
+    if space.dimension <= limits.UNUSED_COORDINATES:
         return
-    block, i, j = space.entry(problem._data.indices.astype(np.int64))
+    block, i, j = space.entry(problem.data.indices.astype(np.int64))
     rows = compacted(np.r_[i, j] + np.tile(space.row_starts[block], 2))[0]
     unused = space.sizes - np.diff(np.searchsorted(rows, space.row_starts))
-    _limits.require(
+    limits.require(
         int(np.where(space.is_psd, triangular(unused), unused).sum()),
-        _limits.UNUSED_COORDINATES,
+        limits.UNUSED_COORDINATES,
         f"{unused.sum():,} rows of the blocks are zero in every matrix, and span {{}} coordinates",
         "leave those rows out, or check the sizes of the blocks",
     )
 
 
 @working("Reducing")
-def reduction(
-    problem: Problem, method: str, group: Any, keep_cones: bool, rng: Rng, free_seconds: float
-) -> Reduction:
+def find_route(
+    problem: ConicForm, method: str, group: Any, keep_cones: bool, rng: Rng, free_seconds: float
+) -> Route:
     """Do the work of `reduce`. Under "auto", searches shorter than `free_seconds` are all made."""
     if one_of(method, "method", METHODS) == "none" and group is not None:
         raise InputError('method="none" would ignore group; use method="group" or "auto"')
@@ -105,11 +112,11 @@ def reduction(
         require_used_rows(problem)
     steps: list[Step] = []
 
-    def last() -> Problem:
+    def last() -> ConicForm:
         return steps[-1].problem if steps else problem
 
     if group is not None or method == "group":
-        rep = None if group is None else given_representation(group, problem._space)
+        rep = None if group is None else given_representation(group, problem.space)
         steps += balanced(problem)
         if rep is None:
             steps += detected_group_steps(last(), rng)
@@ -124,4 +131,4 @@ def reduction(
         steps += chordal_steps(last())
     elif method == "auto":
         steps += Planner(last(), keep_cones, free_seconds, rng).plan()
-    return Reduction(problem, tuple(steps))
+    return Route(problem, tuple(steps))

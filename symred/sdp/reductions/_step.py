@@ -1,19 +1,17 @@
-"""One reduction step, and the public `Reduction`, which is a chain of them."""
+"""One reduction step, and a route, which is a chain of them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from symred._display import Table, Tabular
-from symred._linalg import Array
-from symred.errors import InputError
+from symred._core import limits
+from symred._core.aliases import Array
+from symred._core.sparse_arrays import nonzeros
 from symred.groups import Group
-from symred.sdp._cones import nonzeros
-from symred.sdp._problem import Problem
-from symred.sdp._rows import row_basis
-from symred.sdp._solution import POINT, Solution, Triple, checked
+from symred.sdp._conic_form import ConicForm
+from symred.sdp._dependent_rows import row_basis
+from symred.sdp._solution import POINT, Solution, Triple, transferred
 
 #: In a computed row of data, entries below this share of the row's source are rounding errors.
 NOISE = 2e-14
@@ -26,8 +24,8 @@ class Step:
     """A smaller `problem` with the same optimum as `source`. Subclasses hold the way back."""
 
     name: str
-    source: Problem
-    problem: Problem
+    source: ConicForm
+    problem: ConicForm
     group: Group | None = None
 
     @property
@@ -68,73 +66,45 @@ def needed_rows(rows: sparse.csr_array, b: Array, b_size: float, tol: float) -> 
     return basis.kept if conflict is None else np.union1d(basis.kept, np.flatnonzero(conflict))
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Reduction(Tabular):
-    """A smaller problem with the same optimum, and the way back. Print it for each step's sizes."""
+@dataclass(frozen=True, eq=False)
+class Route:
+    """A chain of steps from a problem to a smaller one. `Reduction` is its public face."""
 
-    _source: Problem = field(repr=False)
-    _steps: tuple[Step, ...] = field(repr=False)
+    source: ConicForm
+    steps: tuple[Step, ...]
 
     @property
-    def problem(self) -> Problem:
-        """The reduced problem. Its status and objective mean what the original's do."""
-        return self._steps[-1].problem if self._steps else self._source
+    def problem(self) -> ConicForm:
+        return self.steps[-1].problem if self.steps else self.source
 
     @property
     def dimension(self) -> int:
-        """The dimension of the subspace that is kept."""
-        return self._steps[-1].dimension if self._steps else self._source.dimension
+        return self.steps[-1].dimension if self.steps else self.source.dimension
 
     @property
     def ranks(self) -> list[int]:
-        """The ranks of that subspace's simple cones.
-
-        They differ from `problem.ranks` where a complex or quaternion block stands in its real
-        form, and where the cones were kept.
-        """
-        return self._steps[-1].ranks if self._steps else self._source.ranks
+        return self.steps[-1].ranks if self.steps else self.source.ranks
 
     @property
-    def steps(self) -> tuple[str, ...]:
-        """The names of the steps taken."""
-        return tuple(step.name for step in self._steps)
+    def names(self) -> tuple[str, ...]:
+        return tuple(step.name for step in self.steps)
 
-    @property
-    def group(self) -> Group | None:
-        """The group that was given or detected, if one was used."""
-        return next((step.group for step in self._steps if step.group), None)
+    def lift(self, solution: Solution, tol: float | None = None) -> Solution:
+        """Undo the steps, and measure the result on the source."""
+        self.source.space.require_points()
+        return transferred(solution, self.source, self._lifted, tol)
 
-    def lift(self, solution: Solution) -> Solution:
-        """Return a solution or certificate of the reduced problem as one of the original.
+    def _lifted(self, triple: Triple) -> Triple:
+        for step in reversed(self.steps):
+            triple = step.lift(triple)
+        return triple
 
-        Its errors and status are measured anew, on the original.
-        """
-        if not isinstance(solution, Solution) or (solution._problem.cones, len(solution.y)) != (
-            self.problem.cones,
-            self.problem.m,
-        ):
-            raise InputError("solution must be what solve() returned for reduction.problem")
-        self._source._space.require_points()
-        triple = solution._triple
-        with np.errstate(all="ignore"):
-            for step in reversed(self._steps):
-                triple = step.lift(triple)
-        return checked(self._source, triple, solution._tol, solution.iterations, solution.message)
 
-    def _headline(self) -> str:
-        return (
-            f"Reduction from dimension {self._source.dimension:,} to {self.dimension:,}, "
-            f"and from m = {self._source.m:,} to {self.problem.m:,}"
-        )
-
-    def _describe(self) -> Sequence[str | Table]:
-        stages = [("original", self._source.dimension, self._source)]
-        stages += [(step.name, step.dimension, step.problem) for step in self._steps]
-        rows = [
-            (name, f"{dimension:,}", f"{p.m:,}", f"{p._data.nnz:,}", p._space.summary())
-            for name, dimension, p in stages
-        ]
-        return [
-            self._headline(),
-            Table([("step", "dimension", "m", "nonzeros", "cones"), *rows], "<>>><"),
-        ]
+def require_entries(count: int) -> None:
+    """Refuse reduced data that have become too dense."""
+    limits.require(
+        count,
+        limits.ENTRIES // 4,
+        "the reduced data have {} or more nonzeros",
+        'use keep_cones=True, or method="auto"',
+    )

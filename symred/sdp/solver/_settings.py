@@ -5,8 +5,8 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from symred._inputs import one_of, tolerance, whole_number
-from symred._streams import printable
+from symred._core.inputs import one_of, tolerance, whole_number
+from symred._output.encodings import printable
 from symred.errors import InputError
 from symred.sdp._solution import DEFAULT_ACCURACY
 

@@ -1,0 +1,96 @@
+"""Real, complex and quaternion structure, and how each is written in real matrices.
+
+A quaternion matrix is held as the complex matrix [[A, -conj B], [B, conj A]], and a complex
+matrix X + iY as the real matrix [[X, -Y], [Y, X]].
+"""
+
+import numpy as np
+from scipy import sparse
+
+from symred._core.aliases import Array, Matrix
+from symred._core.linalg import adjoint, gaussian
+from symred._core.randomness import stream
+
+#: The real dimension of each kind of number.
+WIDTHS = {"real": 1, "complex": 2, "quaternion": 4}
+
+
+def real_form(matrix: Matrix) -> Matrix:
+    """Return [[X, -Y], [Y, X]] for the matrix X + iY."""
+    parts = [[matrix.real, -matrix.imag], [matrix.imag, matrix.real]]
+    return (
+        np.block(parts)
+        if isinstance(matrix, np.ndarray)
+        else sparse.block_array(parts, format="csr")
+    )
+
+
+def complex_form(matrix: Matrix) -> Matrix:
+    """Return the complex matrix whose `real_form` is nearest to a real matrix."""
+    (a, b), (c, d) = _quarters(matrix)
+    return (a + d) / 2 + 0.5j * (c - b)
+
+
+def quaternion_part(matrix: Matrix) -> Matrix:
+    """Return the nearest complex matrix of the form [[A, -conj B], [B, conj A]]."""
+    (a, b), (c, d) = _quarters(matrix)
+    first, second = (a + d.conj()) / 2, (c - b.conj()) / 2
+    parts = [[first, -second.conj()], [second, first.conj()]]
+    return (
+        np.block(parts)
+        if isinstance(matrix, np.ndarray)
+        else sparse.block_array(parts, format="csr")
+    )
+
+
+def _quarters(matrix: Matrix) -> list[list[Matrix]]:
+    halves = slice(matrix.shape[0] // 2), slice(matrix.shape[0] // 2, None)
+    return [[matrix[rows, columns] for columns in halves] for rows in halves]
+
+
+#: The matrices of order w that span each kind, by w. Unit t sends e[0] to e[t].
+UNITS = {
+    1: np.ones((1, 1, 1)),
+    2: np.array([real_form(np.array([[z]])) for z in (1, 1j)]),
+    4: np.array(
+        [
+            real_form(np.array([[a, -np.conj(b)], [b, np.conj(a)]]))
+            for a, b in ((1, 0), (0, 1), (1j, 0), (0, 1j))
+        ]
+    ),
+}
+
+
+def real_basis(conjugation: Array) -> Array:
+    """Return a unitary basis fixed by `v -> conjugation @ conj(v)`, whose square is 1."""
+    n, x, y = len(conjugation), conjugation.real, conjugation.imag
+    fixed = np.linalg.eigh(np.block([[x, y], [y, -x]]))[1][:, n:]
+    return fixed[:n] + 1j * fixed[n:]
+
+
+def quaternion_basis(conjugation: Array) -> Array:
+    """Return a unitary basis [X, J X] for `J v = conjugation @ conj(v)`, whose square is -1.
+
+    J swaps the positive and negative eigenspaces of a Hermitian matrix that it negates.
+    """
+    n = len(conjugation)
+    start = gaussian(stream("quaternion basis"), (n, n), True)
+    start += adjoint(start)
+    half = np.linalg.eigh(start - conjugation @ start.conj() @ adjoint(conjugation))[1][:, n // 2 :]
+    return np.hstack([half, conjugation @ half.conj()])
+
+
+def real_columns(copies: Array, kind: str) -> Array:
+    """Turn the complex copies of an irrep in a real space into real columns.
+
+    `copies[:, α, i]` is vector α of copy i; for quaternions the irrep must be in standard form.
+    The result is indexed [row, repeat, part, copy], with w parts.
+    """
+    if kind == "real":
+        return copies[:, :, None, :]
+    if kind == "quaternion":
+        half = copies.shape[1] // 2
+        conjugation = adjoint(copies[:, 0]) @ -copies[:, half].conj()
+        copies = copies[:, :half] @ quaternion_basis(conjugation)
+    columns = np.sqrt(2) * np.stack([copies.real, -copies.imag], axis=2)
+    return columns.reshape(*copies.shape[:2], WIDTHS[kind], -1)

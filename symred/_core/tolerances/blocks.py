@@ -1,0 +1,1 @@
+"""Tolerances for decompositions by a group, their blocks and eigenvalues, and comparisons."""

@@ -1,0 +1,1 @@
+"""Tolerances of the numeric route, and of the search for a matrix's symmetry."""

@@ -1,0 +1,1 @@
+"""Tolerances for groups: their generators, elements, characters and point sets."""

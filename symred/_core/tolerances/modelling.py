@@ -1,0 +1,1 @@
+"""Tolerances of the models: structures, molecules and polynomials."""

@@ -1,0 +1,1 @@
+"""Tolerances for stating a semidefinite program and for judging its solution."""

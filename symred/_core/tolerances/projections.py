@@ -1,0 +1,1 @@
+"""Tolerances for representations: their images, means, irreps and projectors."""

@@ -1,0 +1,138 @@
+"""Use a given or detected group once it is confirmed, and otherwise search without it."""
+
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from symred._core.aliases import Rng
+from symred.errors import LimitError, NotInvariantError, NumericalError
+from symred.representations import Representation, g_module
+from symred.sdp._conic_form import ConicForm
+from symred.sdp.reductions._confirmation import LostEntryError, confirmed, is_harmless
+from symred.sdp.reductions._dynamic_range import Layers, Magnitudes, Parts
+from symred.sdp.reductions._step import Step
+from symred.sdp.reductions.subspace import Affine, require_same_equations, selection, subspace_steps
+from symred.sdp.reductions.symmetry._fixed_subspace import FixedSpace, GroupStep
+from symred.sdp.reductions.symmetry._problem_action import INVARIANT, ProblemAction
+from symred.sdp.reductions.symmetry._problem_automorphisms import affordable_symmetry
+from symred.sdp.reductions.symmetry._problem_invariance import (
+    ConstraintOrbits,
+    constant_defect,
+    require_invariant_constant,
+    require_invariant_span,
+    span_defects,
+)
+
+#: Polishing rounded generators tilts their axes. Tensor powers and the random vectors of the test
+#: magnify that, so exact data may differ from their images by this many times an entry's error.
+TILT = 300
+SMALL_ENTRIES = "it may not keep the smallest entries of the data; set any rounding noise to zero"
+
+
+class Symmetry:
+    """A group that leaves a problem unchanged in norm, to the tolerance `tol`.
+
+    Either it permutes the constraints, or it only keeps their span, as rotations of polynomials do.
+    """
+
+    def __init__(
+        self, problem: ConicForm, rep: Representation, rng: Rng, tol: float = INVARIANT
+    ) -> None:
+        self._problem, self._rng = problem, rng
+        self._action = action = ProblemAction(problem.space, rep, tol)
+        require_invariant_constant(action, problem, tol, rng)
+        self._orbits = {problem: ConstraintOrbits(action, problem, tol, rng)}
+        self._affine = None if self._orbits[problem].are_permuted else Affine(problem)
+        if self._affine:
+            require_invariant_span(action, self._affine, tol, rng)
+
+    def confirmed_step(self) -> GroupStep:
+        """Return the reduction, or raise `NumericalError` unless small entries are kept too."""
+        return confirmed(self._problem, self._defects, self._step, self._rng)
+
+    def unconfirmed_step(self) -> GroupStep:
+        """Return the reduction of a problem that is symmetric by construction."""
+        layers = Layers(Magnitudes(self._problem), np.inf, self._rng)
+        return self._step(layers, max(self._defects(layers)))
+
+    def require_small_entries(self) -> None:
+        """Raise `NotInvariantError` if small entries break the symmetry and the optimum needs them.
+
+        Only signed permutations keep each entry's size, so only they can be refuted in this way.
+        """
+        if g_module(self._action.rep).signed is None:
+            return
+        *_, layers = Magnitudes(self._problem, denoised=True).layerings(self._rng)
+        try:
+            require_invariant_constant(self._action, layers.levelled, INVARIANT, self._rng)
+            if self._affine is None and not self._orbits_in(layers).are_permuted:
+                require_invariant_span(self._action, Affine(layers.levelled), INVARIANT, self._rng)
+        except NotInvariantError:
+            if not is_harmless(self.unconfirmed_step().problem, 0.0):
+                raise
+
+    @cached_property
+    def _fixed(self) -> FixedSpace:
+        return FixedSpace(self._action, self._rng)
+
+    def _orbits_in(self, layers: Layers) -> ConstraintOrbits:
+        if (problem := layers.levelled) not in self._orbits:
+            self._orbits[problem] = ConstraintOrbits(self._action, problem, INVARIANT, self._rng)
+        return self._orbits[problem]
+
+    def _defects(self, layers: Layers) -> Parts:
+        if self._affine:
+            found = span_defects(self._action, self._affine.levelled(layers), self._rng)
+        else:
+            found = self._orbits_in(layers).defects(self._rng)
+        return found._replace(C=constant_defect(self._action, layers.levelled, self._rng))
+
+    def _step(self, layers: Layers, defect: float) -> GroupStep:
+        if self._affine is None:
+            return GroupStep(layers, defect, self._fixed, self._orbits_in(layers).weights())
+        everything = selection(np.arange(self._problem.m), self._problem.m)
+        step = GroupStep(layers, defect, self._fixed, everything, self._affine)
+        require_same_equations(step.embedding, self._affine, step.problem, self._rng)
+        return step
+
+
+def given_group_steps(problem: ConicForm, rep: Representation, rng: Rng) -> list[Step]:
+    """Return the reduction by a user's group, or by a search if the group fits only nearly."""
+    error = 0.0 if g_module(rep).signed else g_module(rep).error
+    try:
+        symmetry = Symmetry(problem, rep, rng)
+    except NotInvariantError:
+        if not error:
+            raise
+        Symmetry(problem, rep, rng, INVARIANT + TILT * error)
+        cause = f"its generators are rounded, with errors of {error:.0e}; give them in full"
+        return _searched_instead(problem, cause, rng)
+    try:
+        return [symmetry.confirmed_step()]
+    except LostEntryError:
+        symmetry.require_small_entries()
+    except NumericalError:
+        pass
+    return _searched_instead(problem, SMALL_ENTRIES, rng)
+
+
+def detected_group_steps(problem: ConicForm, rng: Rng) -> list[Step]:
+    """Return the reduction by the first detected group that is confirmed, or by a search.
+
+    If the detection itself is too expensive, there is no step.
+    """
+    for layers in Magnitudes(problem).layerings(rng):
+        if (group := affordable_symmetry(layers.levelled, rng)) is None:
+            return []
+        with suppress(NotInvariantError, NumericalError):
+            return [Symmetry(problem, Representation(group), rng).confirmed_step()]
+    return _searched_instead(problem, SMALL_ENTRIES, rng)
+
+
+def _searched_instead(problem: ConicForm, cause: str, rng: Rng) -> list[Step]:
+    """Return the steps to S_opt, which lies in the fixed space of every true symmetry."""
+    try:
+        return subspace_steps("jordan", problem, False, rng)
+    except LimitError as error:
+        raise LimitError(f"the group cannot be used, as {cause}. Without it, {error}") from None

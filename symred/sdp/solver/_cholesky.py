@@ -1,0 +1,75 @@
+"""Cholesky factors, their inverses and solves with them.
+
+scipy's triangular routines are the fastest. But numpy and scipy each bring a BLAS with threads of
+its own, and an iteration that alternates between them runs up to five times slower, as each waits
+on the other's spinning threads. So with several threads, all the work stays in numpy.
+"""
+
+import os
+from contextlib import suppress
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from symred._core.aliases import Array
+
+ONE_THREAD = os.environ.get("OPENBLAS_NUM_THREADS", os.environ.get("OMP_NUM_THREADS")) == "1"
+#: Above this order, halving a matrix puts most of the work into matrix products.
+LEAF = 32
+#: OpenBLAS starts no threads for a solve with fewer multiplications.
+SMALL_SOLVE = 1000
+#: The shares of its own diagonal that are added to a matrix, until one makes it definite.
+SHIFTS = (1e-16, 2e-15, 1e-13, 1e-11, 1e-9, 1e-6, 1e-3, 1.0)
+
+
+def cholesky(matrices: Array, overwrite: bool = False) -> Array:
+    """Return the lower factors of a stack, from its lower triangles, or raise `LinAlgError`."""
+    if len(matrices) > 1 or not ONE_THREAD:
+        return np.linalg.cholesky(matrices)
+    upper, failed = lapack.dpotrf(matrices[0].T, overwrite_a=overwrite)
+    if failed:
+        raise np.linalg.LinAlgError
+    return upper.T[None]
+
+
+def shifted_cholesky(matrix: Array, diagonal: Array) -> Array:
+    """Return the lower factor of a matrix that may be singular, or indefinite by rounding."""
+    for shift in SHIFTS:
+        shifted = matrix.copy()
+        shifted.flat[:: len(matrix) + 1] += shift * diagonal
+        with suppress(np.linalg.LinAlgError):
+            return cholesky(shifted[None], overwrite=True)[0]
+    raise np.linalg.LinAlgError
+
+
+def inverted(lower: Array) -> Array:
+    """Return the inverses of a stack of lower triangular matrices."""
+    count, n, _ = lower.shape
+    if count == 1 and ONE_THREAD:
+        return lapack.dtrtri(lower[0].T)[0].T[None]
+    if n == 1:
+        return 1 / lower
+    if n <= LEAF and count < 20:
+        return np.linalg.inv(lower)
+    h, result = n // 2, np.zeros_like(lower)
+    result[:, :h, :h] = top = inverted(lower[:, :h, :h])
+    result[:, h:, h:] = bottom = inverted(lower[:, h:, h:])
+    result[:, h:, :h] = -(bottom @ (lower[:, h:, :h] @ top))
+    return result
+
+
+def forward(lower: Array, right: Array) -> Array:
+    """Solve `lower @ result = right`, for a vector or for several columns."""
+    if right.ndim == 1:
+        return blas.dtrsv(lower.T, right, trans=True)
+    if ONE_THREAD or lower.size * right.shape[1] < SMALL_SOLVE:
+        return blas.dtrsm(1.0, lower.T, right, trans_a=True) if right.size else right
+    if (h := len(lower) // 2) <= LEAF:
+        return np.linalg.solve(lower, right)
+    top = forward(lower[:h, :h], right[:h])
+    return np.vstack([top, forward(lower[h:, h:], right[h:] - lower[h:, :h] @ top)])
+
+
+def backward(lower: Array, right: Array) -> Array:
+    """Solve `lower.T @ result = right` for a vector."""
+    return blas.dtrsv(lower.T, right)
