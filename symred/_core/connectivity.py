@@ -23,7 +23,7 @@ def orbits(permutations: Sequence[Array]) -> tuple[int, Array]:
     from scipy.sparse.csgraph import connected_components
 
     n, count = len(permutations[0]), len(permutations)
-    index = np.int32 if n * count < 2**31 else np.int64
+    index = np.int32 if n * count <= np.iinfo(np.int32).max else np.int64
     targets = np.stack(permutations, axis=1, dtype=index).ravel()
     starts = np.arange(0, n * count + 1, count, dtype=index)
     graph = sparse.csr_array((np.ones(n * count), targets, starts), shape=(n, n))

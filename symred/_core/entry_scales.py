@@ -118,20 +118,26 @@ class _Rows:
     def _are_definite(self, is_small: Array, top: Array, share: Array) -> Array:
         """Tell in which matrices the small rows look like a stiffness or like costs.
 
-        Their diagonal then has one sign, holds their largest entry, and bounds those between them.
+        Their diagonal then has one sign, has their largest entry, and bounds those between them.
         A diagonal alone is not enough if it is as small as rounding errors are.
         """
-
-        def count(owners: Array) -> Array:
-            return np.bincount(owners, minlength=len(top))
-
+        count = len(top)
         owner, diagonal = self._owner[is_small], self._diagonal[is_small]
-        rows = count(owner)
-        has_one_sign = np.maximum(count(owner[diagonal > 0]), count(owner[diagonal < 0])) == rows
-        (a, b), roots = self._ends, np.sqrt(np.abs(self._diagonal))
-        is_link = is_small[a] & is_small[b] & (a != b) & (self._sizes > 0)
-        is_excess = is_link & (self._sizes > (1 + LEADING_DIGITS) * roots[a] * roots[b])
-        is_bounded = count(self._owner[a[is_excess]]) == 0
-        is_bounded &= top <= (1 + LEADING_DIGITS) * maxima(owner, np.abs(diagonal), len(top))
-        is_telling = (count(self._owner[a[is_link]]) > 0) | (share > COMPUTED_ENTRY_ERROR)
-        return (rows > 1) & has_one_sign & is_bounded & is_telling
+        rows = np.bincount(owner, minlength=count)
+        positive = np.bincount(owner[diagonal > 0], minlength=count)
+        negative = np.bincount(owner[diagonal < 0], minlength=count)
+        has_links, has_excess = self._links(is_small, count)
+        is_bounded = top <= (1 + LEADING_DIGITS) * maxima(owner, np.abs(diagonal), count)
+        is_definite = (np.maximum(positive, negative) == rows) & is_bounded & ~has_excess
+        return (rows > 1) & is_definite & (has_links | (share > COMPUTED_ENTRY_ERROR))
+
+    def _links(self, is_small: Array, count: int) -> tuple[Array, Array]:
+        """Tell in which matrices small rows are coupled, and in which beyond √(a_ii a_jj)."""
+        i, j = self._ends
+        roots = np.sqrt(np.abs(self._diagonal))
+        is_link = is_small[i] & is_small[j] & (i != j) & (self._sizes > 0)
+        is_excess = is_link & (self._sizes > (1 + LEADING_DIGITS) * roots[i] * roots[j])
+        links, excesses = (
+            np.bincount(self._owner[i[chosen]], minlength=count) for chosen in (is_link, is_excess)
+        )
+        return links > 0, excesses > 0

@@ -52,18 +52,18 @@ def real_if_possible(array: Matrix) -> Matrix:
     return array.real.copy() if np.iscomplexobj(array) and not entries(array).imag.any() else array
 
 
-def square_matrix(value: Any, name: str, order: int | None = None) -> Matrix:
-    """Convert to a square matrix, of the given order if there is one."""
+def square_matrix(value: Any, name: str, size: int | None = None) -> Matrix:
+    """Convert to a square matrix, of the given size if there is one."""
     matrix = numeric_array(value, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
         raise InputError(f"{name} must be a square matrix, but has shape {matrix.shape}")
-    if order is not None and matrix.shape[0] != order:
-        raise InputError(f"{name} has shape {matrix.shape}, where ({order}, {order}) is needed")
+    if size is not None and matrix.shape[0] != size:
+        raise InputError(f"{name} has shape {matrix.shape}, where ({size}, {size}) is needed")
     return matrix
 
 
-def named_matrices(values: Any, name: str, order: int | None = None) -> dict[Any, Matrix]:
-    """Convert a list, a dict or one bare matrix to a dict of square matrices of one order."""
+def named_matrices(values: Any, name: str, size: int | None = None) -> dict[Any, Matrix]:
+    """Convert a list, a dict or one bare matrix to a dict of square matrices of one size."""
     if sparse.issparse(values) or is_sympy(values, "MatrixBase"):
         values = [values]
     if not isinstance(values, Mapping):
@@ -73,8 +73,8 @@ def named_matrices(values: Any, name: str, order: int | None = None) -> dict[Any
         values = dict(enumerate([values] if values and _is_row(values[0]) else values))
     matrices = {}
     for key, value in values.items():
-        matrices[key] = square_matrix(value, f"{name}[{key!r}]", order)
-        order = matrices[key].shape[0]
+        matrices[key] = square_matrix(value, f"{name}[{key!r}]", size)
+        size = matrices[key].shape[0]
     return matrices
 
 

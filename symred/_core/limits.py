@@ -1,5 +1,7 @@
 """The sizes past which symred refuses work. docs/limits.md lists them for users."""
 
+import math
+
 from symred.errors import LimitError
 
 #: Points of a permutation, or rows of a constructed representation: 400 MB a generator.
@@ -18,11 +20,11 @@ SYMMETRIC_DEGREE = 30
 CLASSES = 10_000
 #: Conjugacy classes that are sorted and listed, in about ten seconds.
 LISTED_CLASSES = 1_000_000
-#: Order of a dense eigenvalue problem. The work holds about ten arrays of 800 MB.
+#: Size of a dense eigenvalue problem. The work holds about ten arrays of 800 MB.
 DENSE_ORDER = 10_000
 #: Entries of any one array: 3.2 GB of real numbers.
 ENTRIES = 400_000_000
-#: Order of a psd block in a problem. Only a reduction can bring such a block within reach.
+#: Size of a psd block in a problem. Only a reduction can bring such a block within reach.
 BLOCK_ORDER = 500_000
 #: Coordinates among the rows of a problem that are zero in every matrix. They take no room in a
 #: file, but seconds and some hundred megabytes in a solve.
@@ -60,11 +62,12 @@ EXACT_DIMENSION = 150
 FIELD_DEGREE = 32
 EXACT_WORK = 50_000_000
 
+_LONGEST_SHOWN = 10**30
+
 
 def require(amount: int, limit: int, what: str, way_out: str) -> None:
     """Raise `LimitError` if `amount` exceeds `limit`. `what` has `{}` where the amount goes."""
     if amount > limit:
-        shown = (
-            f"{amount:,}" if amount < 10**30 else f"about 10^{amount.bit_length() * 0.30103:.0f}"
-        )
+        is_short = amount < _LONGEST_SHOWN
+        shown = f"{amount:,}" if is_short else f"about 10^{amount.bit_length() * math.log10(2):.0f}"
         raise LimitError(f"{what.format(shown)}, past the limit of {limit:,}; {way_out}")

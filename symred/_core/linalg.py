@@ -9,12 +9,16 @@ from symred._core.aliases import Array, Matrix, Rng
 from symred._core.randomness import stream
 from symred._core.tolerances.precision import TIE_BREAK
 
-#: Up to this order a dense product beats the overhead of a sparse one.
+#: Up to this size a dense product beats the overhead of a sparse one.
 SMALL_ORDER = 48
-#: Past this share of nonzeros a dense product is faster at any order.
+#: Past this share of nonzeros a dense product is faster at any size.
 SPARSE_FILL = 0.1
-#: Up to this order users get numpy arrays, unless they gave sparse matrices themselves.
+#: Up to this size users get numpy arrays, unless they gave sparse matrices themselves.
 DENSE_RESULTS = 1000
+#: From this many entries on, fresh memory for a temporary costs more than a second pass.
+LARGE_ARRAY = 10_000
+#: Steps of the power method for a norm. They leave an error of a few percent, whatever the gaps.
+POWER_STEPS = 12
 
 
 def dense(matrix: Matrix) -> Array:
@@ -28,7 +32,7 @@ def entries(matrix: Matrix) -> Array:
 
 
 def compact(matrices: Sequence[Matrix]) -> list[Matrix]:
-    """Store square matrices of one order all dense or all sparse, whichever multiplies faster."""
+    """Store square matrices of one size all dense or all sparse, whichever multiplies faster."""
     if matrices and (n := matrices[0].shape[0]) > SMALL_ORDER:
         most = max(np.count_nonzero(entries(matrix)) for matrix in matrices)
         if most <= SPARSE_FILL * n * n:
@@ -44,7 +48,7 @@ def outward(matrix: Matrix, sparse_input: bool) -> Matrix:
 
 
 def identity(n: int, like: Matrix) -> Matrix:
-    """Return the identity of order `n`, dense or sparse as `like` is."""
+    """Return the n×n identity, dense or sparse as `like` is."""
     return np.eye(n) if isinstance(like, np.ndarray) else sparse.eye_array(n, format="csr")
 
 
@@ -61,7 +65,7 @@ def frobenius(matrix: Matrix) -> float:
 def largest_entry(matrix: Matrix) -> float:
     """Return the largest modulus of an entry."""
     values = entries(matrix)
-    if values.dtype != float or values.size < 10_000:
+    if values.dtype != float or values.size < LARGE_ARRAY:
         return float(np.abs(values).max(initial=0.0))
     # Two passes cost less than the fresh memory for the moduli.
     return float(np.maximum(values.max(), -values.min()))
@@ -76,7 +80,7 @@ def spectral_norm(matrix: Matrix) -> float:
         return scale * float(np.linalg.norm(dense(matrix) / scale, 2))
     vector = stream("spectral norm").standard_normal(matrix.shape[1])
     transposed, estimate = adjoint(matrix), 1.0
-    for _ in range(12):
+    for _ in range(POWER_STEPS):
         image = matrix @ (vector / np.linalg.norm(vector)) / scale
         vector = transposed @ (image / np.linalg.norm(image)) / scale
         estimate = max(estimate, float(np.linalg.norm(vector)))

@@ -1,6 +1,6 @@
 """Real, complex and quaternion structure, and how each is written in real matrices.
 
-A quaternion matrix is held as the complex matrix [[A, -conj B], [B, conj A]], and a complex
+A quaternion matrix is stored as the complex matrix [[A, -conj B], [B, conj A]], and a complex
 matrix X + iY as the real matrix [[X, -Y], [Y, X]].
 """
 
@@ -17,12 +17,7 @@ WIDTHS = {"real": 1, "complex": 2, "quaternion": 4}
 
 def real_form(matrix: Matrix) -> Matrix:
     """Return [[X, -Y], [Y, X]] for the matrix X + iY."""
-    parts = [[matrix.real, -matrix.imag], [matrix.imag, matrix.real]]
-    return (
-        np.block(parts)
-        if isinstance(matrix, np.ndarray)
-        else sparse.block_array(parts, format="csr")
-    )
+    return _from_quarters([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
 
 
 def complex_form(matrix: Matrix) -> Matrix:
@@ -35,12 +30,13 @@ def quaternion_part(matrix: Matrix) -> Matrix:
     """Return the nearest complex matrix of the form [[A, -conj B], [B, conj A]]."""
     (a, b), (c, d) = _quarters(matrix)
     first, second = (a + d.conj()) / 2, (c - b.conj()) / 2
-    parts = [[first, -second.conj()], [second, first.conj()]]
-    return (
-        np.block(parts)
-        if isinstance(matrix, np.ndarray)
-        else sparse.block_array(parts, format="csr")
-    )
+    return _from_quarters([[first, -second.conj()], [second, first.conj()]])
+
+
+def _from_quarters(quarters: list[list[Matrix]]) -> Matrix:
+    if isinstance(quarters[0][0], np.ndarray):
+        return np.block(quarters)
+    return sparse.block_array(quarters, format="csr")
 
 
 def _quarters(matrix: Matrix) -> list[list[Matrix]]:
@@ -48,7 +44,7 @@ def _quarters(matrix: Matrix) -> list[list[Matrix]]:
     return [[matrix[rows, columns] for columns in halves] for rows in halves]
 
 
-#: The matrices of order w that span each kind, by w. Unit t sends e[0] to e[t].
+#: The w×w matrices that span each kind, by w. Unit t sends e[0] to e[t].
 UNITS = {
     1: np.ones((1, 1, 1)),
     2: np.array([real_form(np.array([[z]])) for z in (1, 1j)]),

@@ -24,6 +24,8 @@ from symred._core.tolerances.precision import DEFAULT_TOL
 
 #: Each step of Ruiz's equilibration halves the logarithm of the imbalance, from at most 1e600.
 RUIZ_STEPS = 12
+#: It stops when no scale changes by more than this power of two, which is far finer than a tier.
+BALANCED_OCTAVES = 0.5
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,11 @@ def graded(matrix: Matrix, orbit: Array | None) -> Grading | None:
     may_have_penalties = _may_have_penalties(matrix)
     if not may_have_penalties and (orbit is None or not orbit.any()):
         return None
-    sizes, has_group, n = abs(matrix), orbit is not None, matrix.shape[0]
-    orbit = np.arange(n) if orbit is None else orbit
-    penalised = _penalised(matrix, sizes, orbit) if may_have_penalties else np.zeros(n, dtype=bool)
+    sizes, has_group = abs(matrix), orbit is not None
+    orbit = np.arange(matrix.shape[0]) if orbit is None else orbit
+    penalised = (
+        _penalised(matrix, sizes, orbit) if may_have_penalties else np.zeros(len(orbit), dtype=bool)
+    )
     plain = _without_diagonal(sizes, penalised) if penalised.any() else sizes
     largest = _orbit_maxima(_line_maxima(plain), orbit)
     shares = largest / (largest.max() or 1.0)
@@ -79,10 +83,7 @@ def graded(matrix: Matrix, orbit: Array | None) -> Grading | None:
     if not (penalised.any() or np.ptp(scales)):
         return None
     plain_scales = _tiered(_equilibrium(plain, orbit)) if penalised.any() else scales
-    stiff = np.zeros(n, dtype=bool)
-    for tier in (scales == level for level in np.unique(scales)[:-1]):
-        stiff[tier] = _is_stiffness(matrix, sizes, tier)
-    return Grading(scales, penalised, plain_scales, shares, stiff)
+    return Grading(scales, penalised, plain_scales, shares, _stiff_tiers(matrix, sizes, scales))
 
 
 def balanced(matrix: Matrix, scales: Array) -> Matrix:
@@ -100,21 +101,30 @@ def _may_have_penalties(matrix: Matrix) -> bool:
 
 
 def _penalised(matrix: Matrix, sizes: Matrix, orbit: Array) -> Array:
+    """Mark the orbits of the rows whose diagonal entry is a penalty."""
     diagonal = sizes.diagonal()
     couplings = _line_maxima(_without_diagonal(sizes, diagonal > 0))
     is_dominant = diagonal / TIER > couplings
     rest = max(couplings.max(), diagonal.max(where=~is_dominant, initial=0.0))
-    if not _is_stiffness(matrix, sizes, ~(found := is_dominant & (diagonal / TIER > rest))):
-        found = is_dominant & (diagonal >= PENALTY)
-        is_filled = np.count_nonzero(entries(sizes)) > len(diagonal) ** 2 / 2
-        if (
-            is_filled
-            and PENALTY_RESIDUE[0] * diagonal.max() < rest < PENALTY_RESIDUE[1] * diagonal.max()
-        ):
-            found[:] = False
+    stands_out = is_dominant & (diagonal / TIER > rest)
+    found = is_dominant & (diagonal >= PENALTY)
+    if _is_stiffness(matrix, sizes, ~stands_out):
+        found |= stands_out
     else:
-        found |= is_dominant & (diagonal >= PENALTY)
+        is_filled = np.count_nonzero(entries(sizes)) > len(diagonal) ** 2 / 2
+        least, most = (share * diagonal.max() for share in PENALTY_RESIDUE)
+        if is_filled and least < rest < most:
+            found[:] = False
     return _orbit_maxima(1.0 * found, orbit) > 0
+
+
+def _stiff_tiers(matrix: Matrix, sizes: Matrix, scales: Array) -> Array:
+    """Mark the rows of the tiers, below the first, that look like a stiffness."""
+    stiff = np.zeros(len(scales), dtype=bool)
+    for level in np.unique(scales)[:-1]:
+        tier = scales == level
+        stiff[tier] = _is_stiffness(matrix, sizes, tier)
+    return stiff
 
 
 def _is_stiffness(matrix: Matrix, sizes: Matrix, rows: Array) -> bool:
@@ -149,7 +159,7 @@ def _equilibrium(sizes: Matrix, orbit: Array) -> Array:
         largest = _orbit_maxima(_line_maxima(balanced(sizes, scales)), orbit)
         factors = np.where(largest > 0, largest, 1.0)
         scales = np.maximum(scales * factors, np.finfo(float).tiny)
-        if np.abs(np.log2(factors)).max() < 0.5:
+        if np.abs(np.log2(factors)).max() < BALANCED_OCTAVES:
             break
     return scales * (largest > 0)
 

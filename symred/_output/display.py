@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
+from string import ascii_lowercase
 
 from symred._output.encodings import printable
 from symred._output.markup import latex_table, markdown_table, one_line
@@ -121,8 +122,8 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 def letters(index: int) -> str:
     """Return a, b, ..., z, aa, ab, ... for 0, 1, ..."""
-    rest, last = divmod(index, 26)
-    return (letters(rest - 1) if rest else "") + chr(ord("a") + last)
+    rest, last = divmod(index, len(ascii_lowercase))
+    return (letters(rest - 1) if rest else "") + ascii_lowercase[last]
 
 
 def _escaped(text: str) -> str:
