@@ -107,11 +107,43 @@ class Tabular(Displayed):
         return [part for part in self._describe() if isinstance(part, Table)]
 
     def to_latex(self) -> str:
-        """Return the table as a LaTeX `tabular`, which needs no package."""
+        r"""Return the table for a LaTeX document.
+
+        Returns
+        -------
+        str
+            A `tabular` in ASCII, which needs no package. Several tables are parted by blank lines.
+
+        Examples
+        --------
+        >>> import symred
+        >>> print(symred.decompose(["(1,2)"]).to_latex())
+        \begin{tabular}{llrr}
+        label & kind & size & repeats \\
+        \hline
+        1a & real & 1 & 1 \\
+        1b & real & 1 & 1 \\
+        \end{tabular}
+        """
         return "\n\n".join(table.exported(latex_table) for table in self._tables())
 
     def to_markdown(self) -> str:
-        """Return the table in Markdown, as GitHub and Jupyter render it."""
+        """Return the table in Markdown.
+
+        Returns
+        -------
+        str
+            A pipe table, as GitHub and Jupyter render it.
+
+        Examples
+        --------
+        >>> import symred
+        >>> print(symred.decompose(["(1,2)"]).to_markdown())
+        | label | kind | size | repeats |
+        | :-- | :-- | --: | --: |
+        | 1a | real | 1 | 1 |
+        | 1b | real | 1 | 1 |
+        """
         return "\n\n".join(table.exported(markdown_table) for table in self._tables())
 
 
