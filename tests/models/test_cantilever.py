@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from symred import InputError, models, sdp
-from symred.models.structures._cantilever import element_stiffness
+from symred.models.structures._cantilever_mesh import element_stiffness
 from tests.support import close, dense, reference, seeds
 
 FORMS = ["arrow", "chordal"]

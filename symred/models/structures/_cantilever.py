@@ -1,57 +1,111 @@
-"""The minimum-compliance cantilever of Kočvara, whole or in subdomains."""
+"""The minimum-compliance cantilever of Kočvara (2021), whole or in subdomains."""
 
-from collections.abc import Mapping
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from symred._core import limits
-from symred._core.aliases import Array
-from symred._core.clustering import compacted
-from symred._core.connectivity import connected
-from symred._core.inputs import index_array, members, one_of, real_array, whole_number
-from symred._core.linalg import dense
-from symred._core.sparse_arrays import gathered
+from symred._core.aliases import Array, MatrixLike
+from symred._core.inputs import one_of, whole_number
 from symred.errors import InputError
-from symred.models._arguments import positive
-from symred.sdp import NONNEGATIVE, PSD, Arrow, Cone, ConicForm, Problem, Solution, Space
+from symred.models._arguments import IndicesLike
+from symred.models.structures._cantilever_mesh import CantileverMesh
+from symred.models.structures._compliance_sdp import density_bounds, least_compliance_lmi
+from symred.sdp import Arrow, ConicForm, Problem, Solution
 
-POISSON = 0.3
-CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+#: The ways to decompose the matrix inequality by subdomains.
+DecomposedForm: TypeAlias = Literal["arrow", "chordal"]
+#: Forces (fx, fy) that act together, by node (i, j).
+LoadCase: TypeAlias = Mapping[tuple[int, int], ArrayLike]
 
 
 class Cantilever(Problem):
     """An LMI whose first variables are the densities of the elements that are not holes.
 
+    `cantilever` returns it.
+
     Attributes
     ----------
     parts
-        The variables of each subdomain, as `sdp.arrow` takes them.
+        The variables of each subdomain, as `sdp.arrow` takes them: a list of arrays.
     index_sets
-        The rows of the stiffness matrix that each subdomain touches.
+        The rows of the stiffness matrix that each subdomain touches: a list of arrays.
+
+    Examples
+    --------
+    Two squares in a row share two nodes, and so four rows.
+
+    >>> from symred import models
+    >>> problem = models.cantilever(2, 1, subdomains=[[0], [1]])
+    >>> [part.tolist() for part in problem.parts]
+    [[0], [1]]
+    >>> [rows.tolist() for rows in problem.index_sets]
+    [[0, 1, 2, 3], [0, 1, 2, 3, 4, 5, 6, 7]]
     """
 
     parts: list[Array]
     index_sets: list[Array]
-    _solid: Array
+
+    def __init__(
+        self,
+        form: ConicForm | None = None,
+        /,
+        is_solid: ArrayLike = (),
+        parts: Iterable[Array] = (),
+        index_sets: Iterable[Array] = (),
+    ) -> None:
+        # The defaults serve the inherited `standard` and `lmi`, which pass only a form.
+        super().__init__(form)
+        self._is_solid = np.asarray(is_solid, dtype=bool)
+        self.parts = list(parts)
+        self.index_sets = list(index_sets)
 
     def density(self, solution: Solution) -> Array:
-        """Return a solution's densities as an array [i, j] over the grid, with NaN in the holes."""
+        """Return a solution's densities over the grid.
+
+        Parameters
+        ----------
+        solution
+            What `sdp.solve` returned for this problem.
+
+        Returns
+        -------
+        array of shape (nx, ny)
+            The density of each element (i, j), with NaN in the holes.
+
+        Raises
+        ------
+        InputError
+            If `solution` is no solution with this problem's number of variables.
+
+        Examples
+        --------
+        The element at the wall takes the larger share of the material.
+
+        >>> from symred import models, sdp
+        >>> problem = models.cantilever(2, 1)
+        >>> problem.density(sdp.solve(problem)).round(1).tolist()
+        [[0.7], [0.3]]
+        """
         if not isinstance(solution, Solution) or len(solution.y) != self.m:
             raise InputError("solution must be what solve() returned for this cantilever")
-        field = np.full(self._solid.shape, np.nan)
-        field[self._solid] = solution.y[: self._solid.sum()]
-        return field
+        densities = np.full(self._is_solid.shape, np.nan)
+        densities[self._is_solid] = solution.y[: self._is_solid.sum()]
+        return densities
 
 
 def cantilever(
     nx: int,
     ny: int,
-    subdomains: Any = None,
-    form: str = "arrow",
+    subdomains: MatrixLike | None = None,
+    form: DecomposedForm = "arrow",
     *,
-    holes: Any = None,
-    loads: Any = None,
+    holes: IndicesLike | None = None,
+    loads: LoadCase | Iterable[LoadCase] | None = None,
     volume: float | None = None,
     lower: float = 0.01,
     upper: float = 1.0,
@@ -63,151 +117,55 @@ def cantilever(
 
     Parameters
     ----------
+    nx, ny
+        The numbers of elements along and across the sheet.
     subdomains
-        None for one large inequality, the numbers of subdomains along and across, or an array
-        [i, j] with the subdomain of each element.
+        None for one large inequality, the numbers of subdomains along and across, or an array of
+        shape (nx, ny) with the subdomain of each element.
     form
         "arrow" or "chordal", for the decomposed inequality. The optimum is the same.
     holes
-        A boolean array [i, j], or a list of elements (i, j), to leave out.
+        A boolean array of shape (nx, ny), or a list of elements (i, j), to leave out.
     loads
         A list of load cases, each a dict of forces (fx, fy) by node (i, j). The default is the
         force (0, -1) at node (nx, ny // 2).
     volume, lower, upper
         The bounds on the sum of the densities, by default half the elements, and on each one.
+
+    Returns
+    -------
+    Cantilever
+        A `Problem` with one psd block for each subdomain.
+
+    Raises
+    ------
+    InputError
+        If an argument does not fit the grid, the holes cut an element off from the wall, a load is
+        on no free node, or `lower` is not below `upper`.
+    LimitError
+        If the grid has more displacements than a block may have rows.
+
+    Examples
+    --------
+    Subdomains give smaller blocks and the same compliance.
+
+    >>> from symred import models, sdp
+    >>> whole, split = models.cantilever(4, 4), models.cantilever(4, 4, subdomains=(2, 2))
+    >>> max(whole.ranks), max(split.ranks)
+    (41, 16)
+    >>> [round(sdp.solve(problem).objective, 2) for problem in (whole, split)]
+    [11.66, 11.66]
     """
     nx, ny = whole_number(nx, "nx", least=1), whole_number(ny, "ny", least=1)
     limits.require(
         2 * nx * (ny + 1), limits.BLOCK_ORDER, "the grid has {} displacements", "coarsen it"
     )
-    form, solid = one_of(form, "form", ("arrow", "chordal")), _solid(holes, nx, ny)
-    elements = np.argwhere(solid)
-    volume = len(elements) / 2 if volume is None else positive(volume, "volume")
-    lower, upper = 0.0 if lower == 0 else positive(lower, "lower"), positive(upper, "upper")
-    if lower >= upper:
-        raise InputError(f"lower must be below upper, but they are {lower:g} and {upper:g}")
-
-    # Each node off the wall that an element touches has two rows, and any other has -1.
-    corners, is_free = elements[:, None] + CORNERS, np.zeros((nx + 1, ny + 1), dtype=bool)
-    is_free[corners[..., 0], corners[..., 1]] = True
-    is_free[0] = False
-    rows = np.full((nx + 1, ny + 1, 2), -1)
-    rows[is_free] = np.arange(2 * is_free.sum()).reshape(-1, 2)
-    own = rows[corners[..., 0], corners[..., 1]].reshape(-1, 8)
-    forces = _forces([{(nx, ny // 2): (0, -1)}] if loads is None else loads, rows)
-
-    problem = _whole(own, forces, volume, lower, upper)
-    labels = _labels(subdomains, nx, ny)[solid]
-    parts = np.split(
-        np.argsort(labels, kind="stable"), np.cumsum(np.bincount(compacted(labels)[1]))[:-1]
-    )
+    one_of(form, "form", get_args(DecomposedForm))
+    mesh = CantileverMesh(nx, ny, holes)
+    bounds = density_bounds(lower, upper, volume, len(mesh.element_rows))
+    forces = mesh.forces([{(nx, ny // 2): (0, -1)}] if loads is None else loads)
+    lmi = least_compliance_lmi(mesh.element_rows, forces, bounds)
+    parts = mesh.parts(subdomains)
     if subdomains is not None:
-        problem = Arrow(
-            problem, parts, forces.shape[1], 0, whole_overlaps=form == "chordal"
-        ).problem
-    result = Cantilever(problem)
-    result.parts, result._solid = parts, solid
-    result.index_sets = [np.unique(own[part][own[part] >= 0]) for part in parts]
-    return result
-
-
-def element_stiffness() -> Array:
-    """Return the stiffness of a unit square, in closed form, so that equal entries are equal."""
-    s, t = (2 * CORNERS - 1).T
-    # The integrals of the products of the shape functions' derivatives in x and y.
-    xx, yy = np.outer(s, s) * (3 + np.outer(t, t)) / 12, np.outer(t, t) * (3 + np.outer(s, s)) / 12
-    xy, shear = np.outer(s, t) / 4, (1 - POISSON) / 2
-    mixed = POISSON * xy + shear * xy.T
-    blocks = np.array([[xx + shear * yy, mixed], [mixed.T, yy + shear * xx]])
-    return blocks.transpose(2, 0, 3, 1).reshape(8, 8) / (1 - POISSON**2)
-
-
-def _whole(own: Array, forces: Array, volume: float, lower: float, upper: float) -> ConicForm:
-    """Return min tr C with [[K(x), forces], [forces', C]] psd, and the bounds on x.
-
-    The forces are stated in units of the largest, and the objective makes up for that.
-    """
-    unit = np.abs(forces).max() or 1.0
-    count, (n, cases) = len(own), forces.shape
-    space = Space([Cone(PSD, n + cases), Cone(NONNEGATIVE, 2 * count + 1)])
-    element, a, b = np.nonzero((own[:, :, None] >= 0) & (own[:, :, None] <= own[:, None, :]))
-    (row, case), (i, j) = np.nonzero(forces), np.triu_indices(cases)
-    x, ones, linear = np.arange(count), np.ones(count), space.starts[1]
-    parts = [
-        (1 + element, space.index(0, own[element, a], own[element, b]), -element_stiffness()[a, b]),
-        (0 * row, space.index(0, row, n + case), forces[row, case] / unit),
-        (1 + count + np.arange(len(i)), space.index(0, n + i, n + j), -np.ones(len(i))),
-        (
-            np.tile(1 + x, 3),
-            linear + np.r_[x, count + x, 0 * x + 2 * count],
-            np.r_[-ones, ones, ones],
-        ),
-        (
-            np.zeros(2 * count + 1, int),
-            linear + np.arange(2 * count + 1),
-            np.r_[-lower * ones, upper * ones, volume],
-        ),
-    ]
-    data = gathered(parts, (1 + count + len(i), space.dimension))
-    return ConicForm(space, data, np.r_[0 * ones, -(unit**2) * (i == j)], is_lmi=True)
-
-
-def _solid(holes: Any, nx: int, ny: int) -> Array:
-    solid = np.ones((nx, ny), dtype=bool)
-    if holes is not None:
-        given = index_array(holes, "holes", max(nx, ny, 2), "element")
-        if np.asarray(holes).dtype == bool and given.shape == solid.shape:
-            solid = given == 0
-        elif np.asarray(holes).dtype != bool and (
-            not given.size or (given.shape[-1:] == (2,) and (given < [nx, ny]).all())
-        ):
-            solid[tuple(given.reshape(-1, 2).T)] = False
-        else:
-            raise InputError(
-                f"holes must be a mask of shape {solid.shape}, or elements (i, j) of the grid"
-            )
-    # Elements hang together by their edges. Those of the first column hang on the wall, number 0.
-    number = np.vstack(
-        [np.zeros(ny, dtype=int), np.where(solid, 1 + np.arange(nx * ny).reshape(nx, ny), -1)]
-    )
-    ends = np.hstack(
-        [[number[:-1].ravel(), number[1:].ravel()], [number[:, :-1].ravel(), number[:, 1:].ravel()]]
-    )
-    piece = connected(nx * ny + 1, *ends[:, (ends >= 0).all(axis=0)])[1]
-    if len(loose := np.argwhere(solid & (piece[number[1:]] != piece[0]))) or not solid.any():
-        what = f"element {tuple(loose[0].tolist())}" if len(loose) else "everything"
-        raise InputError(f"the holes cut {what} off from the wall")
-    return solid
-
-
-def _labels(subdomains: Any, nx: int, ny: int) -> Array:
-    given = index_array(
-        (1, 1) if subdomains is None else subdomains, "subdomains", 2**31, "subdomain"
-    )
-    if given.shape == (nx, ny):
-        return given
-    if given.shape != (2,) or not (0 < given[0] <= nx and 0 < given[1] <= ny):
-        raise InputError(
-            f"subdomains must be two counts of at most ({nx}, {ny}), or an array of that shape "
-            "with each element's subdomain"
-        )
-    return (np.arange(nx) * given[0] // nx)[:, None] * given[1] + np.arange(ny) * given[1] // ny
-
-
-def _forces(loads: Any, rows: Array) -> Array:
-    cases = [loads] if isinstance(loads, Mapping) else members(loads, "loads")
-    if not cases or not all(isinstance(case, Mapping) for case in cases):
-        raise InputError("loads must be a list of dicts, each of forces (fx, fy) by node (i, j)")
-    forces = np.zeros((rows.max() + 1, len(cases)))
-    for k, case in enumerate(cases):
-        for node, force in case.items():
-            name = f"loads[{k}][{node!r}]"
-            where, amount = index_array(node, name, 2**31, "node"), dense(real_array(force, name))
-            if where.shape != (2,) or (where >= rows.shape[:2]).any() or rows[tuple(where)][0] < 0:
-                raise InputError(
-                    f"{name} is on no free node: it is outside, in a hole or on the wall"
-                )
-            if amount.shape != (2,):
-                raise InputError(f"{name} must be a force (fx, fy)")
-            forces[rows[tuple(where)], k] = amount
-    return forces
+        lmi = Arrow(lmi, parts, forces.shape[1], 0, whole_overlaps=form == "chordal").problem
+    return Cantilever(lmi, mesh.is_solid, parts, map(mesh.rows_of, parts))

@@ -1,317 +1,388 @@
-"""A pin-jointed truss, with its symmetry, vibrations and lightest design."""
+"""The public `Truss` and its lightest `Design`: thin faces on one `TrussMechanics`."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy import sparse
+from numpy.typing import ArrayLike
 
-from symred._core.aliases import Array, Matrix
-from symred._core.clustering import clusters, first_members
-from symred._core.connectivity import orbits
+from symred._core.aliases import Array, Matrix, MatrixLike
 from symred._core.inputs import members, tolerance
 from symred._core.linalg import outward, read_only
-from symred._core.randomness import stream
-from symred._core.signed_permutations import permutation_matrix
-from symred._core.sparse_arrays import assembled
+from symred._core.tolerances.modelling import NODE_POSITION_ERROR
 from symred._output.display import Table, Tabular, counted
 from symred._output.progress import working
-from symred.decomposition import Decomposition, Spectrum, decompose
-from symred.errors import InputError, NumericalError
-from symred.models._arguments import amounts, bar_ends, coordinates, held_directions, positive
-from symred.models._point_symmetry import PointSymmetry, point_symmetry
-from symred.models.structures._truss_design import Design
-from symred.representations import Representation, derived
-from symred.sdp import (
-    NONNEGATIVE,
-    PSD,
-    Cone,
-    ConicForm,
-    Problem,
-    Settings,
-    Space,
-    Symmetry,
-    interior_point,
-)
-
-#: Coordinates are taken to be good to this share of the truss's size, unless `tol` says otherwise.
-COORDINATE_ERROR = 1e-8
-#: With unit bar stiffnesses, a motion whose stiffness is below this is free.
-MECHANISM = 1e-12
-#: Moduli, densities or masses are equal within this share of themselves.
-SAME_VALUE = 2e-12
+from symred.decomposition import Spectrum
+from symred.errors import InputError
+from symred.models._arguments import IndicesLike, positive
+from symred.models.structures._ground_structure import GroundStructure
+from symred.models.structures._truss_mechanics import TrussMechanics
+from symred.models.structures._truss_modes import built_bars, design_modes, symmetric_modes
+from symred.models.structures._truss_sdp import least_volume_lmi, optimal_areas
+from symred.representations import Representation
+from symred.sdp import Problem
 
 
 class Truss(Tabular):
-    """Bars between nodes, in two or three dimensions and any consistent units.
+    """Pin-jointed bars between nodes, in two or three dimensions and any consistent units.
+
+    Below, the truss has N nodes, m bars and d axes. Its matrices are n×n, with one row for each
+    free displacement, node by node.
 
     Parameters
     ----------
-    nodes, bars
-        The coordinates of each node, and the two nodes of each bar, counted from 0.
+    nodes
+        The coordinates, of shape (N, d).
+    bars
+        The two nodes of each bar, counted from 0, of shape (m, 2).
     fixed
-        The nodes that cannot move, or a boolean mask: by node, or by node and axis for rollers.
+        The nodes that cannot move, or a boolean mask: of shape (N,), or (N, d) for rollers.
     modulus, density
         Young's modulus and the mass density, for all bars or for each. The default is steel in SI.
     node_mass
         The mass that each node carries, for all or for each.
-    frequency
+    frequency, eigenvalue
         The bound on the lowest natural frequency, in cycles per unit of time. The papers' Ω is
         (2π frequency)², and can be given as `eigenvalue` instead. The default is 1 Hz.
     names
         One for each bar. An orbit takes the name of its first bar.
     tol
         The error of the coordinates, relative to the truss's size; by default 1e-8.
+
+    Attributes
+    ----------
+    nodes, bars, fixed, lengths
+        The geometry and the supports, as read-only arrays.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong shape or sign, a bar is repeated or has no length, every node
+        is fixed, or both `frequency` and `eigenvalue` are given.
+
+    Examples
+    --------
+    Two bars carry a mass of 500 kg, which must not vibrate below 30 Hz.
+
+    >>> from symred import models
+    >>> nodes, bars = [[0, 0], [2, 0], [1, 1]], [[0, 2], [1, 2]]
+    >>> truss = models.Truss(nodes, bars, fixed=[0, 1], node_mass=500, frequency=30)
+    >>> truss
+    <Truss of 3 nodes and 2 bars in 2 dimensions>
+    >>> truss.optimize().frequencies.round(2).tolist()
+    [30.0, 30.0]
     """
 
     def __init__(
         self,
-        nodes: Any,
-        bars: Any,
-        fixed: Any,
+        nodes: MatrixLike,
+        bars: IndicesLike,
+        fixed: IndicesLike,
         *,
-        modulus: Any = 2e11,
-        density: Any = 7860.0,
-        node_mass: Any = 1.0,
+        modulus: ArrayLike = 2e11,
+        density: ArrayLike = 7860.0,
+        node_mass: ArrayLike = 1.0,
         frequency: float | None = None,
         eigenvalue: float | None = None,
-        names: Sequence[str] | None = None,
+        names: Iterable[object] | None = None,
         tol: float | None = None,
     ) -> None:
-        self._nodes = read_only(coordinates(nodes, "nodes"))
-        self._bars = read_only(bar_ends(bars, self._nodes))
-        self._held = read_only(held_directions(fixed, self._nodes))
-        self._modulus = amounts(modulus, "modulus", len(self._bars), "bars", may_vanish=False)
-        self._density = amounts(density, "density", len(self._bars), "bars")
-        self._node_mass = amounts(node_mass, "node_mass", len(self._nodes), "nodes")
-        if frequency is not None and eigenvalue is not None:
-            raise InputError("give frequency or eigenvalue, not both")
-        omega = 2 * np.pi * positive(1.0 if frequency is None else frequency, "frequency")
-        self._bound = omega**2 if eigenvalue is None else positive(eigenvalue, "eigenvalue")
-        self._names = None if names is None else list(map(str, members(names, "names")))
-        if self._names is not None and len(self._names) != len(self._bars):
-            raise InputError(f"names must have one entry for each of the {len(self._bars)} bars")
-        self._tol = tolerance(tol, COORDINATE_ERROR)
-        self._free = np.flatnonzero(~self._held.ravel())
+        self._structure = GroundStructure(nodes, bars, fixed, modulus, density, node_mass)
+        self._bound = _eigenvalue_bound(frequency, eigenvalue)
+        self._names = None if names is None else _bar_names(names, len(self.bars))
+        self._mechanics = TrussMechanics(self._structure, tolerance(tol, NODE_POSITION_ERROR))
 
     @property
     def nodes(self) -> Array:
-        """The coordinates, as an array [node, axis]."""
-        return self._nodes
+        """The coordinates, of shape (N, d)."""
+        return self._structure.nodes
 
     @property
     def bars(self) -> Array:
-        """The nodes at the ends of each bar."""
-        return self._bars
+        """The nodes at the ends of each bar, of shape (m, 2)."""
+        return self._structure.bars
 
     @property
     def fixed(self) -> Array:
-        """Whether each node is held along each axis. Matrices have a row for each other axis."""
-        return self._held
+        """Whether each node is held along each axis, of shape (N, d).
 
-    @cached_property
-    def lengths(self) -> Array:
-        """The length of each bar."""
-        return read_only(np.linalg.norm(self._spans, axis=1))
-
-    @cached_property
-    def _spans(self) -> Array:
-        return np.diff(self._geometry.points[self._bars], axis=1)[:, 0]
-
-    def _bar_move(self, move: Array) -> Array | None:
-        """Return the permutation of bars that one of nodes gives, if it gives one."""
-        keys, images = (np.sort(ends) @ [len(move), 1] for ends in (self._bars, move[self._bars]))
-        order = np.argsort(keys)
-        found = order[np.minimum(np.searchsorted(keys, images, sorter=order), len(keys) - 1)]
-        return found if np.array_equal(keys[found], images) else None
-
-    @cached_property
-    def _geometry(self) -> PointSymmetry:
-        def classes(values: Array) -> Array:
-            # On a logarithmic scale, one huge value cannot make the others look alike.
-            return clusters(np.log(np.maximum(values, np.finfo(float).tiny)), SAME_VALUE)
-
-        held = self._held
-        materials = classes(self._modulus) * len(self._bars) + classes(self._density)
-        masses = classes(self._node_mass * ~held.all(axis=1))
-
-        def keeps(move: Array, turn: Array) -> bool:
-            bar_move = self._bar_move(move)
-            # A roller's axes must go to the axes that are held at its image.
-            leaks = (held[move][:, :, None] != held[:, None, :]) * turn
-            return (
-                bar_move is not None
-                and np.array_equal(materials[bar_move], materials)
-                and bool(np.abs(leaks).max() <= 1e-12)
-            )
-
-        return point_symmetry(self._nodes, 4 * masses + held.sum(axis=1), self._tol, keeps)
-
-    @cached_property
-    def _representation(self) -> Representation:
-        matrices = [t[self._free][:, self._free] for t in self._geometry.on_displacements()]
-        return derived(Representation(self._geometry.group), matrices, len(self._free))
-
-    def symmetry(self) -> Representation:
-        """Return the action on the free displacements of all maps that keep the whole truss."""
-        return self._representation
-
-    @cached_property
-    def _bar_moves(self) -> list[Array]:
-        return [
-            found for move in self._geometry.moves if (found := self._bar_move(move)) is not None
-        ]
-
-    @cached_property
-    def _orbit(self) -> Array:
-        """The orbit of each bar. Orbits are numbered in the order of their first bars."""
-        return orbits(self._bar_moves)[1]
-
-    def orbits(self) -> dict[str, Array]:
-        """Return the bars of each orbit, by its name."""
-        firsts = first_members(self._orbit, self._orbit.max() + 1).tolist()
-        names = [self._names[b] if self._names else f"orbit {k + 1}" for k, b in enumerate(firsts)]
-        totals = Counter(names)
-        names = [
-            name if totals[name] == 1 else f"{name} (bar {b})"
-            for name, b in zip(names, firsts, strict=True)
-        ]
-        bars = np.split(
-            np.argsort(self._orbit, kind="stable"), np.cumsum(np.bincount(self._orbit))[:-1]
-        )
-        return dict(zip(names, bars, strict=True))
-
-    def _entries(self, stiffness: Array, mass: Array) -> tuple[Array, Array, Array, Array]:
-        """Return the bar, row, column and value of each nonzero in `stiffness K + mass M`, where K
-        and M are each bar's matrices for a unit area."""
-        d, lengths = self._nodes.shape[1], self.lengths
-        along = np.hstack([-self._spans, self._spans]) / lengths[:, None]
-        values = np.einsum("b,bi,bj->bij", stiffness * self._modulus / lengths, along, along)
-        values += np.multiply.outer(
-            mass * self._density * lengths / 6, np.kron([[2, 1], [1, 2]], np.eye(d))
-        )
-        number = np.full(self._held.size, -1)
-        number[self._free] = np.arange(len(self._free))
-        rows = number.reshape(-1, d)[self._bars].reshape(-1, 2 * d)
-        bar, i, j = np.nonzero((rows[:, :, None] >= 0) & (rows[:, None, :] >= 0) & (values != 0))
-        return bar, rows[bar, i], rows[bar, j], values[bar, i, j]
-
-    def _matrix(self, stiffness: Array, mass: Array) -> sparse.csr_array:
-        return assembled(*self._entries(stiffness, mass)[1:], (len(self._free),) * 2)
+        Matrices have a row for each entry that is False.
+        """
+        return self._structure.held
 
     @property
-    def _carried(self) -> Array:
-        return np.repeat(self._node_mass, self._nodes.shape[1])[self._free]
+    def lengths(self) -> Array:
+        """The length of each bar, of shape (m,)."""
+        return self._mechanics.lengths
 
-    def matrices(self, areas: Any = 1.0) -> tuple[Matrix, Matrix]:
-        """Return the sparse stiffness and mass matrices, for one area or one for each bar."""
-        areas = amounts(areas, "areas", len(self._bars), "bars")
-        return self._matrix(areas, 0 * areas), self._matrix(0 * areas, areas) + sparse.diags_array(
-            self._carried
-        )
+    def symmetry(self) -> Representation:
+        """Return the action on the free displacements of all maps that keep the whole truss.
+
+        Returns
+        -------
+        Representation
+            Of dimension n. Its group consists of orthogonal d×d matrices.
+
+        Raises
+        ------
+        InputError
+            If two nodes coincide within `tol`.
+        NumericalError
+            If the maps that are symmetries within `tol` form no group.
+        LimitError
+            If so many nodes look alike that the search would take too long.
+
+        Examples
+        --------
+        >>> from symred import models
+        >>> rep = models.dome(6).symmetry()
+        >>> rep.group.order, rep.dimension
+        (12, 21)
+        """
+        return self._mechanics.symmetry.on_displacements
+
+    def orbits(self) -> dict[str, Array]:
+        """Return the bars of each orbit, by its name.
+
+        Returns
+        -------
+        dict of arrays by name
+            The numbers of the bars. Without `names`, the keys are "orbit 1", "orbit 2" and so on.
+
+        Examples
+        --------
+        >>> from symred import models
+        >>> orbits = models.dome(3).orbits()
+        >>> list(orbits), orbits["ring"].tolist()
+        (['hub', 'ring', 'support'], [3, 4, 5])
+        """
+        orbits = self._mechanics.symmetry.bars_by_orbit()
+        if self._names is None:
+            return {f"orbit {k + 1}": bars for k, bars in enumerate(orbits)}
+        names = [self._names[bars[0]] for bars in orbits]
+        uses = Counter(names)
+        return {
+            name if uses[name] == 1 else f"{name} (bar {bars[0]})": bars
+            for name, bars in zip(names, orbits, strict=True)
+        }
+
+    def matrices(self, areas: ArrayLike = 1.0) -> tuple[Matrix, Matrix]:
+        """Return the stiffness and mass matrices.
+
+        Parameters
+        ----------
+        areas
+            One cross-sectional area for all bars, or one for each, of shape (m,).
+
+        Returns
+        -------
+        K, M : sparse arrays of shape (n, n)
+            M has the bars' consistent mass and the nodes' masses.
+
+        Raises
+        ------
+        InputError
+            If `areas` has the wrong shape or a negative entry.
+
+        Examples
+        --------
+        One bar has the stiffness E A / l, and a third of its mass ρ A l moves with its free end.
+
+        >>> from symred import models
+        >>> rod = models.Truss([[0, 0], [2, 0]], [[0, 1]], [0], modulus=10, density=3, node_mass=1)
+        >>> K, M = rod.matrices(areas=4)
+        >>> K.diagonal().tolist(), M.diagonal().tolist()
+        ([20.0, 0.0], [9.0, 9.0])
+        """
+        return self._mechanics.matrices(self._structure.checked_areas(areas))
 
     def orbit_matrices(self) -> dict[str, Matrix]:
-        """Return Ω M - K summed over each orbit of bars, for unit areas and without node masses."""
-        masks = (1.0 * (self._orbit == k) for k in range(self._orbit.max() + 1))
-        found = (outward(self._matrix(-mask, self._bound * mask), False) for mask in masks)
-        return dict(zip(self.orbits(), found, strict=True))
+        """Return Ω M - K summed over each orbit of bars, for unit areas and without node masses.
 
-    @cached_property
-    def _decomposition(self) -> Decomposition:
-        return decompose(self._representation)
+        Returns
+        -------
+        dict of arrays of shape (n, n)
+            By the names of `orbits`. They commute with the group, and are sparse if n is large.
 
-    def modes(self, areas: Any = 1.0, *, count: int | None = None) -> Spectrum:
-        """Return the vibrations, labelled by irrep. The `values` are (2π frequency)².
-
-        The areas must be equal within each orbit. `count` asks for only the lowest few.
+        Examples
+        --------
+        >>> from symred import models
+        >>> {name: A.shape for name, A in models.dome(3).orbit_matrices().items()}
+        {'hub': (12, 12), 'ring': (12, 12), 'support': (12, 12)}
         """
-        areas = amounts(areas, "areas", len(self._bars), "bars")
-        leader = first_members(self._orbit, len(areas))[self._orbit]
-        if (uneven := np.flatnonzero(np.abs(areas - areas[leader]) > 1e-6 * areas.max())).size:
-            raise InputError(
-                f"areas must be equal within each orbit, but differ for bars {leader[uneven[0]]} "
-                f"and {uneven[0]}; for any areas, solve the eigenvalue problem of matrices(areas)"
-            )
-        return self._decomposition.eigh(*self.matrices(areas[leader]), count=count)
+        matrices = {}
+        for name, bars in self.orbits().items():
+            areas = np.zeros(len(self.bars))
+            areas[bars] = 1.0
+            matrix = self._mechanics.combination(stiffness=-areas, mass=self._bound * areas)
+            matrices[name] = outward(matrix, False)
+        return matrices
 
-    def _inequality(self, variable: Array, unit: float = 1.0, scale: float = 1.0) -> ConicForm:
-        """Return the LMI in which bar b has the area `unit * x[variable[b]]`."""
-        n, m, ones = len(self._free), int(variable.max()) + 1, np.ones(len(self._bars))
-        space, rows, variables = (
-            Space([Cone(PSD, n), Cone(NONNEGATIVE, m)]),
-            np.arange(n),
-            np.arange(m),
-        )
-        bar, i, j, values = self._entries(-unit / scale * ones, self._bound * unit / scale * ones)
-        upper = i <= j
-        data = assembled(
-            np.r_[0 * rows, 1 + variable[bar[upper]], 1 + variables],
-            np.r_[
-                space.index(0, rows, rows), space.index(0, i, j)[upper], space.starts[1] + variables
-            ],
-            np.r_[-self._bound / scale * self._carried, values[upper], -np.ones(m)],
-            (m + 1, space.dimension),
-        )
-        return ConicForm(space, data, -np.bincount(variable, self.lengths), is_lmi=True)
+    def modes(self, areas: ArrayLike = 1.0, *, count: int | None = None) -> Spectrum:
+        """Return the vibrations, labelled by irrep.
+
+        Parameters
+        ----------
+        areas
+            One area for all bars, or one for each, of shape (m,). They must be equal within each
+            orbit.
+        count
+            How many of the lowest modes to find; by default all n.
+
+        Returns
+        -------
+        Spectrum
+            Its `values` are (2π frequency)², in ascending order.
+
+        Raises
+        ------
+        InputError
+            If the areas differ within an orbit, or a free node has no mass at all.
+
+        Examples
+        --------
+        A flat roof bounces before it sways.
+
+        >>> from symred import models
+        >>> nodes, bars = [[0, 0], [4, 0], [2, 1]], [[0, 2], [1, 2]]
+        >>> roof = models.Truss(nodes, bars, [0, 1], modulus=5**1.5, density=0)
+        >>> roof.modes().values.round(6).tolist()
+        [2.0, 8.0]
+        """
+        return symmetric_modes(self._mechanics, self._structure.checked_areas(areas), count)
 
     def problem(self) -> tuple[Problem, Representation]:
-        """Return the LMI for the least volume, in one area for each bar, and its group."""
-        own = self._representation
-        on_bars = derived(own, list(map(permutation_matrix, self._bar_moves)), len(self._bars))
-        return Problem(self._inequality(np.arange(len(self._bars)))), own.direct_sum(on_bars)
+        """Return the LMI for the least volume, in one area for each bar, and its group.
+
+        Returns
+        -------
+        problem : Problem
+            An LMI in m variables. Its blocks are the n×n matrix K - Ω M, and the m areas.
+        group : Representation
+            The action on those n + m rows, as `sdp.reduce` takes it.
+
+        Examples
+        --------
+        The reduced problem has one variable for each orbit of bars.
+
+        >>> from symred import models, sdp
+        >>> problem, group = models.dome(6).problem()
+        >>> problem.m, sdp.reduce(problem, method="group", group=group).problem.m
+        (24, 3)
+        """
+        symmetry = self._mechanics.symmetry
+        lmi = least_volume_lmi(self._mechanics, self._bound, np.arange(len(self.bars)))
+        return Problem(lmi), symmetry.on_displacements.direct_sum(symmetry.on_bars())
 
     @working("Optimising")
     def optimize(self) -> Design:
         """Return the design of least volume whose natural frequencies all reach the bound.
 
+        Returns
+        -------
+        Design
+            The volume and the areas, which are equal within each orbit.
+
         Raises
         ------
         InputError
-            If the truss is a mechanism, or no areas reach the frequency.
-        """
-        if not (scale := self._bound * self._carried.max()):
-            raise InputError("node_mass is zero at every free node, so ever thinner bars would do")
-        # In these units a typical bar's stiffness and a node's inertia are both 1.
-        unit = scale / float(np.median(self._modulus / self.lengths))
-        problem = self._inequality(self._orbit, unit, scale)
-        step = Symmetry(problem, self._representation, stream("truss")).unconfirmed_step()
-        solution = interior_point(step.problem, Settings(tol=1e-8))
-        if max(solution.errors) > 1e-6 or not np.isfinite(solution.objective):
-            raise self._obstacle(solution.status)
-        areas = unit * np.maximum(step.weights.T @ solution.y, 0)[self._orbit]
-        return Design(float(self.lengths @ areas), read_only(areas), self)
+            If the truss is a mechanism, or no areas reach the frequency, or no free node carries
+            a mass.
+        NumericalError
+            If the solver fails, as it may when the frequency can only just be reached.
 
-    def _obstacle(self, status: str) -> Exception:
-        ones = np.ones(len(self._bars))
-        loosest = self._decomposition.eigh(
-            self._matrix(self.lengths / self._modulus, 0 * ones), count=1
-        )
-        if loosest.values[0] <= MECHANISM:
-            node = self._free[np.abs(loosest.vectors).argmax()] // self._nodes.shape[1]
-            return InputError(
-                f"the truss is a mechanism: node {node} can move without stretching any bar. "
-                "Add bars or supports"
-            )
-        if status == "primal_infeasible":
-            return InputError(
-                f"the frequency {self._bound**0.5 / (2 * np.pi):.6g} is unreachable: with any "
-                "areas, the bars' own mass keeps the lowest frequency below it"
-            )
-        return NumericalError(
-            f"the solver ended with status {status!r}; the frequency may be at the edge of reach"
-        )
+        Examples
+        --------
+        >>> from symred import models
+        >>> round(models.cubic_truss(diagonals=False).optimize().volume, 1)
+        1260.0
+        """
+        areas = optimal_areas(self._mechanics, self._bound)
+        return Design(float(self.lengths @ areas), read_only(areas), self, self._mechanics)
 
     def _headline(self) -> str:
-        sizes = counted(len(self._nodes), "node"), counted(len(self._bars), "bar")
-        return f"Truss of {sizes[0]} and {sizes[1]} in {self._nodes.shape[1]} dimensions"
+        nodes, bars = counted(len(self.nodes), "node"), counted(len(self.bars), "bar")
+        return f"Truss of {nodes} and {bars} in {self._structure.dimension} dimensions"
 
     def _describe(self) -> Sequence[str | Table]:
         rows = [
-            (name, len(own), f"{self.lengths[own[0]]:.6g}") for name, own in self.orbits().items()
+            (name, len(bars), f"{self.lengths[bars[0]]:.6g}")
+            for name, bars in self.orbits().items()
         ]
-        group = f"with a symmetry group of order {self._geometry.group.order:,}"
+        group = f"with a symmetry group of order {self._mechanics.symmetry.group.order:,}"
         return [f"{self._headline()}, {group}", Table([("orbit", "bars", "length"), *rows], "<>")]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Design(Tabular):
+    """The lightest truss, as `Truss.optimize` returns it.
+
+    Attributes
+    ----------
+    volume
+        The sum of the bars' lengths times their areas.
+    areas
+        The cross-sectional area of each bar, of shape (m,).
+    truss
+        The `Truss` that was optimised.
+
+    Examples
+    --------
+    The lowest eigenvalue of the lightest dome lies at its bound Ω = 1.
+
+    >>> from symred import models
+    >>> design = models.dome(6).optimize()
+    >>> design.areas.shape
+    (24,)
+    >>> round(float(design.modes.values[0]), 4)
+    1.0
+    """
+
+    volume: float
+    areas: Array
+    truss: Truss = field(repr=False)
+    _mechanics: TrussMechanics = field(repr=False)
+
+    @cached_property
+    def modes(self) -> Spectrum:
+        """The vibrations, labelled by irrep: one for each free displacement.
+
+        A node left with no mass and no bar has none.
+        """
+        return design_modes(self._mechanics, self.areas)
+
+    @property
+    def frequencies(self) -> Array:
+        """The natural frequencies in cycles per unit of time, ascending: one for each mode."""
+        return np.sqrt(np.maximum(self.modes.values, 0)) / (2 * np.pi)
+
+    def _describe(self) -> Sequence[str | Table]:
+        is_built = built_bars(self.areas)
+        rows = [
+            (name, len(bars), f"{self.areas[bars[0]]:.5g}" if is_built[bars[0]] else "0")
+            for name, bars in self.truss.orbits().items()
+        ]
+        return [
+            f"Design of volume {self.volume:.7g}",
+            Table([("orbit", "bars", "area"), *rows], "<>"),
+        ]
+
+
+def _eigenvalue_bound(frequency: float | None, eigenvalue: float | None) -> float:
+    """Return Ω, from whichever of the two arguments was given."""
+    if frequency is not None and eigenvalue is not None:
+        raise InputError("give frequency or eigenvalue, not both")
+    if eigenvalue is not None:
+        return positive(eigenvalue, "eigenvalue")
+    return (2 * np.pi * positive(1.0 if frequency is None else frequency, "frequency")) ** 2
+
+
+def _bar_names(names: Iterable[object], count: int) -> list[str]:
+    listed = list(map(str, members(names, "names")))
+    if len(listed) != count:
+        raise InputError(f"names must have one entry for each of the {count} bars")
+    return listed
