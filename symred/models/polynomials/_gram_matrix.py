@@ -1,137 +1,122 @@
-"""The semidefinite program behind a sum-of-squares bound: `f - λ = m' X m` with X psd."""
+"""The Gram matrix method: `f - λ` is a sum of squares if it is `m' X m` for a psd matrix X.
 
-import math
-from collections.abc import Sequence
-from itertools import combinations_with_replacement, islice, product
+Comparing the coefficients of both sides gives linear equations in X. The constant terms give
+`λ = f(0) - X[0, 0]`, so the greatest λ comes from a semidefinite program that minimises X[0, 0].
+"""
 
 import numpy as np
-from scipy import linalg
 
-from symred._core import limits
 from symred._core.aliases import Array
 from symred._core.linalg import dense
-from symred._core.sparse_arrays import assembled, row_norms
+from symred._core.sparse_arrays import assembled
+from symred._core.tolerances.modelling import FACE_ACTION_ZERO, SOS_ACCURACY, SOS_SECOND_SOLVE_TOL
+from symred.errors import NumericalError
+from symred.models.polynomials._gram_kernel import gram_kernel
+from symred.models.polynomials._monomial_vector import MonomialVector, Terms, half_degree
 from symred.representations import Representation, derived, g_module
 from symred.sdp import (
     PSD,
-    Columns,
     Cone,
     ConicForm,
-    Embedding,
-    Ideal,
     Problem,
+    Settings,
+    Solution,
     Space,
-    cleaned,
-    sparsified,
+    face_basis,
+    objective_error,
+    reduce,
+    restricted_to_face,
+    route_of,
+    solved,
 )
 
-Terms = dict[tuple[int, ...], float]
 
-#: The monomials whose Gram matrix is formed: half a million products.
-MOST_MONOMIALS = 1000
-#: Directions with entries 0 and ±1 in which the leading form is tried. Six variables have as many.
-DIRECTIONS = 3**6
+class GramProgram:
+    """The program for the Gram matrix of a polynomial that an orthogonal group leaves unchanged.
 
-
-def multinomial(exponents: Sequence[int]) -> int:
-    """Return the number of orders in which a monomial's factors can be written."""
-    return math.factorial(sum(exponents)) // math.prod(map(math.factorial, exponents))
-
-
-def require_few_monomials(n: int, half: int) -> None:
-    """Refuse a bound in n variables whose squares have this degree, if they are too many."""
-    count = math.comb(n + half, n)
-    limits.require(count, MOST_MONOMIALS, "the bound needs {} monomials", "lower the degree")
-
-
-class Gram:
-    """Minimises X[0, 0], for X on the orthonormal columns `face` over the scaled monomials.
-
-    Every direction that X is known to miss is left out. It would rob the problem of its interior,
-    and the bound of half its digits.
+    Attributes
+    ----------
+    monomials
+        The vector m.
+    face
+        Orthonormal columns V that leave out X's known kernel. The unknown is Y in `X = V Y V'`.
+    reduction
+        The program for Y, in one block for each irrep.
     """
 
     def __init__(self, terms: Terms, rep: Representation) -> None:
-        n, half = rep.dimension, max(1, -(-max(map(sum, terms)) // 2))
-        require_few_monomials(n, half)
-        factors = (
-            own for k in range(half + 1) for own in combinations_with_replacement(range(n), k)
-        )
-        self.exponents = np.array(
-            [np.bincount(np.array(own, dtype=int), minlength=n) for own in factors]
-        )
-        #: The roots of these multinomial coefficients make the monomials of one degree orthonormal.
-        self.counts = np.array(list(map(multinomial, self.exponents.tolist())), dtype=float)
-        self.constant, self.on_monomials = terms.get((0,) * n, 0.0), rep.symmetric_power(0)
-        for k in range(1, half + 1):
-            self.on_monomials = self.on_monomials.direct_sum(rep.symmetric_power(k))
-        self.face = self._complement(np.hstack([self._lone(terms), self._at_infinity(terms, half)]))
-        matrices = [
-            self.face.T @ dense(t @ self.face) for t in g_module(self.on_monomials).matrices
-        ]
-        tidy = [np.where(np.abs(matrix) > 1e-14, matrix, 0) for matrix in matrices]
-        self.on_face = derived(self.on_monomials, tidy, self.face.shape[1])
-        self.problem = Problem(self._problem(terms))
+        self.monomials = MonomialVector(rep, max(1, half_degree(max(map(sum, terms)))))
+        self.face = face_basis(gram_kernel(terms, self.monomials))
+        self._constant_term = terms.get((0,) * rep.dimension, 0.0)
+        on_face = _action_on_face(self.monomials.rep, self.face)
+        problem = restricted_to_face(_coefficient_equations(terms, self.monomials), self.face)
+        self.reduction = reduce(Problem(problem), method="group", group=on_face)
 
-    def _lone(self, terms: Terms) -> Array:
-        """Return as columns the monomials whose square f lacks, and no other pair can cancel."""
-        exponents, kept = self.exponents, np.ones(len(self.exponents), dtype=bool)
-        while True:
-            alive = set(map(tuple, exponents[kept].tolist()))
-            lone = [
-                k
-                for k in np.flatnonzero(kept)[1:]
-                if tuple(2 * exponents[k]) not in terms
-                and len(
-                    alive.intersection(map(tuple, (2 * exponents[k] - exponents[kept]).tolist()))
-                )
-                == 1
-            ]
-            if not lone:
-                return np.eye(len(kept))[:, ~kept]
-            kept[lone] = False
+    def solve(self) -> Solution:
+        """Return an optimal Y, or a proof that there is no bound."""
+        route = route_of(self.reduction)
+        solution = solved(route, Settings())
+        if self.is_inaccurate(solution):
+            # The bound is a difference of larger numbers, which then need more digits.
+            second = solved(route, Settings(tol=SOS_SECOND_SOLVE_TOL))
+            if second.status != "failed":
+                solution = min(solution, second, key=bound_error)
+        if solution.status == "failed":
+            raise NumericalError(
+                "the solver found no bound and no proof that there is none; the polynomial may be "
+                "a limit of sums of squares plus ever larger constants"
+            )
+        return solution
 
-    def _at_infinity(self, terms: Terms, half: int) -> Array:
-        """Return as columns the top monomials' values in directions where the leading form is 0."""
-        leading = {own: c for own, c in terms.items() if sum(own) == 2 * half}
-        n = self.exponents.shape[1]
-        directions = np.array(
-            list(islice(product((0, 1, -1), repeat=n), 1, DIRECTIONS)), dtype=float
-        )
-        values = sum(
-            (c * (directions**own).prod(axis=1) for own, c in leading.items()), 0 * directions[:, 0]
-        )
-        zeros = directions[np.abs(values) <= 1e-14 * sum(map(abs, leading.values()))]
-        scales = np.sqrt(self.counts) * (self.exponents.sum(axis=1) == half)
-        return (scales * (zeros[:, None] ** self.exponents).prod(axis=2)).T
+    def bound(self, solution: Solution) -> float:
+        """Return λ."""
+        return self._constant_term - solution.objective
 
-    def _complement(self, missed: Array) -> Array:
-        """Return a sparse orthonormal basis across some columns and all their images."""
-        rank = 0
-        while missed.shape[1] > rank:
-            rank = (missed := linalg.orth(missed, 1e-9)).shape[1]
-            images = [missed, *(t @ missed for t in g_module(self.on_monomials).matrices)]
-            missed = linalg.orth(np.hstack(images), 1e-9)
-        if not rank:
-            return np.eye(len(missed))
-        return sparsified([linalg.null_space(missed.T)[:, None]])[0][:, 0]
+    def is_inaccurate(self, solution: Solution) -> bool:
+        return bound_error(solution) > SOS_ACCURACY * (1 + abs(self.bound(solution)))
 
-    def _problem(self, terms: Terms) -> ConicForm:
-        size, scales = len(self.exponents), np.sqrt(self.counts)
-        space = Space([Cone(PSD, size)])
-        _, i, j = space.entry(np.arange(space.dimension))
-        # The constant monomial sorts first, so its row becomes the objective.
-        listed = np.vstack([self.exponents[i] + self.exponents[j], list(terms)])
-        products, which = np.unique(listed, axis=0, return_inverse=True)
-        owner, given = np.split(which.ravel(), [len(i)])
-        data = assembled(owner, np.arange(len(i)), scales[i] * scales[j], (len(products), len(i)))
-        whole = ConicForm(
-            space, data, np.bincount(given, list(terms.values()), len(products))[1:], False
-        )
-        if (width := self.face.shape[1]) == size:
-            return whole
-        columns = Columns(np.arange(size), self.face, np.zeros(1, dtype=int), np.ones(1, dtype=int))
-        points = Embedding(space, [Ideal(width, 1, 1)], [columns]).reduced(whole.points)
-        return whole.like(
-            Space([Cone(PSD, width)]), cleaned(points, row_norms(whole.points)), whole.b
-        )
+    def status(self, solution: Solution) -> str:
+        """Return the status of the bound, which is judged by its own error."""
+        if self.is_inaccurate(solution):
+            return "inaccurate"
+        return "optimal" if np.isfinite(self.bound(solution)) else solution.status
+
+    def gram_matrix(self, solution: Solution, scale: float) -> Array:
+        """Return X for the monomials in `scale * u`, where u are the program's variables."""
+        face = self.face / scale ** self.monomials.degrees[:, None]
+        return face @ solution.X[0] @ face.T
+
+
+def bound_error(solution: Solution) -> float:
+    """Return how far the duality gap and the residuals could move the objective."""
+    if not np.isfinite(solution.objective):
+        return 0.0
+    *_, gap, complementarity = solution.errors
+    # DIMACS measures both against the sum of the two objectives, which is twice the one.
+    relative = objective_error(solution) + 2 * max(gap, complementarity)
+    return relative * (1 + abs(solution.objective))
+
+
+def _action_on_face(on_monomials: Representation, face: Array) -> Representation:
+    matrices = [face.T @ dense(matrix @ face) for matrix in g_module(on_monomials).matrices]
+    matrices = [np.where(np.abs(matrix) > FACE_ACTION_ZERO, matrix, 0) for matrix in matrices]
+    return derived(on_monomials, matrices, face.shape[1])
+
+
+def _coefficient_equations(terms: Terms, monomials: MonomialVector) -> ConicForm:
+    """Return the program for X, with one equation for each monomial in `m' X m` or in f."""
+    space = Space([Cone(PSD, len(monomials.exponents))])
+    entries = np.arange(space.dimension)
+    _, i, j = space.entry(entries)
+    products = monomials.exponents[i] + monomials.exponents[j]
+    # The constant monomial sorts first, so its row becomes the objective.
+    distinct, rows = np.unique(np.vstack([products, list(terms)]), axis=0, return_inverse=True)
+    row_of_entry, row_of_term = np.split(rows.ravel(), [len(entries)])
+    data = assembled(
+        row_of_entry,
+        entries,
+        monomials.scales[i] * monomials.scales[j],
+        (len(distinct), len(entries)),
+    )
+    coefficients = np.bincount(row_of_term, list(terms.values()), len(distinct))
+    return ConicForm(space, data, coefficients[1:], is_lmi=False)

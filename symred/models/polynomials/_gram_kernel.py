@@ -1,0 +1,70 @@
+"""Directions on which every Gram matrix X of a polynomial vanishes, for facial reduction.
+
+Left in the program, they would rob it of its interior, and the bound of half its digits.
+"""
+
+from itertools import islice, product
+
+import numpy as np
+from scipy import linalg
+
+from symred._core.aliases import Array
+from symred._core.tolerances.modelling import LEADING_FORM_ZERO, SPAN_RANK_CUTOFF
+from symred.models.polynomials._monomial_vector import MonomialVector, Terms
+from symred.representations import Representation, g_module
+
+#: Directions with entries 0 and ±1 in which the leading form is tried. Six variables have as many.
+LEADING_FORM_DIRECTIONS = 3**6
+
+
+def gram_kernel(terms: Terms, monomials: MonomialVector) -> Array:
+    """Return orthonormal columns that span an invariant subspace on which X is known to vanish."""
+    known = [_unused_monomials(terms, monomials.exponents), _zeros_at_infinity(terms, monomials)]
+    return _invariant_span(np.hstack(known), monomials.rep)
+
+
+def _unused_monomials(terms: Terms, exponents: Array) -> Array:
+    """Return as columns the monomials whose diagonal entry in X must be zero.
+
+    This is the test for diagonal inconsistency: f lacks the monomial's square, and no other pair of
+    monomials has that product. Dropping one monomial can expose another. The constant is kept,
+    since λ supplies its square.
+    """
+    is_kept = np.ones(len(exponents), dtype=bool)
+    while True:
+        kept = set(map(tuple, exponents[is_kept].tolist()))
+        unused = []
+        for k in np.flatnonzero(is_kept)[1:]:
+            square = 2 * exponents[k]
+            if tuple(square) not in terms:
+                cofactors = map(tuple, (square - exponents[is_kept]).tolist())
+                if len(kept.intersection(cofactors)) == 1:
+                    unused.append(k)
+        if not unused:
+            return np.eye(len(exponents))[:, ~is_kept]
+        is_kept[unused] = False
+
+
+def _zeros_at_infinity(terms: Terms, monomials: MonomialVector) -> Array:
+    """Return as columns the top monomials' values in directions where the leading form is zero."""
+    leading = {powers: c for powers, c in terms.items() if sum(powers) == 2 * monomials.degree}
+    signs = product((0, 1, -1), repeat=monomials.exponents.shape[1])
+    # The first of these is the origin, which is no direction.
+    directions = np.array(list(islice(signs, 1, LEADING_FORM_DIRECTIONS)), dtype=float)
+    values = np.zeros(len(directions))
+    for powers, c in leading.items():
+        values += c * (directions**powers).prod(axis=1)
+    zeros = directions[np.abs(values) <= LEADING_FORM_ZERO * sum(map(abs, leading.values()))]
+    top_scales = monomials.scales * (monomials.degrees == monomials.degree)
+    return (top_scales * (zeros[:, None] ** monomials.exponents).prod(axis=2)).T
+
+
+def _invariant_span(columns: Array, rep: Representation) -> Array:
+    """Return an orthonormal basis of the span of some columns and all their images."""
+    rank = 0
+    while columns.shape[1] > rank:
+        basis = linalg.orth(columns, SPAN_RANK_CUTOFF)
+        rank = basis.shape[1]
+        images = [matrix @ basis for matrix in g_module(rep).matrices]
+        columns = linalg.orth(np.hstack([basis, *images]), SPAN_RANK_CUTOFF)
+    return columns
