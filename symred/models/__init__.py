@@ -1,4 +1,10 @@
-"""The problems that users start from."""
+"""The problems that users start from, each in a folder of its own.
+
+`structures` has trusses and Kočvara's cantilever, `molecules` the displacements and vibrations of a
+point set, `polynomials` the sum-of-squares bound, and `graphs` Lovász's number. Trusses and
+molecules share `_point_symmetry`, which finds a point set's exact symmetry, and the checks in
+`_arguments`.
+"""
 
 from symred.models._arguments import amounts as amounts
 from symred.models.graphs import lovasz_theta

@@ -4,6 +4,8 @@ import re
 
 from symred.errors import InputError
 
+#: A message quotes this many characters of the string: enough to recognise it, within one line.
+QUOTED_KINDS_LENGTH = 30
 #: The chemical symbols of two letters, by their first.
 _SECOND_LETTERS = {
     "A": "cglmrstu", "B": "aehikr", "C": "adeflmnorsu", "D": "bsy", "E": "rsu", "F": "elmr",
@@ -11,6 +13,7 @@ _SECOND_LETTERS = {
     "O": "gs", "P": "abdmortu", "R": "abefghnu", "S": "bcegimnr", "T": "abcehilms", "X": "e",
     "Y": "b", "Z": "nr",
 }  # fmt: skip
+#: One label: a symbol of two letters, or else any one character.
 _SYMBOL = re.compile("|".join([*(f"{a}[{b}]" for a, b in _SECOND_LETTERS.items()), "."]), re.DOTALL)
 
 
@@ -18,10 +21,11 @@ def labels_in(text: str, count: int) -> list[str]:
     """Return one label for each of `count` points: a chemical symbol, or else one character."""
     labels = _SYMBOL.findall(text)
     has_counts = any(map(str.isalpha, text)) and not text.isalpha()
-    if has_counts or (len(labels) != count and len(labels) != len(text)):
+    has_long_symbols = len(labels) != len(text)
+    if has_counts or (has_long_symbols and len(labels) != count):
         raise InputError(
-            f"kinds={text[:30]!r} looks like a chemical formula, which does not say which of the "
-            f"{count} points is which atom. Give one label for each point, in order, such as "
-            '["H", "H", "O"]'
+            f"kinds={text[:QUOTED_KINDS_LENGTH]!r} looks like a chemical formula, which does not "
+            f"say which of the {count} points is which atom. Give one label for each point, in "
+            'order, such as ["H", "H", "O"]'
         )
     return labels

@@ -1,89 +1,123 @@
-"""The symmetry of a set of points, acting on their displacements."""
+"""The symmetry of a set of points, acting on their displacements and vibrations."""
 
-from contextlib import suppress
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 from scipy import linalg
 
-from symred._core.aliases import Array
-from symred._core.inputs import tolerance
+from symred._core.aliases import Array, MatrixLike
 from symred._core.linalg import dense
-from symred.errors import InputError, NumericalError
-from symred.models._arguments import coordinates
-from symred.models._point_symmetry import PointSymmetry, point_symmetry
-from symred.models.molecules._chemical_symbols import labels_in
+from symred._core.tolerances.modelling import SPAN_RANK_CUTOFF
+from symred.models._point_symmetry import PointSymmetry
+from symred.models.molecules._molecular_symmetry import molecular_symmetry
 from symred.representations import Representation, derived, g_module
 
-#: The least and the greatest error of coordinates, as shares of the set's radius. The least allows
-#: for three decimals, since a turn or a change of units hides how many there were.
-ERRORS = (5e-4, 5e-3)
-#: Points too crowded for that get this one.
-FINE = 1e-6
 
-
-def displacements(points: Any, kinds: Any = None, *, tol: float | None = None) -> Representation:
+def displacements(
+    points: MatrixLike, kinds: Iterable[Hashable] | None = None, *, tol: float | None = None
+) -> Representation:
     """Return the point group of a molecule or any point set, acting on its displacements.
 
-    The rows are each point's displacements in turn, along the given axes. The labels follow
-    Mulliken's choice of axes, whatever the orientation. Points on a line get the symmetries of a
-    square about it, which is enough to tell Σ from Π.
+    The labels follow Mulliken's choice of axes, whatever the orientation. Points on a line get the
+    symmetries of a square about it, which is enough to tell Σ from Π.
 
     Parameters
     ----------
     points
-        One row of two or three coordinates for each point.
+        The coordinates, of shape (n, d) with d = 2 or 3.
     kinds
         One label for each point, such as its element. Only like points are exchanged. A string
         may list them, as "OHH" or "NaCl" does. A formula such as "H2O" is refused.
     tol
         The error of the coordinates, relative to the set's radius. By default it is 5e-4, or more
         if they have only two or three decimals.
+
+    Returns
+    -------
+    Representation
+        Of dimension n d. The rows are each point's displacements in turn, along the given axes.
+
+    Raises
+    ------
+    InputError
+        If `kinds` does not give one label for each point, or two points coincide within `tol`.
+    NumericalError
+        If the maps that are symmetries within `tol` form no group.
+    LimitError
+        If so many points look alike that the search would take too long.
+
+    Examples
+    --------
+    >>> from symred import models
+    >>> water = [[0, 0, 0.117], [0.757, 0, -0.469], [-0.757, 0, -0.469]]
+    >>> rep = models.displacements(water, "OHH")
+    >>> rep.group.order, rep.dimension
+    (4, 9)
+    >>> rep.multiplicities()
+    {'A1': 3, 'A2': 1, 'B1': 2, 'B2': 3}
     """
-    return _on_displacements(_symmetry(points, kinds, tol))
+    return _on_displacements(molecular_symmetry(points, kinds, tol))
 
 
-def vibrations(points: Any, kinds: Any = None, *, tol: float | None = None) -> dict[str, int]:
-    """Return how often each irrep occurs in `displacements`, less the rigid motions."""
-    found = _symmetry(points, kinds, tol)
-    rep, (n, d) = _on_displacements(found), found.points.shape
-    size = np.linalg.norm(found.points, axis=1).max() or 1.0
-    spins = [
-        np.outer(a, b) - np.outer(b, a) for k, a in enumerate(np.eye(d)) for b in np.eye(d)[:k]
-    ]
-    motions = [*np.tile(np.eye(d), n), *((found.points / size @ spin).ravel() for spin in spins)]
-    rigid = linalg.orth(np.transpose(motions), rcond=1e-9)
-    fixed = derived(
-        rep, [rigid.T @ dense(t @ rigid) for t in g_module(rep).matrices], rigid.shape[1]
-    )
-    pairs = zip(rep.multiplicities().items(), fixed.multiplicities().values(), strict=True)
-    return {label: count - taken for (label, count), taken in pairs if count > taken}
+def vibrations(
+    points: MatrixLike, kinds: Iterable[Hashable] | None = None, *, tol: float | None = None
+) -> dict[str, int]:
+    """Return how often each irrep occurs in `displacements`, less the rigid motions.
+
+    Parameters
+    ----------
+    points
+        The coordinates, of shape (n, d) with d = 2 or 3.
+    kinds, tol
+        Each point's label and the error of the coordinates, as for `displacements`.
+
+    Returns
+    -------
+    dict of int by label
+        The multiplicity of each irrep that occurs among the vibrations.
+
+    Raises
+    ------
+    InputError, NumericalError, LimitError
+        As for `displacements`.
+
+    Examples
+    --------
+    Water's bend and symmetric stretch are A1, and its antisymmetric stretch is B2.
+
+    >>> from symred import models
+    >>> water = [[0, 0, 0.117], [0.757, 0, -0.469], [-0.757, 0, -0.469]]
+    >>> models.vibrations(water, "OHH")
+    {'A1': 2, 'B2': 1}
+    """
+    symmetry = molecular_symmetry(points, kinds, tol)
+    rep = _on_displacements(symmetry)
+    on_rigid_motions = _subrepresentation(rep, _rigid_motions(symmetry.points))
+    total, rigid = rep.multiplicities(), on_rigid_motions.multiplicities()
+    return {label: total[label] - rigid[label] for label in total if total[label] > rigid[label]}
 
 
-def _on_displacements(found: PointSymmetry) -> Representation:
-    return derived(Representation(found.group), found.on_displacements(), found.points.size)
+def _on_displacements(symmetry: PointSymmetry) -> Representation:
+    natural = Representation(symmetry.group)
+    return derived(natural, symmetry.on_displacements(), symmetry.points.size)
 
 
-def _symmetry(points: Any, kinds: Any, tol: float | None) -> PointSymmetry:
-    points = coordinates(points, "points")
-    if isinstance(kinds, str):
-        kinds = labels_in(kinds, len(points))
-    numbers: dict[Any, int] = {}
-    try:
-        listed = [0] * len(points) if kinds is None else list(kinds)
-        colours = np.array([numbers.setdefault(kind, len(numbers)) for kind in listed])
-    except TypeError:
-        raise InputError("kinds must be a list of labels, such as strings or numbers") from None
-    if len(colours) != len(points):
-        raise InputError(f"kinds has {len(colours)} entries, but there are {len(points)} points")
-    if tol is None:
-        with suppress(InputError, NumericalError):
-            return point_symmetry(points, colours, _rounding(points))
-    return point_symmetry(points, colours, tolerance(tol, FINE))
+def _rigid_motions(points: Array) -> Array:
+    """Return orthonormal columns for the translations and small rotations of centred points.
+
+    Points on a line have one fewer, since the rotation about that line moves none of them.
+    """
+    axes = np.eye(points.shape[1])
+    radius = np.linalg.norm(points, axis=1).max() or 1.0
+    translations = np.tile(axes, len(points))
+    skews = [np.outer(a, b) - np.outer(b, a) for k, a in enumerate(axes) for b in axes[:k]]
+    rotations = [(points / radius @ skew).ravel() for skew in skews]
+    return linalg.orth(np.transpose([*translations, *rotations]), rcond=SPAN_RANK_CUTOFF)
 
 
-def _rounding(points: Array) -> float:
-    """Return the relative error that the digits suggest. Up to one decimal, they count as exact."""
-    radius = np.linalg.norm(points - points.mean(axis=0), axis=1).max() or 1.0
-    decimals = next((k for k in range(6) if np.allclose(np.round(points, k), points, 1e-7, 0)), 0)
-    return float(np.clip(0.5 * 10.0**-decimals / radius if decimals > 1 else 0, *ERRORS))
+def _subrepresentation(rep: Representation, basis: Array) -> Representation:
+    """Return the action on an invariant subspace, in an orthonormal basis of it."""
+    matrices = [basis.T @ dense(matrix @ basis) for matrix in g_module(rep).matrices]
+    return derived(rep, matrices, basis.shape[1])
