@@ -1,11 +1,24 @@
-"""Block-diagonal forms: from a group, from the matrices alone, and the two compared."""
+"""Block-diagonal forms: from a group, from the matrices alone, and the two compared.
+
+`_component` describes the blocks, and `_basis` moves matrices into and out of them. A basis is
+assembled by `_basis_placements`, and `_alignment` keeps its columns within orbits. `_block_form`
+adds a tolerance, and refuses other matrices with the tests of `_invariance` and
+`_entrywise_defects`. `_decomposition` is its public face, which leaves eigenvalues to `solving` and
+sympy matrices to `_symbolic_blocks`.
+
+A decomposition comes from `by_group`, or from the matrices alone in `numeric`. `detection` finds a
+group that the matrices have, and `comparison` sets a group's blocks beside the numeric ones.
+"""
 
 from symred.decomposition._basis import Basis as Basis
 from symred.decomposition._component import Component
+from symred.decomposition._component import Layout as Layout
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition._decomposition import adapted_basis as adapted_basis
+from symred.decomposition._decomposition import block_form as block_form
 from symred.decomposition.by_group import decompose
 from symred.decomposition.comparison import BasisBlock, BasisCheck, Comparison, Finding, compare
+from symred.decomposition.comparison import compared_matrices as compared_matrices
 from symred.decomposition.detection import BRIEF as BRIEF
 from symred.decomposition.detection import THOROUGH as THOROUGH
 from symred.decomposition.detection import Attempts as Attempts
@@ -23,6 +36,7 @@ from symred.decomposition.numeric import Piece as Piece
 from symred.decomposition.numeric import block_diagonalize
 from symred.decomposition.numeric import find_pieces as find_pieces
 from symred.decomposition.solving import Spectrum
+from symred.decomposition.solving import degeneracies as degeneracies
 
 __all__ = [
     "BasisBlock",

@@ -1,80 +1,40 @@
-"""A block-diagonalising basis: building it from parts, and moving matrices into and out of it."""
+"""A symmetry-adapted basis Q, which takes a matrix A to its blocks and back.
+
+`Q* A Q` is block diagonal, with `repeats` copies of each component's block. To *fold* a matrix is
+to average those copies, and to *unfold* blocks is to build the matrix that has them.
+"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from symred._core import limits
 from symred._core.aliases import Array, Matrix
-from symred._core.linalg import DENSE_RESULTS, adjoint, dense, frobenius, spectral_norm
+from symred._core.linalg import adjoint, dense, frobenius, spectral_norm
+from symred._core.tolerances.blocks import BLOCK_RESIDUAL_NOISE
 from symred._output.progress import working
 from symred.decomposition._component import Layout
 
-#: A basis with at most this share of nonzeros takes less room as a sparse matrix.
-SPARSE_BASIS = 0.25
-#: Smaller entries of unit vectors are rounding errors of zeros.
-ZERO = 4e-16
-
-
-@dataclass(frozen=True)
-class Placement:
-    """Columns that repeat: `values` stands at each row of `rows` and of `columns`."""
-
-    rows: Array
-    columns: Array
-    values: Array
-
-
-def require_dense_basis(n: int) -> None:
-    """Refuse a dense basis that cannot fit."""
-    limits.require(
-        n * n,
-        limits.ENTRIES,
-        f"a dense basis of order {n:,} has {{}} entries",
-        "components and blocks() of sparse matrices do not need it",
-    )
-
-
-def placed(n: int, placements: Sequence[Placement], sparse_input: bool) -> Matrix:
-    """Return the matrix of order n that the placements fill."""
-    count = sum(len(p.rows) * p.values.size for p in placements)
-    if not sparse_input and (n <= DENSE_RESULTS or count > SPARSE_BASIS * n * n):
-        require_dense_basis(n)
-        basis = np.zeros((n, n), dtype=np.result_type(*{p.values.dtype for p in placements}))
-        for p in placements:
-            basis[p.rows[:, :, None], p.columns[:, None, :]] = p.values
-        return basis
-    kept = [np.nonzero(np.abs(p.values.T) > ZERO) for p in placements]
-    lengths = np.zeros(n, dtype=np.intp)
-    for p, (j, _) in zip(placements, kept, strict=True):
-        lengths[p.columns] = np.bincount(j, minlength=p.values.shape[1])
-    starts = np.concatenate([[0], np.cumsum(lengths)])
-    rows = np.empty(starts[-1], dtype=np.int32)
-    values = np.empty(starts[-1], dtype=np.result_type(*{p.values.dtype for p in placements}))
-    for p, (j, i) in zip(placements, kept, strict=True):
-        spots = starts[p.columns][:, j] + (np.arange(len(j)) - np.searchsorted(j, j))
-        rows[spots], values[spots] = p.rows[:, i], p.values[i, j]
-    return sparse.csc_array((values, rows, starts.astype(np.int32)), shape=(n, n))
-
 
 class Basis:
-    """A basis that is built on first use."""
+    """An orthogonal or unitary basis with a given layout. Its matrix is built on first use."""
 
     def __init__(self, layout: Layout, build: Callable[[], Matrix]) -> None:
-        self.layout, self._build = layout, build
+        self.layout = layout
+        self._build = build
 
     @cached_property
     def matrix(self) -> Matrix:
+        """The n×n matrix Q."""
         with working("Building the basis"):
             return self._build()
 
     def first_copies(self) -> Matrix:
         """Return the columns of each component's first copy."""
         pairs = zip(self.layout.columns, self.layout.orders, strict=True)
-        return self.matrix[:, np.concatenate([here.start + np.arange(b) for here, b in pairs])]
+        columns = np.concatenate([span.start + np.arange(size) for span, size in pairs])
+        return self.matrix[:, columns]
 
     def column_means(self, values: Array) -> list[Array]:
         """Return, for the columns of each raw block, the mean of a value over their rows."""
@@ -86,65 +46,79 @@ class Basis:
         basis = self.matrix
         if isinstance(basis, np.ndarray):
             return self._fold_dense(basis, matrix @ basis)
-        turned = adjoint(basis) @ (matrix @ basis)
-        if not isinstance(turned, np.ndarray):
-            turned = sparse.csr_array(turned)
-        layout, blocks = self.layout, []
-        for k, (here, b) in enumerate(zip(layout.columns, layout.orders, strict=True)):
-            part = sparse.coo_array(turned[here, here])
-            (copy, other), (i, j) = np.divmod(part.coords, b)
-            own = copy == other
-            mean = sparse.csr_array((part.data[own], (i[own], j[own])), shape=(b, b))
-            blocks.append(layout.natural(k, mean / layout.components[k].repeats))
-        return blocks, norm_of_rest(turned - self._diagonal(blocks), frobenius(matrix))
-
-    def _fold_dense(self, basis: Array, image: Array) -> tuple[list[Matrix], float]:
-        """Compare `A Q` with `Q B` one component at a time, which saves a product of order n."""
-        layout, blocks, size = self.layout, [], frobenius(image)
-        for k, (here, b) in enumerate(zip(layout.columns, layout.orders, strict=True)):
-            columns = basis[:, here].reshape(-1, b)
-            mean = adjoint(columns) @ image[:, here].reshape(-1, b) / layout.components[k].repeats
-            blocks.append(layout.natural(k, mean))
-            image[:, here] -= (columns @ layout.raw(k, blocks[k])).reshape(len(basis), -1)
-        return blocks, norm_of_rest(image, size)
-
-    def _diagonal(self, blocks: Sequence[Matrix]) -> sparse.csr_array:
-        parts = (
-            sparse.kron(
-                sparse.eye_array(c.repeats), sparse.csr_array(self.layout.raw(k, blocks[k])), "csr"
-            )
-            for k, c in enumerate(self.layout.components)
-        )
-        return sparse.csr_array(sparse.block_diag(list(parts)))
+        transformed = adjoint(basis) @ (matrix @ basis)
+        if not isinstance(transformed, np.ndarray):
+            transformed = sparse.csr_array(transformed)
+        blocks = [self._mean_block(k, transformed) for k in range(len(self.layout.components))]
+        return blocks, residual_norm(transformed - self._block_diagonal(blocks), frobenius(matrix))
 
     def unfold(self, blocks: Sequence[Matrix]) -> Matrix:
         """Return the matrix that has these blocks."""
         basis, layout = self.matrix, self.layout
         if not isinstance(basis, np.ndarray):
-            return basis @ self._diagonal(blocks) @ adjoint(basis)
-        images = [
-            (basis[:, here].reshape(-1, b) @ dense(layout.raw(k, blocks[k]))).reshape(
-                len(basis), -1
-            )
-            for k, (here, b) in enumerate(zip(layout.columns, layout.orders, strict=True))
-        ]
+            return basis @ self._block_diagonal(blocks) @ adjoint(basis)
+        images = []
+        for k, block in enumerate(blocks):
+            image = self._stacked_copies(k, basis) @ dense(layout.raw(k, block))
+            images.append(image.reshape(len(basis), -1))
         return np.hstack(images) @ adjoint(basis)
 
     def lift(self, k: int, vectors: Array) -> Array:
         """Return vectors of component k's raw block in every copy, as [row, vector, repeat]."""
-        here, b = self.layout.columns[k], self.layout.orders[k]
-        columns = self.matrix[:, here]
-        copies = range(0, here.stop - here.start, b)
-        if isinstance(columns, np.ndarray):
-            return (
-                (columns.reshape(-1, b) @ vectors)
-                .reshape(len(columns), len(copies), -1)
-                .transpose(0, 2, 1)
-            )
-        return np.stack([columns[:, start : start + b] @ vectors for start in copies], axis=2)
+        basis, layout = self.matrix, self.layout
+        size, repeats = layout.orders[k], layout.components[k].repeats
+        if isinstance(basis, np.ndarray):
+            lifted = self._stacked_copies(k, basis) @ vectors
+            return lifted.reshape(len(basis), repeats, -1).transpose(0, 2, 1)
+        columns = basis[:, layout.columns[k]]
+        starts = range(0, repeats * size, size)
+        return np.stack([columns[:, start : start + size] @ vectors for start in starts], axis=2)
+
+    def _stacked_copies(self, k: int, array: Array) -> Array:
+        """Return component k's columns of an array, with a row for each of its rows and copies."""
+        return array[:, self.layout.columns[k]].reshape(-1, self.layout.orders[k])
+
+    def _fold_dense(self, basis: Array, image: Array) -> tuple[list[Matrix], float]:
+        """Compare `image = A Q` with `Q B` one component at a time, which saves an n×n product."""
+        layout, norm = self.layout, frobenius(image)
+        blocks = []
+        for k, component in enumerate(layout.components):
+            copies = self._stacked_copies(k, basis)
+            mean = adjoint(copies) @ self._stacked_copies(k, image) / component.repeats
+            block = layout.natural(k, mean)
+            image[:, layout.columns[k]] -= (copies @ layout.raw(k, block)).reshape(len(basis), -1)
+            blocks.append(block)
+        return blocks, residual_norm(image, norm)
+
+    def _mean_block(self, k: int, transformed: Matrix) -> Matrix:
+        """Return the mean of component k's diagonal blocks in `Q* A Q`, as a sparse matrix."""
+        layout = self.layout
+        span, size = layout.columns[k], layout.orders[k]
+        part = sparse.coo_array(transformed[span, span])
+        (row_copy, column_copy), (i, j) = np.divmod(part.coords, size)
+        inside = row_copy == column_copy
+        total = sparse.csr_array((part.data[inside], (i[inside], j[inside])), shape=(size, size))
+        return layout.natural(k, total / layout.components[k].repeats)
+
+    def _block_diagonal(self, blocks: Sequence[Matrix]) -> sparse.csr_array:
+        """Return `Q* A Q` for the matrix A that has these blocks."""
+        parts = []
+        for k, component in enumerate(self.layout.components):
+            raw = sparse.csr_array(self.layout.raw(k, blocks[k]))
+            parts.append(sparse.kron(sparse.eye_array(component.repeats), raw, "csr"))
+        return sparse.csr_array(sparse.block_diag(parts))
 
 
-def norm_of_rest(rest: Matrix, size: float) -> float:
-    """Return a residual's spectral norm; or a bound, where it is rounding error next to `size`."""
-    bound = frobenius(rest)
-    return bound if bound <= 1e-14 * size / rest.shape[0] ** 0.5 else spectral_norm(rest)
+def residual_norm(residual: Matrix, matrix_norm: float) -> float:
+    """Return a residual's spectral norm; or a cheaper bound, where it is only rounding error."""
+    bound = frobenius(residual)
+    is_noise = bound <= residual_noise(matrix_norm, residual.shape[0])
+    return bound if is_noise else spectral_norm(residual)
+
+
+def residual_noise(frobenius_norm: float, n: int) -> float:
+    """Return the norm up to which a residual is rounding error beside an n×n matrix.
+
+    The matrix's spectral norm is at least its Frobenius norm over √n.
+    """
+    return BLOCK_RESIDUAL_NOISE * frobenius_norm / n**0.5

@@ -1,42 +1,25 @@
 """The public `Decomposition`, which the group routes and the numeric route all return."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-import numpy as np
 from scipy import sparse
 
-from symred._core.aliases import Matrix
-from symred._core.inputs import is_sympy, real_if_possible, square_matrix, tolerance, whole_number
-from symred._core.linalg import (
-    DENSE_RESULTS,
-    dense,
-    handed_out,
-    largest_entry,
-    outward,
-    spectral_norm,
-)
-from symred._core.row_scales import Grading, graded
+from symred._core.aliases import Matrix, MatrixLike
+from symred._core.inputs import is_sympy, square_matrix, whole_number
+from symred._core.linalg import DENSE_RESULTS, dense, handed_out, largest_entry, outward
 from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.display import Table, Tabular, counted
 from symred._output.progress import checked_executor, working
-from symred.decomposition._alignment import aligned_basis
 from symred.decomposition._basis import Basis
+from symred.decomposition._block_form import BlockForm, Margins
 from symred.decomposition._component import Component
-from symred.decomposition._invariance import (
-    not_fitting,
-    not_invariant,
-    require_fitting_free_rows,
-    require_hermitian,
-    require_invariant_tiers,
-)
-from symred.decomposition.solving import Side, Spectrum, spectrum
+from symred.decomposition.solving import Spectrum, solve_by_blocks
 from symred.errors import InputError
 from symred.representations import GModule
-
-#: Couplings kept must be this many times the tolerance, or noise could pass for either.
-CLEAR_GAP = 2.0
 
 
 class Decomposition(Tabular):
@@ -44,14 +27,25 @@ class Decomposition(Tabular):
 
     `decompose` and `block_diagonalize` make these. With w = 1, 2 or 4 for the real, complex and
     quaternion kinds, a component takes `size * w * repeats` consecutive columns of a real basis,
-    and shows there as `repeats` identical blocks of order `size * w`. In a complex basis w is 1.
+    and shows there as `repeats` identical blocks of size `size * w`. In a complex basis w is 1.
 
     Attributes
     ----------
-    largest_dropped, smallest_kept
+    largest_dropped, smallest_kept : float or None
         For the numeric route, the strongest coupling treated as noise and the weakest treated as
         structure, relative to the matrices' norms. A tolerance well between them is safe. Both
         are None for a group.
+
+    Examples
+    --------
+    >>> import symred
+    >>> print(symred.decompose(symred.catalog.symmetric(3)))
+    Decomposition of 3 real dimensions into 2 components
+    <BLANKLINE>
+    label  kind  size  repeats
+    --------------------------
+    1a     real     1        1
+    2a     real     1        2
     """
 
     def __init__(
@@ -63,185 +57,216 @@ class Decomposition(Tabular):
         tol: float = DEFAULT_TOL,
         margins: tuple[float, float] | None = None,
     ) -> None:
-        self._basis, self._layout, self._sparse = basis, basis.layout, sparse_input
-        self._rep, self._tol = rep, tol
+        self._form = BlockForm(
+            basis, sparse_input, rep, tol, Margins(*margins) if margins else None
+        )
         self.largest_dropped = margins[0] if margins else None
         self.smallest_kept = margins[1] if margins else None
 
     @property
     def components(self) -> tuple[Component, ...]:
-        """The simple components, in the order of the basis."""
-        return self._layout.components
+        """The simple components, as a tuple of `Component` in the order of the basis."""
+        return self._form.layout.components
 
     @property
     def basis(self) -> Matrix:
-        """The n×n basis, as a numpy array or a scipy.sparse one. It is built on first use.
+        """The basis vectors as the columns of a numpy or scipy.sparse array of shape (n, n).
 
-        An array is read-only, and a sparse matrix is a fresh copy each time.
+        It is built on first use. A numpy array is read-only, and a sparse one is a fresh copy
+        each time.
         """
-        return handed_out(self._basis.matrix)
+        return handed_out(self._form.basis.matrix)
 
-    def blocks(self, A: Any, *, tol: float | None = None) -> list[Matrix]:
+    def blocks(self, A: MatrixLike, *, tol: float | None = None) -> list[Matrix]:
         """Return one block of A for each component.
 
-        A block is a real or complex array; a quaternion one is the complex array
-        [[X, -conj Y], [Y, conj X]] of order `2 * size`. If A and the basis are sparse and a block
-        has over 1000 rows, all are sparse.
+        Parameters
+        ----------
+        A : matrix of shape (n, n)
+            A dense, sparse or sympy matrix. A sympy matrix may contain symbols.
+        tol : float, optional
+            How far the blocks may miss A, relative to its norm. The default is the tolerance that
+            the decomposition was made with.
 
-        A sympy matrix, which may hold symbols, gives sympy blocks. They are exact and refer to
-        `exact_basis` if the decomposition is a group's and its matrices are exact.
+        Returns
+        -------
+        list of arrays of shape (size, size)
+            A block is a real or complex array; a quaternion one is the complex array
+            [[X, -conj Y], [Y, conj X]] of shape (2 size, 2 size). If A and the basis are sparse
+            and a block has over 1000 rows, all are sparse.
+
+            A sympy matrix gives sympy blocks. They are exact and refer to `exact_basis` if the
+            decomposition is a group's and its matrices are exact.
 
         Raises
         ------
         NotInvariantError
             If the blocks miss A by more than `tol` of its norm, or of the entries in rows that
-            are far smaller than the largest. The default is the tolerance that the decomposition
-            was made with.
+            are far smaller than the largest.
+        InputError
+            If A or `tol` is malformed, or A is complex while a real basis has blocks of complex
+            or quaternion kind.
+        LimitError
+            If the basis is needed, and is too large to build.
+
+        Examples
+        --------
+        >>> import symred
+        >>> triangle = symred.decompose(symred.catalog.symmetric(3))
+        >>> A = [[2, 1, 1], [1, 2, 1], [1, 1, 2]]
+        >>> [block.round(6).tolist() for block in triangle.blocks(A)]
+        [[[4.0]], [[1.0]]]
         """
+        form = self._form
         if is_sympy(A, "MatrixBase"):
             from symred.decomposition._symbolic_blocks import fitted, symbolic_blocks
 
-            A = fitted(A, lambda numbers: self.blocks(numbers, tol=tol))
-            return symbolic_blocks(A, self._rep, self._basis)
-        matrix = square_matrix(A, "A", self._layout.dimension)
-        blocks = self._blocks(matrix, self._grading(matrix), "A", tol)
-        if max(self._layout.orders) > DENSE_RESULTS and sparse.issparse(A):
+            checked = fitted(A, lambda numbers: self.blocks(numbers, tol=tol))
+            return symbolic_blocks(checked, form.rep, form.basis)
+        matrix = square_matrix(A, "A", form.layout.dimension)
+        blocks = form.checked_blocks("A", matrix, form.grading(matrix), tol)
+        if max(form.layout.orders) > DENSE_RESULTS and sparse.issparse(A):
             return blocks
         return list(map(dense, blocks))
 
-    def _grading(self, matrix: Matrix) -> Grading | None:
-        return graded(matrix, self._rep.row_orbits if self._rep else None)
+    def assemble(self, blocks: Iterable[MatrixLike]) -> Matrix:
+        """Return the matrix that has the given blocks: the inverse of `blocks`.
 
-    @working("Finding blocks")
-    def _blocks(
-        self, matrix: Matrix, grading: Grading | None, name: str, tol: float | None
-    ) -> list[Matrix]:
-        # A sum of the matrices can miss the blocks by more than each of them does.
-        allowed = tolerance(tol, max(self._tol, 2 * (self.largest_dropped or 0.0)))
-        if np.iscomplexobj(matrix) and max(self._layout.widths) > 1:
-            if largest_entry(matrix.imag):
-                raise InputError(
-                    f"{name} is complex, but this real basis has blocks of complex or quaternion "
-                    'kind; decompose with field="complex"'
-                )
-            matrix = matrix.real
-        # A power of two rescales exactly, and keeps squares from overflowing.
-        scale = 2.0 ** np.frexp(largest_entry(matrix))[1]
-        blocks, rest = self._basis.fold(scaled := matrix / scale)
-        if rest > allowed / 2 and rest > allowed * (norm := spectral_norm(scaled)):
-            if self._rep is None:
-                raise not_fitting(name, self._basis, scaled, rest / norm, allowed)
-            raise not_invariant(name, self._rep, matrix, rest / norm, allowed)
-        if grading and self._rep:
-            require_invariant_tiers(name, self._rep, matrix, grading, allowed)
-        elif grading and grading.has_supports:
-            require_fitting_free_rows(name, self._basis, matrix, grading, allowed)
-        return [block * scale for block in blocks]
+        Parameters
+        ----------
+        blocks : list of matrices
+            One for each component, of the shape and form that `blocks` returns.
 
-    def assemble(self, blocks: Any) -> Matrix:
-        """Return the matrix that has the given blocks: the inverse of `blocks`."""
-        layout = self._layout
-        given = list(blocks) if isinstance(blocks, Iterable) else []
-        if len(given) != len(layout.components):
+        Returns
+        -------
+        matrix of shape (n, n)
+            It is sparse if the decomposition was made from sparse matrices, or if its basis is
+            sparse and n is over 1000. If any block is a sympy matrix, so is the result.
+
+        Raises
+        ------
+        InputError
+            If the number of blocks or a shape is wrong, or a quaternion block lacks its form.
+        LimitError
+            If the basis is too large to build.
+
+        Examples
+        --------
+        >>> import symred
+        >>> triangle = symred.decompose(symred.catalog.symmetric(3))
+        >>> triangle.assemble([[[4]], [[1]]]).round(6).tolist()
+        [[2.0, 1.0, 1.0], [1.0, 2.0, 1.0], [1.0, 1.0, 2.0]]
+        """
+        form = self._form
+        given: list[Any] = list(blocks) if isinstance(blocks, Iterable) else []
+        if len(given) != len(self.components):
             raise InputError(
-                f"blocks must hold one matrix for each of the {len(layout.components)} "
-                f"components, but holds {len(given)}"
+                f"blocks must contain one matrix for each of the {len(self.components)} "
+                f"components, but contains {len(given)}"
             )
         if any(is_sympy(block, "MatrixBase") for block in given):
             from symred.decomposition._symbolic_blocks import sampled, symbolic_matrix
 
+            # Numbers in place of the symbols show whether the blocks have the right form.
             self.assemble(
                 [sampled(block) if is_sympy(block, "MatrixBase") else block for block in given]
             )
-            return symbolic_matrix(given, self._rep, self._basis)
-        for k, (component, width) in enumerate(zip(layout.components, layout.widths, strict=True)):
-            given[k] = block = square_matrix(
-                given[k], f"blocks[{k}]", component.size * max(1, width // 2)
+            return symbolic_matrix(given, form.rep, form.basis)
+        checked = [self._validated_block(k, block) for k, block in enumerate(given)]
+        return outward(form.basis.unfold(checked), form.sparse_input)
+
+    def _validated_block(self, k: int, value: MatrixLike) -> Matrix:
+        """Convert a user's block for component k, and refuse one of the wrong shape or form."""
+        layout, name = self._form.layout, f"blocks[{k}]"
+        size = layout.components[k].size
+        if layout.widths[k] != 4:
+            return square_matrix(value, name, size)
+        block = square_matrix(value, name, 2 * size)
+        error = largest_entry(layout.natural(k, layout.raw(k, block)) - block)
+        if error > self._form.tol * largest_entry(block):
+            raise InputError(
+                f"{name} must have the quaternion form [[X, -conj Y], [Y, conj X]], "
+                f"which it misses by {error:.1e}"
             )
-            if width == 4:
-                error = largest_entry(layout.natural(k, layout.raw(k, block)) - block)
-                if error > self._tol * largest_entry(block):
-                    raise InputError(
-                        f"blocks[{k}] must have the quaternion form [[X, -conj Y], [Y, conj X]], "
-                        f"which it misses by {error:.1e}"
-                    )
-        return outward(self._basis.unfold(given), self._sparse)
+        return block
 
     @working("Solving")
     def eigh(
         self,
-        K: Any,
-        M: Any = None,
+        K: MatrixLike,
+        M: MatrixLike | None = None,
         *,
         count: int | None = None,
         tol: float | None = None,
         executor: Executor | None = None,
     ) -> Spectrum:
-        """Solve `K x = λ M x` block by block, for Hermitian K and positive definite M.
+        """Solve `K x = λ M x` block by block.
 
         Parameters
         ----------
-        count
+        K : matrix of shape (n, n)
+            A symmetric or Hermitian matrix that fits the blocks.
+        M : matrix of shape (n, n), optional
+            Another, which is also positive definite. The default is the identity.
+        count : int, optional
             How many of the lowest eigenvalues to find; by default all. Sparse blocks stay sparse.
-        tol
+        tol : float, optional
             As for `blocks`.
-        executor
-            Any `concurrent.futures.Executor`, to solve the blocks on.
+        executor : concurrent.futures.Executor, optional
+            Any executor, to solve the blocks on.
+
+        Returns
+        -------
+        Spectrum
+            The `count` lowest eigenvalues, with their components' labels and their eigenvectors.
+
+        Raises
+        ------
+        NotInvariantError
+            If K or M does not fit the blocks.
+        InputError
+            If an argument is malformed, K or M is not Hermitian, or M is not positive definite.
+        LimitError
+            If the basis, or a block that must be dense, is too large.
+        NumericalError
+            If Lanczos's method fails on a sparse block.
+
+        Examples
+        --------
+        >>> import symred
+        >>> triangle = symred.decompose(symred.catalog.symmetric(3))
+        >>> spectrum = triangle.eigh([[2, 1, 1], [1, 2, 1], [1, 1, 2]])
+        >>> spectrum.values.round(6).tolist(), spectrum.labels
+        ([1.0, 1.0, 4.0], ('2a', '2a', '1a'))
         """
-        n, executor = self._layout.dimension, checked_executor(executor)
+        n = self._form.layout.dimension
+        executor = checked_executor(executor)
         count = n if count is None else whole_number(count, "count", 1, n)
-        given = {"K": square_matrix(K, "K", n)}
-        given |= {} if M is None else {"M": square_matrix(M, "M", n)}
-        gradings = {name: self._grading(matrix) for name, matrix in given.items()}
-        basis, sides = self._basis_for(gradings.values()), []
-        for name, matrix in given.items():
-            require_hermitian(name, matrix, gradings[name], tolerance(tol, self._tol))
-            blocks = self._blocks(matrix, gradings[name], name, tol)
-            if basis is not self._basis:
-                blocks = basis.fold(real_if_possible(matrix))[0]
-            sides.append(Side(blocks, gradings[name]))
-        return spectrum(basis, *sides, count=count, executor=executor)
-
-    def _basis_for(self, gradings: Iterable[Grading | None]) -> Basis:
-        """Return a basis whose columns keep penalised rows apart. A group's keeps to its orbits."""
-        marks = [grading.scales for grading in gradings if grading]
-        if self._rep or not marks:
-            return self._basis
-        tiers = np.unique(marks, axis=1, return_inverse=True)[1].ravel()
-        return aligned_basis(self._basis, tiers, DEFAULT_TOL)
-
-    @property
-    def _is_uncertain(self) -> bool:
-        """Whether a coupling that was kept is about as weak as those that may be dropped."""
-        return bool(self.smallest_kept is not None and self.smallest_kept <= CLEAR_GAP * self._tol)
-
-    def _margins(self) -> str:
-        # Rounding twice keeps the last bit from deciding how a figure such as 1/8 is printed.
-        steady = float(f"{self.smallest_kept:.9e}")
-        kept = "none" if steady == np.inf else f"{steady:.1e}"
-        doubt = (
-            "\nThese margins overlap or nearly meet, so the result is uncertain: another seed or "
-            "a slightly different tol may change it."
-        )
-        return (
-            f"At tolerance {self._tol:g}, the largest coupling dropped is "
-            f"{self.largest_dropped:.1e} and the smallest kept is {kept}."
-        ) + doubt * self._is_uncertain
+        matrices = {"K": square_matrix(K, "K", n)}
+        if M is not None:
+            matrices["M"] = square_matrix(M, "M", n)
+        return solve_by_blocks(self._form, matrices, count, tol, executor)
 
     def _headline(self) -> str:
-        field = "complex" if self._layout.is_complex else "real"
+        layout = self._form.layout
+        field = "complex" if layout.is_complex else "real"
         return (
-            f"Decomposition of {counted(self._layout.dimension, field + ' dimension')} into "
+            f"Decomposition of {counted(layout.dimension, field + ' dimension')} into "
             f"{counted(len(self.components), 'component')}"
         )
 
     def _describe(self) -> Sequence[str | Table]:
         rows: list[Sequence[object]] = [("label", "kind", "size", "repeats")]
         rows += [(c.label, c.kind, c.size, c.repeats) for c in self.components]
-        margins = [] if self.largest_dropped is None else [self._margins()]
+        margins = [self._form.margins_in_words()] if self._form.margins else []
         return [self._headline(), Table(rows, "<<>"), *margins]
+
+
+def block_form(decomposition: Decomposition) -> BlockForm:
+    """Return what stands behind a `Decomposition`."""
+    return decomposition._form
 
 
 def adapted_basis(decomposition: Decomposition) -> Basis:
     """Return the `Basis` behind a decomposition, which need not have built its matrix yet."""
-    return decomposition._basis
+    return block_form(decomposition).basis

@@ -1,6 +1,6 @@
-"""Find the entry at which a matrix differs most from its image, for the scale of its own rows."""
+"""Find the entry at which a matrix differs most from its image, for the scale of its rows."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,8 +20,7 @@ from symred._core.tolerances.penalties import (
 from symred._core.tolerances.precision import DEFAULT_TOL
 
 
-@dataclass(frozen=True)
-class Defect:
+class Defect(NamedTuple):
     """An entry that differs from the value that a symmetry brings to its place."""
 
     row: int
@@ -44,80 +43,103 @@ class Defect:
 
 def generator_defect(t: Matrix, matrix: Matrix, grading: Grading | None, tol: float) -> Defect:
     """Compare A with `T A T*`."""
-    comparison = _Comparison(matrix, t @ matrix @ adjoint(t), abs(t) @ abs(matrix) @ abs(t).T)
+    pairs = _EntryPairs(matrix, t @ matrix @ adjoint(t), abs(t) @ abs(matrix) @ abs(t).T)
     is_moved = np.abs(t.diagonal() - 1) > DEFAULT_TOL
-    sources = np.ravel(abs(t).argmax(axis=1))
-    rows, columns = comparison.rows, comparison.columns
-    is_telling = is_moved[rows] | is_moved[columns]
-    return comparison.worst(sources[rows], sources[columns], is_telling, grading, tol)
+    can_differ = is_moved[pairs.rows] | is_moved[pairs.columns]
+    preimages = np.ravel(abs(t).argmax(axis=1))
+    return pairs.worst((preimages[pairs.rows], preimages[pairs.columns]), can_differ, grading, tol)
 
 
 def adjoint_defect(matrix: Matrix, grading: Grading | None, tol: float) -> Defect:
     """Compare A with its Hermitian part."""
     mirrored = adjoint(matrix)
-    comparison = _Comparison(matrix, mirrored, abs(mirrored))
-    rows, columns = comparison.rows, comparison.columns
+    pairs = _EntryPairs(matrix, mirrored, abs(mirrored))
+    can_differ = pairs.rows != pairs.columns
     # The distance from the Hermitian part is half of that from the adjoint.
-    return comparison.worst(columns, rows, rows != columns, grading, 2 * tol)
+    return pairs.worst((pairs.columns, pairs.rows), can_differ, grading, 2 * tol)
 
 
-class _Comparison:
-    """The entries of a nonzero matrix and its image. `terms` bounds the image's sums."""
+class _EntryPairs:
+    """The entries of a nonzero matrix beside those of its image.
+
+    An entry of the image is a sum, and `terms` is the same sum of moduli.
+    """
 
     def __init__(self, matrix: Matrix, image: Matrix, terms: Matrix) -> None:
         listed = sparse.coo_array((terms + abs(matrix)) / 2)
-        (self.rows, self.columns), self.sizes = listed.coords, listed.data
-        self.values, self.images = (self._at_entries(own) for own in (matrix, image))
+        self.rows, self.columns = listed.coords
+        self.sizes = listed.data
+        self.values = self._entries_of(matrix)
+        self.images = self._entries_of(image)
         self.largest = largest_entry(matrix)
 
-    def _at_entries(self, matrix: Matrix) -> Array:
-        own = matrix if isinstance(matrix, np.ndarray) else sparse.csr_array(matrix)
-        return np.ravel(own[self.rows, self.columns])
+    def _entries_of(self, matrix: Matrix) -> Array:
+        indexable = matrix if isinstance(matrix, np.ndarray) else sparse.csr_array(matrix)
+        return np.ravel(indexable[self.rows, self.columns])
 
     def worst(
-        self,
-        from_rows: Array,
-        from_columns: Array,
-        is_telling: Array,
-        grading: Grading | None,
-        tol: float,
+        self, sources: tuple[Array, Array], can_differ: Array, grading: Grading | None, tol: float
     ) -> Defect:
-        """Return the largest defect. Only the `is_telling` entries can have one."""
+        """Return the largest defect.
+
+        `sources` has the row and the column that each entry of the image comes from. Entries that
+        stay in place agree whatever the matrix is, so only those that `can_differ` are evidence.
+        """
         differences = np.abs(self.values - self.images)
-        levels = np.full(len(self.sizes), self.largest)
         if grading is not None:
-            roots = np.sqrt(grading.plain_scales)
-            levels = roots[self.rows] * roots[self.columns]
             differences *= ~self._is_residue_of_penalty(differences, grading)
+        levels = self._levels(grading)
         shares = differences / np.maximum(levels, self.sizes)
         k = int(shares.argmax())
+        place = [int(self.rows[k]), int(self.columns[k])]
         is_fault = bool(shares[k] > tol)
         if is_fault and grading is not None:
-            is_peer = is_telling & (levels == levels[k]) & (self.sizes > levels[k] / TIER)
-            misses = differences[is_peer] / self.sizes[is_peer]
-            lines = [self.rows[k], self.columns[k]]
-            own_rows = grading.shares[lines].max() * grading.plain_scales.max()
-            is_signal = grading.above_noise(tol)[lines].all()
-            is_signal &= differences[k] > SINGLE_RESIDUE * own_rows
-            is_known_data = (grading.stiff | grading.penalised)[lines].all() or grading.has_supports
-            is_fault = _stands_out(shares[k], misses, is_signal, tol) or bool(
-                is_signal and is_known_data and shares[k] > WIDESPREAD_NOISE
+            is_peer = can_differ & (levels == levels[k]) & (self.sizes > levels[k] / TIER)
+            peer_errors = differences[is_peer] / self.sizes[is_peer]
+            is_signal = _is_above_noise(differences[k], place, grading, tol)
+            is_fault = _stands_out(shares[k], peer_errors, is_signal, tol) or bool(
+                is_signal and _is_known_data(place, grading) and shares[k] > WIDESPREAD_NOISE
             )
-        place = int(self.rows[k]), int(self.columns[k])
-        source = int(from_rows[k]), int(from_columns[k])
-        return Defect(*place, self.values[k], self.images[k], source, float(shares[k]), is_fault)
+        return Defect(
+            row=place[0],
+            column=place[1],
+            value=self.values[k],
+            expected=self.images[k],
+            source=(int(sources[0][k]), int(sources[1][k])),
+            share=float(shares[k]),
+            is_fault=is_fault,
+        )
+
+    def _levels(self, grading: Grading | None) -> Array:
+        """Return the scale of each entry: the geometric mean of its row's and its column's."""
+        if grading is None:
+            return np.full(len(self.sizes), self.largest)
+        roots = np.sqrt(grading.plain_scales)
+        return roots[self.rows] * roots[self.columns]
 
     def _is_residue_of_penalty(self, differences: Array, grading: Grading) -> Array:
-        """Mark what a penalty times cos(π/2) can leave in its own row and column."""
+        """Mark what a penalty times cos(π/2) can leave in the penalty's row and column."""
         penalties = grading.scales * grading.penalised
         ends = penalties[self.rows], penalties[self.columns]
-        larger, joins_two = np.maximum(*ends), np.minimum(*ends) > 0
+        larger = np.maximum(*ends)
+        joins_two = np.minimum(*ends) > 0
         is_small = differences <= ROUNDING_NOISE * larger
         return is_small & (joins_two | (differences >= LEAST_RESIDUE * larger))
 
 
-def _stands_out(share: float, misses: Array, is_signal: bool, tol: float) -> bool:
+def _is_above_noise(difference: float, rows: list[int], grading: Grading, tol: float) -> bool:
+    """Tell whether some rows exceed the matrix's noise, and a difference their rounding errors."""
+    largest = grading.shares[rows].max() * grading.plain_scales.max()
+    return bool(grading.above_noise(tol)[rows].all() and difference > SINGLE_RESIDUE * largest)
+
+
+def _is_known_data(rows: list[int], grading: Grading) -> bool:
+    """Tell whether some rows are a stiffness or penalties, or are the free rows beside supports."""
+    return bool((grading.stiff | grading.penalised)[rows].all() or grading.has_supports)
+
+
+def _stands_out(share: float, peer_errors: Array, is_signal: bool, tol: float) -> bool:
     """Tell whether a defect is alone, from how far the entries like it are off."""
     count, fraction, least = STANDING_OUT if is_signal else STANDING_OUT_IN_NOISE
-    agreeing = np.count_nonzero(misses <= min(tol, share / TIER))
-    return bool(share > least and agreeing >= max(count, fraction * len(misses)))
+    agreeing = np.count_nonzero(peer_errors <= min(tol, share / TIER))
+    return bool(share > least and agreeing >= max(count, fraction * len(peer_errors)))

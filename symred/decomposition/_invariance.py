@@ -10,15 +10,16 @@ from symred._core.inputs import sufficient_tolerance
 from symred._core.linalg import adjoint, frobenius, gaussian, largest_entry, spectral_norm
 from symred._core.randomness import stream
 from symred._core.row_scales import Grading
-from symred.decomposition._basis import Basis, norm_of_rest
+from symred._core.tolerances.blocks import (
+    AXIS_ERROR_GROWTH,
+    FREE_ROWS_MISFIT_FACTOR,
+    SUGGESTED_AXIS_ERROR,
+    SUGGESTED_MATRIX_ERROR,
+)
+from symred.decomposition._basis import Basis, residual_noise, residual_norm
 from symred.decomposition._entrywise_defects import adjoint_defect, generator_defect
 from symred.errors import InputError, NotInvariantError
 from symred.representations import GModule
-
-#: A larger error than this is hardly rounding, so no tolerance is suggested for it.
-ROUNDING = 1e-3
-#: Polished generators have axes that are off by up to this many times their entries' error.
-AXIS_ERROR = 100
 
 _SYMMETRISE = "Check that entry and the generators, or symmetrise with Representation.reynolds"
 _INCLUDE = "Include it in the matrices given to block_diagonalize"
@@ -26,13 +27,15 @@ _INCLUDE = "Include it in the matrices given to block_diagonalize"
 
 def generator_errors(generators: Sequence[Matrix], matrix: Matrix) -> list[float]:
     """Return the spectral norm of `T* A T - A` for each unitary generator T."""
-    size, probe = frobenius(matrix), gaussian(stream("invariance test"), matrix.shape[0])
-    image, errors = matrix @ probe, []
+    n, norm = matrix.shape[0], frobenius(matrix)
+    probe = gaussian(stream("invariance test"), n)
+    image = matrix @ probe
+    errors = []
     for t in generators:
         # A Gaussian probe's image is about as long as the Frobenius norm, which bounds the other.
         error = float(np.linalg.norm(matrix @ (t @ probe) - t @ image))
-        negligible = error <= 1e-14 * size / len(probe) ** 0.5 or not error
-        errors.append(error if negligible else norm_of_rest(matrix @ t - t @ matrix, size))
+        is_noise = error <= residual_noise(norm, n) or not error
+        errors.append(error if is_noise else residual_norm(matrix @ t - t @ matrix, norm))
     return errors
 
 
@@ -71,7 +74,8 @@ def require_invariant_tiers(
     """Refuse a fault that the largest entries hide. Tell whether every tier is within `tol`."""
     is_clean = True
     for k, generator in enumerate(rep.without_noise):
-        if (defect := generator_defect(generator, matrix, grading, tol)).is_fault:
+        defect = generator_defect(generator, matrix, grading, tol)
+        if defect.is_fault:
             raise NotInvariantError(
                 f"{name} is not invariant under generator {k}: {defect}. That is "
                 f"{defect.share:.1e} of the entries in those rows, where the tolerance is "
@@ -86,35 +90,41 @@ def require_fitting_free_rows(
 ) -> None:
     """Refuse a penalised matrix whose other rows and columns do not fit a basis's blocks."""
     keep = sparse.diags_array(1.0 * ~grading.penalised)
-    if not largest_entry(free := keep @ matrix @ keep):
+    free = keep @ matrix @ keep
+    if not largest_entry(free):
         return
-    size = spectral_norm(free)
-    # A penalty p holds its row to within 1/p, so the free rows alone are that far from fitting.
-    slack = grading.plain_scales.max() / grading.scales[grading.penalised].min()
-    if (distance := basis.fold(free / size)[1]) > tol + 10 * slack:
+    _, distance = basis.fold(free / spectral_norm(free))
+    inverse_penalty = grading.plain_scales.max() / grading.scales[grading.penalised].min()
+    if distance > tol + FREE_ROWS_MISFIT_FACTOR * inverse_penalty:
         raise not_fitting(f"{name}, without its penalised rows,", basis, free, distance, tol)
 
 
 def require_hermitian(name: str, matrix: Matrix, grading: Grading | None, tol: float) -> None:
     """Refuse a matrix with a skew part, also where larger entries elsewhere would hide it."""
-    if not (skew := largest_entry(matrix - adjoint(matrix)) / 2):
+    skew = largest_entry(matrix - adjoint(matrix)) / 2
+    if not skew:
         return
     if skew > tol * largest_entry(matrix):
+        # The skew part shows even beside the largest entry, so the rows' scales do not matter.
         grading = None
     elif grading is None:
         return
-    if (defect := adjoint_defect(matrix, grading, tol)).is_fault:
+    defect = adjoint_defect(matrix, grading, tol)
+    if defect.is_fault:
+        share = defect.share / 2
+        scale = "the largest entry in those rows" if grading else "the largest entry"
+        remedy = f"Check that entry, or pass ({name} + {name}.conj().T) / 2"
         raise InputError(
             f"{name} must be symmetric or Hermitian, but {defect}. Its skew part is "
-            f"{defect.share / 2:.1e} of the largest entry{' in those rows' * bool(grading)}. "
-            + _way_out(
-                f"Check that entry, or pass ({name} + {name}.conj().T) / 2", defect.share / 2
-            )
+            f"{share:.1e} of {scale}. {_way_out(remedy, share)}"
         )
 
 
 def _way_out(remedy: str, error: float, generators_error: float = 0.0) -> str:
+    """Add to a remedy the tolerance that would accept an error, if rounding can explain it."""
     enough = f"pass tol={sufficient_tolerance(error):.0e}"
-    if error <= AXIS_ERROR * generators_error and error <= 10 * ROUNDING:
+    if error <= min(AXIS_ERROR_GROWTH * generators_error, SUGGESTED_AXIS_ERROR):
         return f"{remedy}. The generators were rounded, which can cause this; if so, {enough}"
-    return f"{remedy}. If that is rounding, {enough}" if error <= ROUNDING else remedy
+    if error <= SUGGESTED_MATRIX_ERROR:
+        return f"{remedy}. If that is rounding, {enough}"
+    return remedy

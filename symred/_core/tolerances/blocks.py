@@ -1,1 +1,83 @@
 """Tolerances for decompositions by a group, their blocks and eigenvalues, and comparisons."""
+
+import sys
+
+from symred._core.tolerances.precision import SMALLEST_TOL
+
+# Finding and labelling a group's components: `decomposition/by_group/`
+
+#: How far a computed number of repeats may be from a whole one. A wrong count is off by about 1.
+REPEATS_ERROR = 1e-3
+#: How far a component's mean character may be from its irrep's. Rounding errors stay well below
+#: this, and the characters of different irreps lie much further apart.
+CHARACTER_MATCH_ERROR = 1e-6
+#: Values of χ(g)/χ(1) this near count as equal, so that rounding errors never decide a label. If
+#: they do belong to different irreps, another element tells those apart.
+SAME_CHARACTER_GAP = 1e-9
+
+# Building a basis
+
+#: Smaller entries of unit vectors are rounding errors of zeros, which a sparse basis leaves out.
+NEGLIGIBLE_BASIS_ENTRY = 4e-16
+#: Eigenvalues that number classes of rows differ by 1, and those of one class by far less.
+SAME_ROW_CLASS_GAP = 1e-6
+#: A translate joins the orbital basis if this share of its squared length is new. Errors in
+#: orthogonality grow by the inverse of it.
+NEW_TRANSLATE_SHARE = 1e-2
+#: The same when there are no more translates to try, so that only rounding errors are turned away.
+LAST_TRANSLATE_SHARE = 1e-8
+#: How far the orbital basis may be from orthogonal, on a random vector. It leaves room for that
+#: growth of errors, and still catches a translate that was not independent.
+ORBITAL_BASIS_ERROR = 1e-9
+
+# Checking a matrix against the blocks
+
+#: A residual below this share of a matrix's norm is rounding error, and passes at every `tol`. Its
+#: spectral norm is then not worth computing.
+BLOCK_RESIDUAL_NOISE = 1e-14
+#: A sum of the matrices can miss their blocks by more than each of them does. So by default a
+#: matrix may miss them by this many times the largest coupling that was dropped.
+SUM_MISFIT_FACTOR = 2
+#: A penalty p fixes its row to within 1/p, so the free rows alone are about that far from fitting
+#: the blocks. They are allowed this many times as much, since 1/p is only an estimate.
+FREE_ROWS_MISFIT_FACTOR = 10
+
+# Advice in messages and reports
+
+#: A larger error in a matrix is hardly rounding, so no tolerance is suggested for it.
+SUGGESTED_MATRIX_ERROR = 1e-3
+#: Polished generators have axes that are off by up to this many times their entries' error.
+AXIS_ERROR_GROWTH = 100
+#: Because of that growth, a larger error may still be put down to generators that were rounded.
+SUGGESTED_AXIS_ERROR = 10 * SUGGESTED_MATRIX_ERROR
+#: A user's basis this near to orthogonal may only be rounded, so a tolerance is suggested for it.
+SUGGESTED_BASIS_ERROR = 0.01
+#: Couplings kept must be this many times the tolerance, or noise could pass for either.
+CLEAR_COUPLING_GAP = 2.0
+
+# Eigenvalues: `decomposition/solving/`
+
+#: The blocks of M are known to about this share of the largest entry in their rows' tier. A smaller
+#: mass may be the rounding error of a zero.
+MASSLESS_SHARE = 1e-14
+#: The first shift lies this far below zero, relative to the ratio of K's entries to M's. That is
+#: clear of the rounding errors of a singular K, and still near its lowest modes.
+FIRST_LANCZOS_SHIFT = 1e-8
+#: Eigenvalues this near each other, relative to their terms, count as one multiple value. Rounding
+#: errors could put them on either side of a shift between them.
+MULTIPLE_EIGENVALUE_GAP = 1e-11
+#: A correction that takes less than this share of a vector's energy is lost in its rounding error.
+DEFLATED_ENERGY_SHARE = sys.float_info.epsilon
+
+# Comparisons: `decomposition/comparison/`
+
+#: A random invariant matrix is refined to this residual, so that it is exact at every `tol`.
+DRAWN_MATRIX_RESIDUAL = SMALLEST_TOL / 10
+#: A block whose entries are below this share of `tol` counts as zero. Removing its matrix would
+#: change nothing, so that search is saved.
+ZERO_BLOCK_SHARE = 0.5
+#: A user's basis with a larger condition number is singular to working precision.
+SINGULAR_BASIS_CONDITION = 1e12
+#: A count of dimensions this near to a whole number is reported as one. It is computed with the
+#: inverse of the user's basis, which magnifies rounding errors.
+WHOLE_DIMENSIONS_ERROR = 1e-6

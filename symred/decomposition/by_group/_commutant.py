@@ -1,6 +1,10 @@
-"""The "commutant" route: the numeric route, run on random invariant matrices."""
+"""The "commutant" route: the numeric route, run on random invariant matrices.
 
-from functools import partial, reduce
+The invariant matrices form an algebra, the commutant of the representation. Two random members
+generate all of it, so their finest blocks are the group's.
+"""
+
+from functools import partial
 
 import numpy as np
 
@@ -11,68 +15,88 @@ from symred._core.tolerances.precision import DEFAULT_TOL
 from symred.characters import CharacterTable
 from symred.decomposition._alignment import aligned_basis
 from symred.decomposition._basis import Basis
-from symred.decomposition._component import Component, Layout
+from symred.decomposition._component import Layout
 from symred.decomposition._decomposition import adapted_basis
-from symred.decomposition.by_group._labelling import by_character, by_dimension, table_for_labels
+from symred.decomposition.by_group._labelling import (
+    Labelled,
+    labelled_by_character,
+    labelled_by_dimension,
+    table_for_labels,
+)
 from symred.decomposition.numeric import normalised, numeric_route
 from symred.errors import NumericalError
 from symred.groups import Word
 from symred.representations import GModule
 
-ATTEMPTS = 3
+#: An attempt fails only on an unlucky draw, so several failures point to a fault that would recur.
+COMMUTANT_ATTEMPTS = 3
 
 
 def commutant_route(rep: GModule, is_complex: bool, rng: Rng) -> Basis:
-    """Two random invariant matrices generate all of them; the table or a third confirms it."""
-    n = rep.dimension
+    """Split two random invariant matrices. The character table, or a third, confirms the result."""
     limits.require(
-        n,
+        rep.dimension,
         limits.DENSE_ORDER,
-        'method="commutant" needs dense matrices of order {}',
+        'method="commutant" needs dense matrices of size {}',
         'use "serre" for a small group, or "orbital" for permutations',
     )
     table = table_for_labels(rep.group)
 
     def invariant() -> Matrix:
-        return normalised(rep.reynolds(gaussian(rng, (n, n), is_complex)))
+        return normalised(rep.reynolds(gaussian(rng, (rep.dimension, rep.dimension), is_complex)))
 
     failure = NumericalError("a random invariant matrix does not fit the blocks of two others")
-    for _ in range(ATTEMPTS):
+    for _ in range(COMMUTANT_ATTEMPTS):
         found = adapted_basis(
             numeric_route([invariant(), invariant()], is_complex, DEFAULT_TOL, rng)
         )
         if table is None and found.fold(invariant())[1] > DEFAULT_TOL:
             continue
         try:
-            named = _identified(rep, found, table, rng) if table else _by_dimension(rep, found)
+            labelled = _labelled(rep, found, table, rng)
         except NumericalError as error:
             failure = error
             continue
-        columns = np.concatenate([np.arange(n)[found.layout.columns[k]] for k, _ in named])
-        layout = Layout([component for _, component in named], is_complex)
-        basis = Basis(layout, partial(dense, found.matrix[:, columns]))
-        return aligned_basis(basis, rep.row_orbits, DEFAULT_TOL) if rep.row_orbits.any() else basis
+        basis = _reordered(found, labelled)
+        return aligned_basis(basis, rep.row_orbits) if rep.row_orbits.any() else basis
     raise failure
 
 
-def _identified(
-    rep: GModule, found: Basis, table: CharacterTable, rng: Rng
-) -> list[tuple[int, Component]]:
-    """Take the trace of a random sum of class representatives on each component."""
-    weights: Array = gaussian(rng, len(table.labels), is_complex=True)
-    basis, elements = dense(found.matrix), rep.group.classes.elements.T
+def _labelled(rep: GModule, found: Basis, table: CharacterTable | None, rng: Rng) -> Labelled:
+    """Label the components from the table if there is one, and otherwise by their dimensions."""
+    layout, basis = found.layout, dense(found.matrix)
+    if table is None:
+        characters = partial(_word_characters, rep, layout, basis)
+        return labelled_by_dimension(layout, len(rep.matrices), characters)
+    weights = gaussian(rng, len(table.labels), is_complex=True)
+    traces = _weighted_traces(rep, layout, basis, weights)
+    return labelled_by_character(layout, table, weights, traces)
+
+
+def _weighted_traces(rep: GModule, layout: Layout, basis: Array, weights: Array) -> Array:
+    """Return `Σ weights[j] χ(class j) / χ(1)` on each component, from one element of each class."""
+    elements = rep.group.classes.elements.T
     total = sum(w * rep.action.matrix(g) for w, g in zip(weights, elements, strict=True))
     diagonal = np.einsum("ij,ij->j", basis.conj(), total @ basis)
-    traces = np.array([diagonal[here].mean() for here in found.layout.columns])
-    return by_character(found.layout, table, weights, traces)
+    return np.array([diagonal[span].mean() for span in layout.columns])
 
 
-def _by_dimension(rep: GModule, found: Basis) -> list[tuple[int, Component]]:
-    basis = dense(found.matrix)
+def _word_characters(
+    rep: GModule, layout: Layout, basis: Array, word: Word, among: list[int]
+) -> Array:
+    """Return χ(g)/χ(1) on some components, for the product g of the generators in a word."""
+    characters = []
+    for k in among:
+        image = columns = basis[:, layout.columns[k]]
+        for letter in word:
+            image = rep.matrices[letter] @ image
+        characters.append(np.vdot(columns, image) / columns.shape[1])
+    return np.array(characters)
 
-    def characters(word: Word, among: list[int]) -> Array:
-        copies = (basis[:, found.layout.columns[k]] for k in among)
-        images = ((own, reduce(lambda x, s: rep.matrices[s] @ x, word, own)) for own in copies)
-        return np.array([np.vdot(own, image) / own.shape[1] for own, image in images])
 
-    return by_dimension(found.layout, len(rep.matrices), characters)
+def _reordered(basis: Basis, labelled: Labelled) -> Basis:
+    """Return a dense basis with the components labelled, and in the order of their labels."""
+    old = basis.layout
+    columns = np.concatenate([np.arange(old.dimension)[old.columns[k]] for k in labelled])
+    layout = Layout(list(labelled.values()), old.is_complex)
+    return Basis(layout, partial(dense, basis.matrix[:, columns]))

@@ -1,10 +1,13 @@
 """Decomposition by a group."""
 
-from collections.abc import Callable
-from typing import Any
+from __future__ import annotations
 
-from symred._core.aliases import Rng
+from collections.abc import Callable
+from typing import Literal, TypeAlias, get_args
+
+from symred._core.aliases import Field, Rng
 from symred._core.inputs import generator, one_of
+from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.progress import working
 from symred.decomposition._basis import Basis
 from symred.decomposition._decomposition import Decomposition
@@ -12,7 +15,10 @@ from symred.decomposition.by_group._commutant import commutant_route
 from symred.decomposition.by_group._orbital import orbital_route
 from symred.decomposition.by_group._route_costs import cheapest_route
 from symred.decomposition.by_group._serre import serre_route
-from symred.representations import GModule, g_module
+from symred.representations import GModule, RepresentationLike, g_module
+
+#: The ways to decompose by a group.
+DecompositionMethod: TypeAlias = Literal["auto", "serre", "orbital", "commutant"]
 
 _ROUTES: dict[str, Callable[[GModule, bool, Rng], Basis]] = {
     "serre": lambda rep, is_complex, rng: serre_route(rep, is_complex),
@@ -23,27 +29,73 @@ _ROUTES: dict[str, Callable[[GModule, bool, Rng], Basis]] = {
 
 @working("Decomposing")
 def decompose(
-    rep: Any, *, field: str = "real", method: str = "auto", seed: int = 0
+    rep: RepresentationLike,
+    *,
+    field: Field = "real",
+    method: DecompositionMethod = "auto",
+    seed: int = 0,
 ) -> Decomposition:
     """Return the block-diagonal form that holds for every matrix invariant under a group.
 
     Parameters
     ----------
-    rep
-        An orthogonal or unitary `Representation`, a `Group` or a list of generators.
-    field
+    rep : Representation, Group or list of generators
+        Orthogonal or unitary matrices of shape (n, n), or permutations of n points.
+    field : {"real", "complex"}
         "complex" gives a unitary basis and plain complex blocks, as complex generators always do.
-    method
+    method : {"auto", "serre", "orbital", "commutant"}
         "serre" suits a small group in any dimension, "orbital" a large group of (signed)
         permutations, and "commutant" dense matrices. "auto" picks by estimated cost.
         All give the same components.
-    seed
+    seed : int
         Chooses the random steps. The basis may depend on it, and the components do not.
+
+    Returns
+    -------
+    Decomposition
+        One component for each irrep that occurs, in a basis of shape (n, n).
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, `rep` is not orthogonal or unitary, or "orbital" is given
+        other matrices than signed permutations.
+    NotFiniteError
+        If the generators do not generate a finite group.
+    LimitError
+        If the group or the dimension is too large for the method.
+    NumericalError
+        If a randomised route fails its check at every attempt.
+
+    Examples
+    --------
+    A matrix with the symmetry of a square has three different eigenvalues, one of them double.
+
+    >>> import symred
+    >>> rotation, mirror = [1, 2, 3, 0], [0, 3, 2, 1]
+    >>> square = symred.decompose([rotation, mirror])
+    >>> [(component.size, component.repeats) for component in square.components]
+    [(1, 1), (1, 1), (1, 2)]
+    >>> A = [[3, 1, 0, 1], [1, 3, 1, 0], [0, 1, 3, 1], [1, 0, 1, 3]]
+    >>> [block.round(6).item() for block in square.blocks(A)]
+    [5.0, 1.0, 3.0]
     """
-    is_complex = one_of(field, "field", ("real", "complex")) == "complex"
-    method, rng = one_of(method, "method", ("auto", *_ROUTES)), generator(seed)
-    rep = g_module(rep)
+    is_complex = one_of(field, "field", get_args(Field)) == "complex"
+    one_of(method, "method", get_args(DecompositionMethod))
+    rng = generator(seed)
+    return group_decomposition(g_module(rep), is_complex, rng, method=method)
+
+
+def group_decomposition(
+    rep: GModule,
+    is_complex: bool,
+    rng: Rng,
+    *,
+    method: DecompositionMethod = "auto",
+    tol: float = DEFAULT_TOL,
+) -> Decomposition:
+    """Decompose by a group. `tol` is the error that the result will accept in a matrix."""
     rep.require_unitary("rep")
-    is_complex = is_complex or rep.is_complex
-    basis = _ROUTES[cheapest_route(rep) if method == "auto" else method](rep, is_complex, rng)
-    return Decomposition(basis, sparse_input=rep.is_sparse, rep=rep)
+    route = _ROUTES[cheapest_route(rep) if method == "auto" else method]
+    basis = route(rep, is_complex or rep.is_complex, rng)
+    return Decomposition(basis, sparse_input=rep.is_sparse, rep=rep, tol=tol)

@@ -1,14 +1,16 @@
-"""Name and order a group's components, whichever route found them."""
+"""Label and sort a group's components, whichever route found them."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
 from symred._core.aliases import Array
 from symred._core.clustering import clusters, compacted
 from symred._core.randomness import labelling_stream
+from symred._core.tolerances.blocks import CHARACTER_MATCH_ERROR, SAME_CHARACTER_GAP
 from symred.characters import KIND_BY_INDICATOR, CharacterTable, real_labels, table_of
 from symred.decomposition._component import Component, Layout
 from symred.errors import NumericalError
@@ -18,15 +20,13 @@ from symred.groups import FiniteGroup, Word
 #: many classes. It then takes about a second at most.
 LABELLED_ORDER = 500_000
 LABELLED_CLASSES = 1000
-#: How far a component's mean character may be from its irrep's.
-MATCH = 1e-6
-#: Values of χ(g)/χ(1) this near are equal. Two irreps differ on much of the group, so products of
-#: up to this many generators tell them apart.
-SAME_CHARACTER = 1e-9
-LONGEST_WORD = 64
+#: Two irreps differ on much of the group, so words of up to this length tell them apart.
+LONGEST_LABELLING_WORD = 64
 
+#: The components with their labels, in their final order, each under its index as it was found.
+Labelled: TypeAlias = dict[int, Component]
 #: Returns χ(g)/χ(1) on some components, for the product g of the generators that a word numbers.
-Characters = Callable[[Word, list[int]], Array]
+WordCharacters: TypeAlias = Callable[[Word, list[int]], Array]
 
 
 def table_for_labels(group: FiniteGroup) -> CharacterTable | None:
@@ -35,79 +35,115 @@ def table_for_labels(group: FiniteGroup) -> CharacterTable | None:
     return table_of(group) if is_cheap else None
 
 
-def predicted(table: CharacterTable, counts: Array, is_complex: bool) -> dict[int, Component]:
+def predicted_components(
+    table: CharacterTable, multiplicities: Array, is_complex: bool
+) -> dict[int, Component]:
     """Return the components that multiplicities imply, by the row of their first constituent."""
     components = {}
-    for row, label in enumerate(table.labels) if is_complex else real_labels(table).items():
-        kind = "complex" if is_complex else KIND_BY_INDICATOR[table.indicators[row]]
-        # Two copies of a quaternion irrep's complex form make one real irrep.
-        paired = 2 if kind == "quaternion" else 1
-        if counts[row]:
-            size, repeats = int(counts[row]) // paired, int(table.degrees[row]) // paired
+    for row, label in _labels_by_row(table, is_complex).items():
+        if multiplicities[row]:
+            kind = "complex" if is_complex else KIND_BY_INDICATOR[table.indicators[row]]
+            size = int(multiplicities[row]) // _complex_copies(kind)
+            repeats = int(table.degrees[row]) // _complex_copies(kind)
             components[row] = Component(label, size, repeats, kind)
     return components
 
 
-def by_character(
+def _labels_by_row(table: CharacterTable, is_complex: bool) -> dict[int, str]:
+    """Return the labels of the irreps over the complex or the real numbers."""
+    return dict(enumerate(table.labels)) if is_complex else real_labels(table)
+
+
+def _complex_copies(kind: str) -> int:
+    """Return how many copies of one complex irrep lie in an irrep of some kind."""
+    return 2 if kind == "quaternion" else 1
+
+
+def labelled_by_character(
     layout: Layout, table: CharacterTable, weights: Array, traces: Array
-) -> list[tuple[int, Component]]:
+) -> Labelled:
     """Identify components from `traces[k] = Σ weights[j] χ_k(class j) / χ_k(1)`.
 
-    Returns each component's index in the layout, with its label, in the table's order.
+    They come back in the table's order, and must have the repeats and kinds that it predicts.
     """
-    names = dict(enumerate(table.labels)) if layout.is_complex else real_labels(table)
-    rows = np.array(list(names))
-    values = table.values[rows] if layout.is_complex else table.values[rows].real
-    distances = np.abs(traces[:, None] - values @ weights / table.degrees[rows])
-    found = rows[distances.argmin(axis=1)]
-    counts = np.zeros(len(table.labels), dtype=int)
-    counts[found] = [c.size * (2 if c.kind == "quaternion" else 1) for c in layout.components]
-    expected = predicted(table, counts, layout.is_complex)
-    named = [
-        (k, replace(layout.components[k], label=names[found[k]]))
-        for k in np.argsort(found).tolist()
-    ]
-    error = distances.min(axis=1).max() / np.linalg.norm(weights)
-    if error > MATCH or [component for _, component in named] != list(expected.values()):
+    labels = _labels_by_row(table, layout.is_complex)
+    rows, error = _nearest_rows(table, list(labels), layout.is_complex, weights, traces)
+    labelled = {
+        k: replace(layout.components[k], label=labels[rows[k]]) for k in np.argsort(rows).tolist()
+    }
+    multiplicities = np.zeros(len(table.labels), dtype=int)
+    multiplicities[rows] = [c.size * _complex_copies(c.kind) for c in layout.components]
+    expected = predicted_components(table, multiplicities, layout.is_complex)
+    if error > CHARACTER_MATCH_ERROR or list(labelled.values()) != list(expected.values()):
         raise NumericalError(
             f"the components do not match the character table (off by {error:.1e})"
         )
-    return named
+    return labelled
 
 
-def by_dimension(
-    layout: Layout, generator_count: int, characters: Characters
-) -> list[tuple[int, Component]]:
+def _nearest_rows(
+    table: CharacterTable, candidates: list[int], is_complex: bool, weights: Array, traces: Array
+) -> tuple[Array, float]:
+    """Return the row of the table that fits each trace best, and the worst relative error."""
+    rows = np.array(candidates)
+    values = table.values[rows] if is_complex else table.values[rows].real
+    distances = np.abs(traces[:, None] - values @ weights / table.degrees[rows])
+    return rows[distances.argmin(axis=1)], distances.min(axis=1).max() / np.linalg.norm(weights)
+
+
+def labelled_by_dimension(
+    layout: Layout, generator_count: int, characters: WordCharacters
+) -> Labelled:
     """Label components by their irreps' dimensions: "35", or "14.1" and "14.2" for equal ones.
 
     Those that are alike in size and kind too are sorted by falling character, so that a label
     means the same irrep for every route and seed.
     """
-    components: Sequence[Component] = layout.components
-    dimensions = [c.repeats * w for c, w in zip(components, layout.widths, strict=True)]
-    keys = [(d, -c.size, c.kind) for d, c in zip(dimensions, components, strict=True)]
-    places = {key: rank for rank, key in enumerate(sorted(set(keys)))}
-    ranks = np.array([places[key] for key in keys])
-    for word in _telling_words(generator_count):
-        if not (tied := np.flatnonzero(np.bincount(ranks)[ranks] > 1).tolist()):
+    ranks = _ranks_by_shape(layout)
+    for word in _separating_words(generator_count):
+        tied = np.flatnonzero(np.bincount(ranks)[ranks] > 1).tolist()
+        if not tied:
             break
         values = np.zeros(len(ranks), dtype=complex)
         values[tied] = characters(word, tied)
+        ranks = _ties_broken(ranks, values.real)
         # The trace on a real component is real but for rounding.
-        for part in (values.real, values.imag)[: 1 + layout.is_complex]:
-            ranks = compacted(ranks * len(ranks) + clusters(-part, SAME_CHARACTER))[1]
-    totals, seen, named = Counter(dimensions), Counter[int](), []
-    for k in np.argsort(ranks, kind="stable").tolist():
-        seen[d := dimensions[k]] += 1
-        named.append(
-            (k, replace(components[k], label=f"{d}.{seen[d]}" if totals[d] > 1 else str(d)))
-        )
-    return named
+        if layout.is_complex:
+            ranks = _ties_broken(ranks, values.imag)
+    return _numbered(layout, np.argsort(ranks, kind="stable").tolist())
 
 
-def _telling_words(generator_count: int) -> Iterator[Word]:
+def _ranks_by_shape(layout: Layout) -> Array:
+    """Rank the components by rising dimension, falling size, and kind. Ties share a rank."""
+    pairs = zip(layout.irrep_dimensions, layout.components, strict=True)
+    shapes = [(dimension, -c.size, c.kind) for dimension, c in pairs]
+    rank_of = {shape: rank for rank, shape in enumerate(sorted(set(shapes)))}
+    return np.array([rank_of[shape] for shape in shapes])
+
+
+def _ties_broken(ranks: Array, values: Array) -> Array:
+    """Rank again, with the larger value first among those of equal rank."""
+    return compacted(ranks * len(ranks) + clusters(-values, SAME_CHARACTER_GAP))[1]
+
+
+def _separating_words(generator_count: int) -> Iterator[Word]:
     """Yield the generators, and then ever longer products of them. The first letter acts first."""
-    yield from ((s,) for s in range(generator_count))
+    if not generator_count:
+        return
+    yield from ((letter,) for letter in range(generator_count))
     rng = labelling_stream()
-    for length in range(2, LONGEST_WORD + 1 if generator_count else 0):
+    for length in range(2, LONGEST_LABELLING_WORD + 1):
         yield tuple(rng.integers(generator_count, size=length).tolist())
+
+
+def _numbered(layout: Layout, order: list[int]) -> Labelled:
+    """Label each component by its dimension, and number those that share one in the given order."""
+    dimensions = layout.irrep_dimensions
+    totals, seen = Counter(dimensions), Counter[int]()
+    labelled = {}
+    for k in order:
+        dimension = dimensions[k]
+        seen[dimension] += 1
+        label = f"{dimension}.{seen[dimension]}" if totals[dimension] > 1 else str(dimension)
+        labelled[k] = replace(layout.components[k], label=label)
+    return labelled

@@ -1,34 +1,53 @@
 """The "orbital" route: decompose the small algebra that invariant matrices form.
 
-On the span of one root's suborbits, an invariant matrix acts as a matrix of the order of their
-number. The numeric route splits two random ones there, with no element listed and no n×n array.
+On the span of one root's suborbits, an invariant matrix acts as a *quotient matrix*, with one row
+for each suborbit. The numeric route splits two random ones there, with no element listed and no n×n
+array. One orbit may lack some irreps, so the roots of more orbits, the *sources*, are taken until
+the dimensions add up.
 """
 
-from dataclasses import replace
-from functools import partial, reduce
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from symred._core import limits
 from symred._core.aliases import Array, Rng
-from symred._core.linalg import adjoint, gaussian, spectral_norm
+from symred._core.linalg import gaussian, spectral_norm
 from symred._core.real_forms import WIDTHS
+from symred._core.tolerances.blocks import REPEATS_ERROR
 from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.progress import progress
-from symred.characters import CharacterTable
 from symred.decomposition._alignment import aligned_copies
 from symred.decomposition._component import Component, Layout
-from symred.decomposition.by_group._labelling import by_character, by_dimension, table_for_labels
-from symred.decomposition.by_group._orbital_basis import Copy, OrbitalBasis
-from symred.decomposition.by_group._suborbits import CHUNK, QUIET_ELEMENTS, PointAction, Suborbits
+from symred.decomposition.by_group._labelling import (
+    Labelled,
+    labelled_by_character,
+    labelled_by_dimension,
+    table_for_labels,
+)
+from symred.decomposition.by_group._orbital_basis import FirstCopy, OrbitalBasis
+from symred.decomposition.by_group._orbital_characters import weighted_traces, word_characters
+from symred.decomposition.by_group._suborbits import PointAction, Suborbits
 from symred.decomposition.numeric import Piece, find_pieces
 from symred.errors import InputError, NumericalError
-from symred.groups import Word, commute
+from symred.groups import commute
 from symred.representations import GModule
 
-ATTEMPTS = 3
-#: How far from a whole number a computed dimension may be. A wrong one is off by order 1.
-INTEGRAL = 1e-3
+#: Suborbits that are too fine survive a random stabiliser element with probability 1/2 at most.
+#: After this many the route goes on, and its count of dimensions catches what is left.
+SUBORBIT_TRIALS = 8
+#: Each attempt doubles those trials, so that the last hardly ever fails by chance.
+ORBITAL_ATTEMPTS = 3
+#: This many random invariant matrices generate the whole algebra. One alone would commute.
+QUOTIENT_MATRICES = 2
+#: The sources grow by this factor. Each round passes over all the orbits, so there should be few.
+SOURCE_ORBIT_GROWTH = 4
+#: Rows of invariant matrices are formed about this many entries at a time, to bound the memory.
+QUOTIENT_CHUNK_ENTRIES = 2**21
+#: The basis is built later, from a seed below this. The range fits numpy's signed integers.
+ORBITAL_SEED_RANGE = 2**62
+
 _WAY_OUT = 'use method="serre" for a small group'
 
 
@@ -43,7 +62,7 @@ def orbital_route(rep: GModule, is_complex: bool, rng: Rng) -> OrbitalBasis:
     if rep.dimension > limits.DENSE_ORDER and is_unsigned and commute([p for p, _ in rep.signed]):
         # In an abelian group, a point's stabiliser fixes its whole orbit.
         _require_few_suborbits(int(np.bincount(rep.row_orbits).max()))
-    for attempt in range(ATTEMPTS):
+    for attempt in range(ORBITAL_ATTEMPTS):
         action = PointAction(rep.signed, rep.dimension, rng)
         limits.require(
             action.orbit_count * action.n,
@@ -51,23 +70,12 @@ def orbital_route(rep: GModule, is_complex: bool, rng: Rng) -> OrbitalBasis:
             f"the {action.orbit_count:,} orbits need {{}} orbital labels",
             _WAY_OUT,
         )
-        if found := _components(action, is_complex, QUIET_ELEMENTS * 2**attempt, rng):
-            layout, copies = found
-            if action.orbit_count > 1:
-                copies = [_aligned(layout, k, copy, action) for k, copy in enumerate(copies)]
-            table = table_for_labels(rep.group)
-            if table is None:
-                named = by_dimension(
-                    layout, len(rep.matrices), partial(_characters, action, copies)
-                )
-            else:
-                named = by_character(layout, table, *_traces(rep, action, copies, table, rng))
-            layout = Layout([component for _, component in named], is_complex)
-            return OrbitalBasis(
-                layout, [copies[k] for k, _ in named], rep, int(rng.integers(2**62))
-            )
+        found = _ComponentSearch(action, is_complex, SUBORBIT_TRIALS * 2**attempt, rng).run()
+        if found:
+            return _labelled_basis(rep, action, *found, rng)
     raise NumericalError(
-        f"in {ATTEMPTS} tries, the components' dimensions did not add up to {rep.dimension:,}"
+        f"in {ORBITAL_ATTEMPTS} tries, the components' dimensions did not add up to "
+        f"{rep.dimension:,}"
     )
 
 
@@ -75,111 +83,153 @@ def _require_few_suborbits(count: int) -> None:
     limits.require(count, limits.DENSE_ORDER, "a stabiliser has {} or more orbits", _WAY_OUT)
 
 
-def _components(
-    action: PointAction, is_complex: bool, patience: int, rng: Rng
-) -> tuple[Layout, list[Copy]] | None:
-    """Use more and more orbits, until their irreps fill the space. None means a failed check."""
-    # Orbits of different lengths are the likeliest to hold different irreps.
-    firsts = np.unique(action.lengths, return_index=True)[1][::-1]
-    order = np.concatenate(
-        [firsts, rng.permutation(np.setdiff1d(np.arange(action.orbit_count), firsts))]
-    )
-    sources: dict[int, Suborbits] = {}
-    while len(sources) < len(order):
-        for orbit in order[len(sources) : max(len(firsts), 4 * len(sources))].tolist():
-            sources[orbit] = Suborbits(action, int(action.roots[orbit]), patience)
-            _require_few_suborbits(len(sources[orbit]))
-        quotients, rank = _random_quotients(action, sources, is_complex, patience, rng)
-        scale = max(spectral_norm(matrix) for pair in quotients for matrix in pair)
-        pieces = find_pieces(
-            [list(pair / scale) for pair in quotients], is_complex, DEFAULT_TOL, rng
-        ).pieces
-        copies = [_copy(piece, list(sources.values())) for piece in pieces]
-        widths = np.array([1 if is_complex else WIDTHS[piece.kind] for piece in pieces])
-        sizes = np.array([piece.size for piece in pieces])
-        # The trace of a component's projector on one orbit is the orbit's length times one entry.
-        traces = np.array(
-            [copy.source.length * np.vdot(copy.root, copy.root).real for copy in copies]
-        )
-        repeats = traces / widths / [piece.members[0][1].shape[1] for piece in pieces]
-        whole = np.round(repeats).astype(int)
-        if np.abs(repeats - whole).max() > INTEGRAL or whole.min() < 1:
+class _ComponentSearch:
+    """One attempt, which uses more and more orbits until their irreps fill the space."""
+
+    def __init__(self, action: PointAction, is_complex: bool, trials: int, rng: Rng) -> None:
+        self.action = action
+        self.is_complex = is_complex
+        self.trials = trials
+        self.rng = rng
+        #: The suborbits of the orbits in use, by orbit.
+        self.sources: dict[int, Suborbits] = {}
+
+    def run(self) -> tuple[Layout, list[FirstCopy]] | None:
+        """Return the components, with one copy of each, or None if the dimensions are wrong."""
+        for batch in self._orbit_batches():
+            for orbit in batch:
+                self.sources[orbit] = Suborbits(self.action, orbit, self.trials)
+                _require_few_suborbits(len(self.sources[orbit]))
+            quotients, orbital_count = self._random_quotients()
+            pieces = self._split(quotients)
+            sources = list(self.sources.values())
+            copies = [_first_copy(piece, sources) for piece in pieces]
+            layout = self._layout(pieces, copies)
+            if layout is None:
+                return None
+            if layout.dimension == self.action.n and _algebra_dimension(layout) == orbital_count:
+                return layout, copies
+        return None
+
+    def _orbit_batches(self) -> Iterator[list[int]]:
+        """Yield one orbit of each length, and then ever more of the others in a random order."""
+        # Orbits of different lengths are the likeliest to contain different irreps.
+        firsts = np.unique(self.action.orbit_lengths, return_index=True)[1][::-1]
+        others = self.rng.permutation(np.setdiff1d(np.arange(self.action.orbit_count), firsts))
+        orbits = np.concatenate([firsts, others])
+        start, stop = 0, len(firsts)
+        while start < len(orbits):
+            yield orbits[start:stop].tolist()
+            start, stop = stop, SOURCE_ORBIT_GROWTH * stop
+
+    def _random_quotients(self) -> tuple[list[Array], int]:
+        """Return random invariant matrices on each source's span, and the number of orbitals.
+
+        A matrix is drawn as its rows at the roots. Its other rows are translates of those, and only
+        the suborbits' representatives need theirs.
+        """
+        dtype = complex if self.is_complex else float
+        quotients: list[Array] = [
+            np.zeros((QUOTIENT_MATRICES, len(source), len(source)), dtype=dtype)
+            for source in self.sources.values()
+        ]
+        orbital_count = 0
+        for orbit in progress(range(self.action.orbit_count), "Finding orbitals"):
+            suborbits = self.sources.get(orbit)
+            if suborbits is None:
+                suborbits = Suborbits(self.action, orbit, self.trials)
+            orbital_count += len(suborbits)
+            values = gaussian(self.rng, (len(suborbits), QUOTIENT_MATRICES), self.is_complex)
+            root_rows = suborbits.indicators @ values
+            for source, quotient in zip(self.sources.values(), quotients, strict=True):
+                for chunk in self._chunks_within(source, orbit):
+                    quotient[:, chunk] = _quotient_rows(source, chunk, suborbits, root_rows)
+        return quotients, orbital_count
+
+    def _chunks_within(self, source: Suborbits, orbit: int) -> list[Array]:
+        """Return a source's suborbits that lie in an orbit, a few at a time."""
+        within = np.flatnonzero(self.action.orbit_of[source.representatives] == orbit)
+        chunks = np.array_split(within, 1 + len(within) * self.action.n // QUOTIENT_CHUNK_ENTRIES)
+        return [chunk for chunk in chunks if len(chunk)]
+
+    def _split(self, quotients: list[Array]) -> list[Piece]:
+        """Run the numeric route on the quotient matrices of all the sources together."""
+        norm = max(spectral_norm(matrix) for matrices in quotients for matrix in matrices)
+        scaled = [list(matrices / norm) for matrices in quotients]
+        return find_pieces(scaled, self.is_complex, DEFAULT_TOL, self.rng).pieces
+
+    def _layout(self, pieces: list[Piece], copies: list[FirstCopy]) -> Layout | None:
+        """Work out each block's repeats in the whole space. None means that one is not whole.
+
+        In one orbit, a component has as many dimensions as its projector's trace there. That is the
+        repeats, times the width, times the block's copies in the span of the orbit's suborbits.
+        """
+        traces = np.array([copy.projector_trace for copy in copies])
+        widths = np.array([1 if self.is_complex else WIDTHS[piece.kind] for piece in pieces])
+        copies_in_source = [piece.members[0][1].shape[1] for piece in pieces]
+        computed = traces / widths / copies_in_source
+        repeats = np.round(computed).astype(int)
+        if np.abs(computed - repeats).max() > REPEATS_ERROR or repeats.min() < 1:
             return None
-        if (widths * sizes) @ whole == action.n and widths @ sizes**2 == rank:
-            shapes = zip(pieces, whole.tolist(), strict=True)
-            return Layout([Component("", p.size, r, p.kind) for p, r in shapes], is_complex), copies
-    return None
+        pairs = zip(pieces, repeats.tolist(), strict=True)
+        components = [Component("", piece.size, count, piece.kind) for piece, count in pairs]
+        return Layout(components, self.is_complex)
 
 
-def _random_quotients(
-    action: PointAction, sources: dict[int, Suborbits], is_complex: bool, patience: int, rng: Rng
-) -> tuple[list[Array], int]:
-    """Return two random invariant matrices on each source's span, and the action's rank.
+def _quotient_rows(source: Suborbits, chunk: Array, orbit: Suborbits, root_rows: Array) -> Array:
+    """Return some rows of a source's quotient matrices, as an array [matrix, row, column].
 
-    A matrix is drawn as its rows at the roots. Its other rows are translates of those, and only
-    the suborbits' leaders need theirs.
+    The suborbits in `chunk` lie in one `orbit`, at whose root the full matrices have `root_rows`.
     """
-    dtype = complex if is_complex else float
-    quotients: list[Array] = [np.zeros((2, len(s), len(s)), dtype=dtype) for s in sources.values()]
-    rank = 0
-    for orbit, root in enumerate(progress(action.roots.tolist(), "Finding orbitals")):
-        own = sources[orbit] if orbit in sources else Suborbits(action, root, patience)
-        rows, rank = own.indicators @ gaussian(rng, (len(own), 2), is_complex), rank + len(own)
-        for source, pair in zip(sources.values(), quotients, strict=True):
-            here = np.flatnonzero(action.orbit[source.leaders] == orbit)
-            for part in np.array_split(here, 1 + len(here) * action.n // CHUNK):
-                if len(part):
-                    nodes, signs = own.nodes_of(source.leaders[part])
-                    sums = own.translates(nodes, rows).reshape(-1, action.n) @ source.indicators
-                    weights = signs / source.indicators[source.leaders[part], part]
-                    pair[:, part] = sums.reshape(2, len(part), -1) * weights[:, None]
-    return quotients, rank
+    points = source.representatives[chunk]
+    nodes, signs = orbit.nodes_of(points)
+    sums = orbit.translates(nodes, root_rows).reshape(-1, source.n) @ source.indicators
+    weights = signs / source.indicators[points, chunk]
+    return sums.reshape(QUOTIENT_MATRICES, len(chunk), -1) * weights[:, None]
 
 
-def _copy(piece: Piece, sources: list[Suborbits]) -> Copy:
-    """Keep one copy of a piece, and the projection of its source's root onto all the copies."""
+def _first_copy(piece: Piece, sources: list[Suborbits]) -> FirstCopy:
+    """Keep one copy of a block, and the projection of its source's root onto all the copies."""
     k, columns = piece.members[0]
     span = columns.reshape(len(columns), -1)
-    return Copy(sources[k], columns[:, 0], span @ span[sources[k].root_index].conj())
+    return FirstCopy(sources[k], columns[:, 0], span @ span[sources[k].root_index].conj())
 
 
-def _aligned(layout: Layout, k: int, copy: Copy, action: PointAction) -> Copy:
-    """Let each of a copy's columns lie within one orbit."""
-    orbit = action.orbit[copy.source.leaders]
-    columns = aligned_copies(layout, k, copy.columns[:, None], orbit, DEFAULT_TOL)
-    return replace(copy, columns=columns[:, 0])
+def _algebra_dimension(layout: Layout) -> int:
+    """Return the dimension of the algebra of all matrices that have these blocks."""
+    return sum(w * c.size**2 for w, c in zip(layout.widths, layout.components, strict=True))
 
 
-def _characters(action: PointAction, copies: list[Copy], word: Word, among: list[int]) -> Array:
-    """Return χ(g)/χ(1) on some components, from the trace of T(g) on one orbit's part of each.
-
-    Entry (i, g i) of a component's projector is its entry (root, u⁻¹ g i), where u root = i.
-    """
-    n, visits = action.n, {}
-    for source in {copies[k].source.root: copies[k].source for k in among}.values():
-        tree = source.tree
-        images = reduce(lambda x, s: action.generators[s].take(x), word, tree.points)
-        counts = np.bincount(
-            tree.apply(np.arange(len(tree)), images, inverse=True), minlength=2 * n
-        )
-        visits[source.root] = (counts[:n] - counts[n:]) @ source.indicators / len(tree)
-    own = (copies[k] for k in among)
-    return np.array([np.vdot(c.root, visits[c.source.root]) / np.vdot(c.root, c.root) for c in own])
+def _labelled_basis(
+    rep: GModule, action: PointAction, layout: Layout, copies: list[FirstCopy], rng: Rng
+) -> OrbitalBasis:
+    """Return the basis with its components labelled, and in the order of their labels."""
+    if action.orbit_count > 1:
+        copies = [_within_orbits(action, layout, k, copy) for k, copy in enumerate(copies)]
+    labelled = _labelled(rep, action, layout, copies, rng)
+    return OrbitalBasis(
+        Layout(list(labelled.values()), layout.is_complex),
+        [copies[k] for k in labelled],
+        rep,
+        seed=int(rng.integers(ORBITAL_SEED_RANGE)),
+    )
 
 
-def _traces(
-    rep: GModule, action: PointAction, copies: list[Copy], table: CharacterTable, rng: Rng
-) -> tuple[Array, Array]:
-    """Return random weights for the classes, and the scalar that they give on each component."""
-    classes, n = rep.group.classes, action.n
+def _within_orbits(action: PointAction, layout: Layout, k: int, copy: FirstCopy) -> FirstCopy:
+    """Rotate the copy of component k so that each of its columns lies within one orbit."""
+    orbits = action.orbit_of[copy.source.representatives]
+    columns = aligned_copies(layout, k, copy.columns[:, None], orbits)
+    return copy._replace(columns=columns[:, 0])
+
+
+def _labelled(
+    rep: GModule, action: PointAction, layout: Layout, copies: list[FirstCopy], rng: Rng
+) -> Labelled:
+    """Label the components from the table if it is cheap, and otherwise by their dimensions."""
+    table = table_for_labels(rep.group)
+    if table is None:
+        characters = partial(word_characters, action, copies)
+        return labelled_by_dimension(layout, len(rep.matrices), characters)
     weights = gaussian(rng, len(table.labels), is_complex=True)
-    by_rank = (weights / classes.sizes).take(classes.by_rank)
-    central: dict[int, Array] = {}
-    for source in {copy.source.root: copy.source for copy in copies}.values():
-        images = classes.chain.carried_orbit(action.generators, source.root)
-        sums = np.bincount(images, by_rank.real, 2 * n) + 1j * np.bincount(
-            images, by_rank.imag, 2 * n
-        )
-        central[source.root] = adjoint(source.indicators) @ (sums[:n] - sums[n:])
-    scalars = [np.vdot(c.root, central[c.source.root]) / np.vdot(c.root, c.root) for c in copies]
-    return weights, np.array(scalars)
+    traces = weighted_traces(rep.group, action, copies, weights)
+    return labelled_by_character(layout, table, weights, traces)

@@ -1,8 +1,12 @@
-"""The orbital route's basis. Blocks are found without it, from one copy of each component."""
+"""The orbital route's basis. Blocks are found without it, from one copy of each component.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+A *translate* of a vector is its image under a group element. The translates of one copy span all
+the others.
+"""
+
+from collections.abc import Iterable, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -12,8 +16,14 @@ from symred._core.linalg import adjoint, dense, gaussian
 from symred._core.randomness import stream
 from symred._core.real_forms import quaternion_basis
 from symred._core.signed_permutations import doubled, permutation_matrix
+from symred._core.tolerances.blocks import (
+    LAST_TRANSLATE_SHARE,
+    NEW_TRANSLATE_SHARE,
+    ORBITAL_BASIS_ERROR,
+)
 from symred._output.progress import progress
-from symred.decomposition._basis import Basis, require_dense_basis
+from symred.decomposition._basis import Basis
+from symred.decomposition._basis_placements import require_dense_basis
 from symred.decomposition._component import Layout
 from symred.decomposition._invariance import generator_errors
 from symred.decomposition.by_group._suborbits import Suborbits
@@ -21,83 +31,117 @@ from symred.errors import NumericalError
 from symred.groups import random_permutations
 from symred.representations import GModule
 
-#: A translate joins the basis if this share of its squared length is new. Errors in orthogonality
-#: grow by the inverse of it.
-INDEPENDENT = 1e-2
-#: How far the finished basis may be from orthogonal, on a random vector.
-BASIS_ERROR = 1e-9
 #: Random elements that a matrix is tested on. The generators alone miss a slow drift along a cycle.
-TEST_ELEMENTS = 2
+DRIFT_TEST_ELEMENTS = 2
+#: A sample has this many times the translates needed, and so many more. A larger one costs more to
+#: factorise, and a smaller one is more often drawn again for lack of independent translates.
+TRANSLATE_OVERSAMPLING, SPARE_TRANSLATES = 1.5, 4
+#: A sample that was too small grows by this factor, so the last try costs the most by far.
+TRANSLATE_SAMPLE_GROWTH = 2
 
 
-@dataclass(frozen=True)
-class Copy:
+class FirstCopy(NamedTuple):
     """One copy of a component, in the coordinates of a source's suborbits."""
 
     source: Suborbits
     columns: Array
     #: The projection of the source's root onto the whole component.
-    root: Array
+    projected_root: Array
+
+    @property
+    def projector_trace(self) -> float:
+        """The trace of the component's projector on the source's orbit.
+
+        The projector's diagonal is constant there, so one entry of it is enough.
+        """
+        entry = float(np.vdot(self.projected_root, self.projected_root).real)
+        return self.source.orbit_length * entry
+
+
+def distinct_sources(copies: Iterable[FirstCopy]) -> Iterable[Suborbits]:
+    """Return the sources of some copies, each once."""
+    return {copy.source.root: copy.source for copy in copies}.values()
 
 
 class OrbitalBasis(Basis):
     """Further copies of a component are combinations of translates of the first."""
 
-    def __init__(self, layout: Layout, copies: Sequence[Copy], rep: GModule, seed: int) -> None:
-        super().__init__(layout, self._translated)
-        self.copies, self.rep, self.seed = copies, rep, seed
+    def __init__(
+        self, layout: Layout, copies: Sequence[FirstCopy], rep: GModule, seed: int
+    ) -> None:
+        super().__init__(layout, self._translated_basis)
+        self.copies = copies
+        self.rep = rep
+        self.seed = seed
 
     def first_copies(self) -> Matrix:
         return np.hstack([copy.source.indicators @ copy.columns for copy in self.copies])
 
     def fold(self, matrix: Matrix) -> tuple[list[Matrix], float]:
-        spans = {copy.source.root: copy.source.indicators for copy in self.copies}
-        quotients = {root: span.T @ (matrix @ span) for root, span in spans.items()}
-        blocks = [
-            self.layout.natural(k, adjoint(c.columns) @ (quotients[c.source.root] @ c.columns))
-            for k, c in enumerate(self.copies)
-        ]
-        return blocks, max(
-            generator_errors(self.rep.matrices + self._elements(), matrix), default=0.0
-        )
+        """Return the first copies' blocks, and how far the matrix is from being invariant."""
+        quotients = {
+            source.root: source.indicators.T @ (matrix @ source.indicators)
+            for source in distinct_sources(self.copies)
+        }
+        blocks = []
+        for k, copy in enumerate(self.copies):
+            raw = adjoint(copy.columns) @ (quotients[copy.source.root] @ copy.columns)
+            blocks.append(self.layout.natural(k, raw))
+        errors = generator_errors(self.rep.matrices + self._test_elements(), matrix)
+        return blocks, max(errors, default=0.0)
 
-    def _elements(self) -> list[Matrix]:
+    def _test_elements(self) -> list[Matrix]:
+        """Return the matrices of a few random elements, the same ones each time."""
         if not self.rep.signed:
             return []
-        n, rng = self.layout.dimension, stream("test elements", self.seed)
-        elements = random_permutations(
-            [doubled(*pair).astype(np.int32) for pair in self.rep.signed], rng
-        )
+        n = self.layout.dimension
+        generators = [doubled(*pair).astype(np.int32) for pair in self.rep.signed]
+        elements = random_permutations(generators, stream("test elements", self.seed))
         return [
             permutation_matrix(g[:n] % n, np.where(g[:n] < n, 1.0, -1.0))
-            for g in islice(elements, TEST_ELEMENTS)
+            for g in islice(elements, DRIFT_TEST_ELEMENTS)
         ]
 
-    def _translated(self) -> Array:
-        layout, rng = self.layout, stream("translates", self.seed)
-        require_dense_basis(n := layout.dimension)
+    def _translated_basis(self) -> Array:
+        """Build the dense basis, and test that it is orthogonal."""
+        layout, n = self.layout, self.layout.dimension
+        require_dense_basis(n)
+        rng = stream("translates", self.seed)
         rows = np.empty((n, n), dtype=complex if layout.is_complex else float)
         for k in progress(range(len(self.copies)), "Translating copies"):
-            copy, width = self.copies[k], layout.widths[k]
-            vectors = dense(copy.source.indicators @ copy.columns)
-            if width > 1:
-                real, imaginary = np.hsplit(vectors, 2)
-                vectors = (real - 1j * imaginary) / np.sqrt(2)
-            count = layout.components[k].repeats * max(1, width // 2)
-            copies = _orthonormal_translates(copy.source, vectors, count, rng)
-            if width == 4:
-                # Half of the complex copies, with their conjugates, span the rest.
-                conjugation = copies[:, 0].conj() @ adjoint(copies[:, copies.shape[1] // 2])
-                copies = np.tensordot(
-                    quaternion_basis(conjugation)[:, : count // 2], copies, (0, 0)
-                )
-            if width > 1:
-                copies = np.sqrt(2) * np.hstack([copies.real, -copies.imag])
-            rows[layout.columns[k]] = copies.reshape(-1, n)
+            rows[layout.columns[k]] = self._all_copies(k, rng).reshape(-1, n)
         probe = gaussian(rng, n)
-        if not (error := np.abs(adjoint(rows) @ (rows @ probe) - probe).max()) <= BASIS_ERROR:
+        error = np.abs(adjoint(rows) @ (rows @ probe) - probe).max()
+        if not error <= ORBITAL_BASIS_ERROR:
             raise NumericalError(f"the orbital basis misses orthogonality by {error:.1e}")
         return np.ascontiguousarray(rows.T)
+
+    def _all_copies(self, k: int, rng: Rng) -> Array:
+        """Return the basis vectors of component k, as an array [repeat, vector, row]."""
+        source, columns, _ = self.copies[k]
+        repeats, width = self.layout.components[k].repeats, self.layout.widths[k]
+        vectors = dense(source.indicators @ columns)
+        if width == 1:
+            return _orthonormal_translates(source, vectors, repeats, rng)
+        # Schur's lemma gives equal Gram matrices only over the complex numbers.
+        real, imaginary = np.hsplit(vectors, 2)
+        vectors = (real - 1j * imaginary) / np.sqrt(2)
+        copies = _orthonormal_translates(source, vectors, repeats * width // 2, rng)
+        if width == 4:
+            # Half of the complex copies, with their conjugates, span the rest.
+            conjugation = copies[:, 0].conj() @ adjoint(copies[:, copies.shape[1] // 2])
+            copies = np.tensordot(quaternion_basis(conjugation)[:, :repeats], copies, (0, 0))
+        return np.sqrt(2) * np.hstack([copies.real, -copies.imag])
+
+
+class _Sample(NamedTuple):
+    """Random translates of one vector, among which the `chosen` ones are independent."""
+
+    nodes: Array
+    translates: Array
+    chosen: Array
+    #: The Cholesky factor of the chosen translates' Gram matrix, in its lower triangle.
+    factor: Array
 
 
 def _orthonormal_translates(source: Suborbits, vectors: Array, count: int, rng: Rng) -> Array:
@@ -106,23 +150,33 @@ def _orthonormal_translates(source: Suborbits, vectors: Array, count: int, rng: 
     By Schur's lemma the translates of each vector have the same Gram matrix, so one pivoted
     Cholesky factor serves them all.
     """
+    sample = _independent_translates(source, vectors[:, :1], count, rng)
+    if vectors.shape[1] == 1:
+        translates = sample.translates[sample.chosen, None]
+    else:
+        translates = source.translates(sample.nodes[sample.chosen], vectors).transpose(1, 0, 2)
+    solve_triangular = linalg.get_lapack_funcs("trtrs", (sample.factor,))
+    orthonormal, _ = solve_triangular(sample.factor, translates.reshape(count, -1), lower=True)
+    return orthonormal.reshape(translates.shape)
+
+
+def _independent_translates(source: Suborbits, vector: Array, count: int, rng: Rng) -> _Sample:
+    """Draw ever more translates of one column, until `count` of them are clearly independent."""
     total = len(source.tree)
-    sample = count + count // 2 + 4
+    size = int(TRANSLATE_OVERSAMPLING * count) + SPARE_TRANSLATES
     while True:
-        nodes = rng.choice(total, min(sample, total), replace=False)
-        first = source.translates(nodes, vectors[:, :1])[0]
-        gram = first @ adjoint(first)
-        cholesky, solve = linalg.get_lapack_funcs(("pstrf", "trtrs"), (gram,))
+        nodes = rng.choice(total, min(size, total), replace=False)
+        translates = source.translates(nodes, vector)[0]
         # All translates together span the irrep, however little the last one adds.
-        least = INDEPENDENT if sample < total else 1e-8
-        factor, pivots, rank, _ = cholesky(gram, lower=True, tol=least)
-        if rank >= count or sample >= total:
-            break
-        sample *= 2
-    kept = pivots[:count] - 1
-    several = vectors.shape[1] > 1
-    chosen = (
-        source.translates(nodes[kept], vectors).transpose(1, 0, 2) if several else first[kept, None]
-    )
-    solved = solve(factor[:count, :count], chosen.reshape(count, -1), lower=True)[0]
-    return solved.reshape(chosen.shape)
+        least_share = NEW_TRANSLATE_SHARE if size < total else LAST_TRANSLATE_SHARE
+        factor, pivots, rank = _pivoted_cholesky(translates @ adjoint(translates), least_share)
+        if rank >= count or size >= total:
+            return _Sample(nodes, translates, pivots[:count], factor[:count, :count])
+        size *= TRANSLATE_SAMPLE_GROWTH
+
+
+def _pivoted_cholesky(gram: Array, least_pivot: float) -> tuple[Array, Array, int]:
+    """Return the lower factor, the pivots counted from 0, and how many exceed `least_pivot`."""
+    cholesky = linalg.get_lapack_funcs("pstrf", (gram,))
+    factor, pivots, rank, _ = cholesky(gram, lower=True, tol=least_pivot)
+    return factor, pivots - 1, rank

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,15 +11,18 @@ from symred._core.connectivity import connected
 from symred._core.inputs import sufficient_tolerance
 from symred._core.linalg import adjoint, dense, unitarity_defect
 from symred._core.randomness import stream
+from symred._core.tolerances.blocks import (
+    SINGULAR_BASIS_CONDITION,
+    SUGGESTED_BASIS_ERROR,
+    WHOLE_DIMENSIONS_ERROR,
+)
 from symred._output.display import Displayed, Table, Tabular, counted
-from symred.decomposition.comparison._findings import Analysis
+from symred.decomposition.comparison._analysis import Analysis
 from symred.decomposition.numeric import find_pieces
 from symred.errors import InputError
 
-#: A basis with a larger condition number is singular to working precision.
-SINGULAR = 1e12
-#: A basis this near to orthogonal may only be rounded.
-NEARLY_ORTHOGONAL = 0.01
+#: A block lists at most this many of its columns, so that the table stays narrow enough to read.
+MOST_LISTED_COLUMNS = 6
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,12 +31,24 @@ class BasisBlock(Displayed):
 
     Attributes
     ----------
-    columns
+    columns : tuple of int
         Their indices, which need not be consecutive.
-    irreps
-        How many of the block's dimensions lie in each of the group's components.
-    parts
-        The orders of the irreducible blocks that it can still be split into.
+    irreps : dict of str to float
+        How many of the block's dimensions lie in each of the group's components, by label.
+    parts : tuple of int
+        The sizes of the irreducible blocks that it can still be split into.
+
+    Examples
+    --------
+    The standard basis separates the two pairs of points, but mixes two irreps in each.
+
+    >>> import numpy as np
+    >>> import symred
+    >>> mirror = [1, 0, 3, 2]
+    >>> A = [[2, 1, 0, 0], [1, 2, 0, 0], [0, 0, 7, 3], [0, 0, 3, 7]]
+    >>> block = symred.compare([mirror], [A], basis=np.eye(4)).basis.blocks[0]
+    >>> block.columns, block.irreps, block.parts
+    ((0, 1), {'1a': 1.0, '1b': 1.0}, (1, 1))
     """
 
     columns: tuple[int, ...]
@@ -44,19 +60,8 @@ class BasisBlock(Displayed):
         """Whether the block cannot be split further."""
         return len(self.parts) == 1
 
-    def _cells(self) -> tuple[str, int, str, str]:
-        first, last = self.columns[0], self.columns[-1]
-        columns = f"{first}-{last}"
-        if last - first >= len(self.columns) or first == last:
-            columns = ", ".join(map(str, self.columns[:6])) + (
-                ", ..." if len(self.columns) > 6 else ""
-            )
-        irreps = ", ".join(f"{label} ({amount:.4g})" for label, amount in self.irreps.items())
-        verdict = "yes" if self.finest else "no: " + " + ".join(map(str, self.parts))
-        return columns, len(self.columns), irreps, verdict
-
     def _describe(self) -> Sequence[str | Table]:
-        return ["Columns {} of order {}, holding {}; finest: {}".format(*self._cells())]
+        return ["Columns {} of order {}, holding {}; finest: {}".format(*_cells(self))]
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,12 +70,26 @@ class BasisCheck(Tabular):
 
     Attributes
     ----------
-    orthogonal, orthogonality_error
-        Whether Q is orthogonal or unitary to the tolerance, and the largest entry of `Q* Q - I`.
-    blocks
-        One `BasisBlock` for each diagonal block of all `inv(Q) A Q`.
-    off_block
+    orthogonal : bool
+        Whether Q is orthogonal or unitary to the tolerance.
+    orthogonality_error : float
+        The largest entry of `Q* Q - I`.
+    blocks : tuple of BasisBlock
+        One for each diagonal block of all `inv(Q) A Q`.
+    off_block : float
         The largest entry outside them, relative to its matrix's norm.
+
+    Examples
+    --------
+    Sums and differences within each pair diagonalise A, but these columns are not normalised.
+
+    >>> import symred
+    >>> mirror = [1, 0, 3, 2]
+    >>> A = [[2, 1, 0, 0], [1, 2, 0, 0], [0, 0, 7, 3], [0, 0, 3, 7]]
+    >>> Q = [[1, 1, 0, 0], [1, -1, 0, 0], [0, 0, 1, 1], [0, 0, 1, -1]]
+    >>> check = symred.compare([mirror], [A], basis=Q).basis
+    >>> check.orthogonal, len(check.blocks), check.finest
+    (False, 4, True)
     """
 
     orthogonal: bool
@@ -89,61 +108,113 @@ class BasisCheck(Tabular):
         return len(self.blocks) > 1 or self.finest
 
     def _describe(self) -> Sequence[str | Table]:
-        shape = "orthogonal" if self.orthogonal else "not orthogonal"
-        splits = "does not block-diagonalise the matrices"
-        if self.block_diagonalizes:
-            finest = "the finest possible" if self.finest else "not the finest possible"
-            splits = f"gives {counted(len(self.blocks), 'block')}, {finest}"
-        figures = (
-            f"Q* Q differs from I by {self.orthogonality_error:.1e}, and the largest entry "
-            f"outside the blocks is {self.off_block:.1e}."
-        )
-        if not self.orthogonal and self.orthogonality_error <= NEARLY_ORTHOGONAL:
-            enough = sufficient_tolerance(self.orthogonality_error)
-            figures += f"\nIf the basis is rounded, pass tol={enough:.0e}."
-        rows = [
-            ("columns", "order", "irreps (dimensions)", "finest"),
-            *(b._cells() for b in self.blocks),
-        ]
-        return [f"Your basis is {shape}, and {splits}.", Table(rows, "<><"), figures]
+        return basis_verdict(self)
 
 
 def check_basis(analysis: Analysis, given: Array) -> BasisCheck:
-    """Find the blocks that a basis gives, and what each holds."""
-    tol, layout, n = analysis.tol, analysis.group._layout, len(given)
-    lengths = np.linalg.norm(given, axis=0)
-    if lengths.min() == 0 or np.linalg.cond(basis := given / lengths) > SINGULAR:
-        raise InputError("basis is singular: its columns are linearly dependent")
-    backward, strength = np.linalg.inv(basis), np.zeros((n, n))
-    matrices = [r.full(analysis.group) for r in analysis.present.values()]
-    for matrix in matrices:
-        np.maximum(strength, np.abs(backward @ (matrix @ basis)), out=strength)
-    count, block = connected(n, *np.nonzero(strength > tol))
-
-    own = dense(analysis.group.basis)
-    overlaps = ((backward @ own) * (adjoint(own) @ basis).T).real
-    shares = np.add.reduceat(overlaps, [here.start for here in layout.columns], axis=1)
-    is_complex = layout.is_complex or np.iscomplexobj(basis)
-    blocks, rng = [], stream("basis check", analysis.seed)
-    for columns in (np.flatnonzero(block == k) for k in range(count)):
-        amounts = shares[columns].sum(axis=0)
-        amounts = np.where(
-            np.abs(amounts - np.round(amounts)) <= max(tol, 1e-6), np.round(amounts), amounts
-        )
-        span = np.linalg.qr(basis[:, columns])[0]
-        inside = [adjoint(span) @ (matrix @ span) for matrix in matrices]
-        members = (
-            m
-            for piece in find_pieces([inside], is_complex, tol, rng).pieces
-            for _, m in piece.members
-        )
-        parts = sorted((m.shape[2] for m in members for _ in range(m.shape[1])), reverse=True)
-        irreps = {c.label: a for c, a in zip(layout.components, amounts.tolist(), strict=True) if a}
-        blocks.append(BasisBlock(tuple(columns.tolist()), irreps, tuple(parts)))
+    """Find the blocks that a basis gives, and what each contains."""
+    basis = _UserBasis(analysis, given)
+    couplings = basis.couplings()
+    count, block_of = connected(len(given), *np.nonzero(couplings > analysis.tol))
+    blocks = tuple(basis.block(np.flatnonzero(block_of == k)) for k in range(count))
     error = unitarity_defect(given)
     return BasisCheck(
-        error <= tol,
-        error,
-        tuple(blocks),
-        float(strength[block[:, None] != block].max(initial=0.0)),
+        orthogonal=error <= analysis.tol,
+        orthogonality_error=error,
+        blocks=blocks,
+        off_block=float(couplings[block_of[:, None] != block_of].max(initial=0.0)),
     )
+
+
+class _UserBasis:
+    """A user's basis Q, with its columns scaled to length 1, beside the compared matrices."""
+
+    def __init__(self, analysis: Analysis, given: Array) -> None:
+        self.group = analysis.group
+        self.tol = analysis.tol
+        self.vectors = _unit_columns(given)
+        self.inverse = np.linalg.inv(self.vectors)
+        self.matrices = [matrix.unfolded(self.group) for matrix in analysis.family]
+        self.rng = stream("basis check", analysis.seed)
+
+    def couplings(self) -> Array:
+        """Return the largest modulus that each entry of `inv(Q) A Q` has in any of the matrices."""
+        largest = np.zeros(self.vectors.shape)
+        for matrix in self.matrices:
+            np.maximum(largest, np.abs(self.inverse @ (matrix @ self.vectors)), out=largest)
+        return largest
+
+    def block(self, columns: Array) -> BasisBlock:
+        """Describe some columns that the matrices couple to no others."""
+        irreps = self._dimensions_by_irrep(columns)
+        return BasisBlock(tuple(columns.tolist()), irreps, self._irreducible_sizes(columns))
+
+    @cached_property
+    def _shares(self) -> Array:
+        """The diagonal of `inv(Q) P Q` for each component's projector P, as [column, component]."""
+        adapted = dense(self.group.basis.matrix)
+        overlaps = ((self.inverse @ adapted) * (adjoint(adapted) @ self.vectors).T).real
+        return np.add.reduceat(overlaps, [span.start for span in self.group.layout.columns], axis=1)
+
+    def _dimensions_by_irrep(self, columns: Array) -> dict[str, float]:
+        """Return how many dimensions of some columns' span lie in each isotypic component."""
+        computed = self._shares[columns].sum(axis=0)
+        whole = np.round(computed)
+        is_whole = np.abs(computed - whole) <= max(self.tol, WHOLE_DIMENSIONS_ERROR)
+        dimensions = np.where(is_whole, whole, computed).tolist()
+        pairs = zip(self.group.layout.components, dimensions, strict=True)
+        return {component.label: dimension for component, dimension in pairs if dimension}
+
+    def _irreducible_sizes(self, columns: Array) -> tuple[int, ...]:
+        """Return the sizes of the finest blocks within some columns' span, largest first."""
+        span = np.linalg.qr(self.vectors[:, columns])[0]
+        restricted = [adjoint(span) @ (matrix @ span) for matrix in self.matrices]
+        is_complex = self.group.layout.is_complex or np.iscomplexobj(self.vectors)
+        sizes = []
+        for piece in find_pieces([restricted], is_complex, self.tol, self.rng).pieces:
+            for _, copies in piece.members:
+                _, repeats, size = copies.shape
+                sizes += [size] * repeats
+        return tuple(sorted(sizes, reverse=True))
+
+
+def _unit_columns(basis: Array) -> Array:
+    """Scale each column to length 1, and refuse a singular basis."""
+    lengths = np.linalg.norm(basis, axis=0)
+    if lengths.min() == 0 or np.linalg.cond(scaled := basis / lengths) > SINGULAR_BASIS_CONDITION:
+        raise InputError("basis is singular: its columns are linearly dependent")
+    return scaled
+
+
+def basis_verdict(check: BasisCheck) -> list[str | Table]:
+    """Return the paragraphs and the table that report on a basis."""
+    shape = "orthogonal" if check.orthogonal else "not orthogonal"
+    splits = "does not block-diagonalise the matrices"
+    if check.block_diagonalizes:
+        finest = "the finest possible" if check.finest else "not the finest possible"
+        splits = f"gives {counted(len(check.blocks), 'block')}, {finest}"
+    figures = (
+        f"Q* Q differs from I by {check.orthogonality_error:.1e}, and the largest entry "
+        f"outside the blocks is {check.off_block:.1e}."
+    )
+    if not check.orthogonal and check.orthogonality_error <= SUGGESTED_BASIS_ERROR:
+        enough = sufficient_tolerance(check.orthogonality_error)
+        figures += f"\nIf the basis is rounded, pass tol={enough:.0e}."
+    rows = [("columns", "order", "irreps (dimensions)", "finest"), *map(_cells, check.blocks)]
+    return [f"Your basis is {shape}, and {splits}.", Table(rows, "<><"), figures]
+
+
+def _cells(block: BasisBlock) -> tuple[str, int, str, str]:
+    """Return a block's row of that table."""
+    irreps = ", ".join(f"{label} ({dimension:.4g})" for label, dimension in block.irreps.items())
+    verdict = "yes" if block.finest else "no: " + " + ".join(map(str, block.parts))
+    return _listed(block.columns), len(block.columns), irreps, verdict
+
+
+def _listed(columns: tuple[int, ...]) -> str:
+    """Write ascending indices as a range if they are consecutive, and otherwise one by one."""
+    first, last = columns[0], columns[-1]
+    if 0 < last - first < len(columns):
+        return f"{first}-{last}"
+    shown = ", ".join(map(str, columns[:MOST_LISTED_COLUMNS]))
+    return shown + ", ..." if len(columns) > MOST_LISTED_COLUMNS else shown

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from symred._core.aliases import Matrix
 from symred._output.display import Displayed, Table, Tabular, counted
 from symred.decomposition._component import Component
-from symred.decomposition._decomposition import Decomposition
-from symred.decomposition.comparison._basis_check import BasisCheck
-from symred.decomposition.comparison._findings import Analysis
+from symred.decomposition._decomposition import Decomposition, block_form
+from symred.decomposition.comparison._analysis import Analysis
+from symred.decomposition.comparison._basis_check import BasisCheck, basis_verdict
 
 _MEANINGS = {
     "missing term": "adding the absent matrices undoes it",
@@ -25,13 +26,22 @@ class Finding(Displayed):
 
     Attributes
     ----------
-    labels
+    labels : tuple of str
         The group's components that are involved.
-    pieces
+    pieces : tuple of Component
         The numeric components that take their place.
-    cause
+    cause : str
         "missing term", "zero pattern", "symmetry" or "relation": the first that fully explains it.
         "symmetry" is tried only if the `detect` extra is installed.
+
+    Examples
+    --------
+    >>> import symred
+    >>> mirror = [1, 0, 3, 2]
+    >>> A = [[2, 1, 0, 0], [1, 2, 0, 0], [0, 0, 7, 3], [0, 0, 3, 7]]
+    >>> finding = symred.compare([mirror], [A]).findings[0]
+    >>> finding.labels, [piece.label for piece in finding.pieces], finding.cause
+    (('1a',), ['1a.1', '1a.2'], 'zero pattern')
     """
 
     labels: tuple[str, ...]
@@ -51,12 +61,25 @@ class Comparison(Tabular):
 
     Attributes
     ----------
-    group, numeric
+    group, numeric : Decomposition
         The decomposition that holds for every invariant matrix, and the finest for these.
-    findings
-        One `Finding` for each place where the two differ.
-    basis
-        The `BasisCheck` of the basis that was passed in, or None.
+    findings : tuple of Finding
+        One for each place where the two differ.
+    basis : BasisCheck or None
+        The verdict on the basis that was passed in, if any was.
+
+    Examples
+    --------
+    >>> import symred
+    >>> mirror = [1, 0, 3, 2]
+    >>> A = [[2, 1, 0, 0], [1, 2, 0, 0], [0, 0, 7, 3], [0, 0, 3, 7]]
+    >>> report = symred.compare([mirror], [A])
+    >>> report.finer
+    True
+    >>> [component.size for component in report.group.components]
+    [2, 2]
+    >>> [component.size for component in report.numeric.components]
+    [1, 1, 1, 1]
     """
 
     group: Decomposition
@@ -74,35 +97,44 @@ class Comparison(Tabular):
 
     @property
     def held_by(self) -> dict[str, list[Any]]:
-        """For each label, the names or indices of the matrices whose removal alone splits it."""
-        return {label: list(names) for label, names in self._holders.items()}
+        """A dict with a list for each label: the matrices whose removal alone splits its block.
+
+        They are given by name or index, and are found on first use.
+        """
+        return {label: list(names) for label, names in self._essential_matrices.items()}
 
     @cached_property
-    def _holders(self) -> dict[str, list[Any]]:
-        return self._analysis.holders()
+    def _essential_matrices(self) -> dict[str, list[Any]]:
+        return self._analysis.essential_matrices()
 
     @property
     def _may_rest_on_grading(self) -> bool:
-        return self.finer and any(r.grading for r in self._analysis.present.values())
+        return self.finer and any(matrix.grading for matrix in self._analysis.family)
 
     def _headline(self) -> str:
         count = counted(len(self._analysis.present), "matrix", "matrices")
         verdict = "the group explains all the structure"
         if self.finer:
             verdict = f"{counted(len(self.findings), 'finding')} beyond the group"
-        if self.numeric._is_uncertain or self._may_rest_on_grading:
+        if block_form(self.numeric).is_uncertain or self._may_rest_on_grading:
             verdict += ", but the findings are uncertain"
-        return f"Comparison for {count} of order {self.group._layout.dimension:,}: {verdict}"
+        return f"Comparison for {count} of order {self._analysis.rep.dimension:,}: {verdict}"
 
     def _describe(self) -> Sequence[str | Table]:
+        verdict = basis_verdict(self.basis) if self.basis else []
+        return [self._headline(), self._table(), "\n".join(self._notes()), *verdict]
+
+    def _table(self) -> Table:
         about = {label: (f._events[label], f.cause) for f in self.findings for label in f.labels}
-        rows: list[Sequence[object]] = [
-            ("irrep", "kind", "repeats", "group size", "numeric size", "finding", "cause")
-        ]
+        header = ["irrep", "kind", "repeats", "group size", "numeric size"]
+        rows: list[list[object]] = [[*header, "finding", "cause"]]
         for c, sizes in zip(self.group.components, self._sizes, strict=True):
-            rows.append((c.label, c.kind, c.repeats, c.size, sizes, *about.get(c.label, ("", ""))))
+            rows.append([c.label, c.kind, c.repeats, c.size, sizes, *about.get(c.label, ("", ""))])
         if not self.finer:
-            rows = [row[:5] for row in rows]
+            rows = [row[: len(header)] for row in rows]
+        return Table(rows, "<<>>><")
+
+    def _notes(self) -> list[str]:
         notes = [
             "Each irrep has one square block of the size shown, which appears `repeats` times."
         ]
@@ -112,12 +144,16 @@ class Comparison(Tabular):
         ]
         if self._analysis.absent and any(f.cause == "missing term" for f in self.findings):
             notes.append(f"Absent: {', '.join(map(repr, self._analysis.absent))}.")
-        notes.append(self.numeric._margins())
+        notes.append(block_form(self.numeric).margins_in_words())
         if self._may_rest_on_grading:
             notes.append(
                 "Some rows are so much larger than the rest, as by a penalty, that the two hardly "
                 "couple. A finding may show only that, so it is uncertain; compare again with "
                 "those rows removed or rescaled."
             )
-        checked = self.basis._describe() if self.basis else []
-        return [self._headline(), Table(rows, "<<>>><"), "\n".join(notes), *checked]
+        return notes
+
+
+def compared_matrices(report: Comparison) -> list[Matrix]:
+    """Return the matrices that a report is about, each scaled to norm 1."""
+    return [folded.matrix for folded in report._analysis.family]

@@ -12,7 +12,8 @@ from symred._core.inputs import generator, named_matrices, one_of, tolerance
 from symred._core.linalg import largest_entry, spectral_norm
 from symred._core.row_scales import graded
 from symred._output.progress import working
-from symred.decomposition._basis import Basis, Placement, placed
+from symred.decomposition._basis import Basis
+from symred.decomposition._basis_placements import Placement, placed
 from symred.decomposition._component import Component, Layout
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition.numeric._simple_components import Piece, Pieces, find_pieces

@@ -10,13 +10,13 @@ from scipy import linalg
 
 from symred._core.aliases import Array, Matrix
 from symred._core.linalg import adjoint, dense
+from symred._core.tolerances.blocks import DEFLATED_ENERGY_SHARE
 from symred._core.tolerances.penalties import TIER
 
 #: Each correction of a subspace gains about twelve digits, so this many serve any range of floats.
-MOST_CORRECTIONS = 30
+MOST_DEFLATIONS = 30
 #: Another round is worth its cost if it gains this factor in accuracy.
-GAIN = 100
-_EPSILON = float(np.finfo(float).eps)
+WORTHWHILE_RITZ_GAIN = 100
 
 
 def graded_eigh(
@@ -26,25 +26,28 @@ def graded_eigh(
     if span is None:
         values, vectors = linalg.eigh(dense(stiffness), mass if mass is None else dense(mass))
     else:
-        values, vectors = ritz_pairs(stiffness, mass, span)
-    is_open = np.ones(len(values), dtype=bool)
+        values, vectors = _ritz_pairs(stiffness, mass, span)
+    # The pending eigenvalues are a tier below the largest of their round, and may yet improve.
+    is_pending = np.ones(len(values), dtype=bool)
     while True:
-        reach = np.abs(values[is_open]).max()
-        is_open &= np.abs(values) < reach / TIER
-        if not is_open.any():
+        largest = np.abs(values[is_pending]).max()
+        is_pending &= np.abs(values) < largest / TIER
+        if not is_pending.any():
             break
         # An eigenvalue that is itself left by cancellation cannot be divided by.
-        is_firm = ~is_open & (np.abs(values) > magnitudes(stiffness, vectors) / TIER)
-        rest = _deflated(stiffness, values[is_firm], vectors[:, is_firm], vectors[:, is_open])
-        if reach <= GAIN * magnitudes(stiffness, rest).min():
+        is_reliable = ~is_pending & (np.abs(values) > magnitudes(stiffness, vectors) / TIER)
+        rest = _deflated(
+            stiffness, values[is_reliable], vectors[:, is_reliable], vectors[:, is_pending]
+        )
+        if largest <= WORTHWHILE_RITZ_GAIN * magnitudes(stiffness, rest).min():
             break
-        values[is_open], vectors[:, is_open] = ritz_pairs(stiffness, mass, rest)
+        values[is_pending], vectors[:, is_pending] = _ritz_pairs(stiffness, mass, rest)
     order = np.argsort(values, kind="stable")
     return values[order], vectors[:, order]
 
 
-def ritz_pairs(stiffness: Matrix, mass: Matrix | None, span: Array) -> tuple[Array, Array]:
-    """Return the best eigenvalues and vectors within the span of some columns."""
+def _ritz_pairs(stiffness: Matrix, mass: Matrix | None, span: Array) -> tuple[Array, Array]:
+    """Return the best eigenvalues and vectors within the span of some columns (Rayleigh–Ritz)."""
     gram = adjoint(span) @ (span if mass is None else mass @ span)
     values, mixing = linalg.eigh(adjoint(span) @ (stiffness @ span), gram)
     return values, span @ mixing
@@ -57,9 +60,10 @@ def magnitudes(matrix: Matrix, vectors: Array) -> Array:
 
 def _deflated(stiffness: Matrix, values: Array, vectors: Array, rest: Array) -> Array:
     """Take from `rest` what it has of the large eigenvectors, until that carries no energy."""
-    for _ in range(MOST_CORRECTIONS):
+    for _ in range(MOST_DEFLATIONS):
         shares = adjoint(vectors) @ (stiffness @ rest) / values[:, None]
         rest = rest - vectors @ shares
-        if (np.abs(values) @ np.abs(shares) ** 2 <= _EPSILON * magnitudes(stiffness, rest)).all():
+        removed_energy = np.abs(values) @ np.abs(shares) ** 2
+        if (removed_energy <= DEFLATED_ENERGY_SHARE * magnitudes(stiffness, rest)).all():
             break
     return rest

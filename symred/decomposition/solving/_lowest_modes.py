@@ -1,21 +1,51 @@
-"""The lowest eigenvalues of a large sparse Hermitian pencil, with none missed."""
+"""The lowest eigenvalues of a large sparse Hermitian pencil, with none missed.
 
-from typing import Any
+Lanczos's method runs on the inverse, shifted to below the spectrum. It can overlook copies of a
+multiple eigenvalue, so Sylvester's law of inertia checks the count: `K - σ M` has as many negative
+pivots as there are eigenvalues below σ.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from symred._core.aliases import Array, Matrix
+from symred._core.aliases import Array, Matrix, Rng
 from symred._core.linalg import adjoint, gaussian
 from symred._core.randomness import stream
 from symred._core.superlu import symmetric_lu
+from symred._core.tolerances.blocks import FIRST_LANCZOS_SHIFT, MULTIPLE_EIGENVALUE_GAP
 from symred.decomposition.solving._graded_eigh import graded_eigh, magnitudes
 from symred.errors import InputError, NumericalError
 
+#: Each run finds at least one more copy of a multiple eigenvalue, and usually several. More runs
+#: would serve higher multiplicities, and make a failure slower.
+LANCZOS_RUNS = 12
+#: A shift that is not yet below the spectrum grows by this factor. Each try costs a factorisation,
+#: so the steps are long.
+LANCZOS_SHIFT_GROWTH = 100
+#: Bisections that take back the overshoot of such a step, to within a few percent of the shift.
+LANCZOS_SHIFT_BISECTIONS = 12
+
 NOT_DEFINITE = "M must be positive definite, but has an eigenvalue that is zero or negative"
-#: Eigenvalues this near each other, relative to their terms, count as one multiple value.
-CLUSTER = 1e-11
-ATTEMPTS = 12
+
+
+class _Factored(NamedTuple):
+    """An LDL* factorisation and its number of negative pivots. Both are None if it broke down."""
+
+    factors: Any
+    negative_pivots: int | None
+
+    @property
+    def is_definite(self) -> bool:
+        return self.negative_pivots == 0
+
+
+class _Shift(NamedTuple):
+    """A number σ below the spectrum, and the factors of `K - σ M`."""
+
+    value: float
+    factors: Any
 
 
 def lowest_modes(
@@ -23,77 +53,82 @@ def lowest_modes(
 ) -> tuple[Array, Array]:
     """Return the lowest values of `K x = λ M x`, with M-orthonormal vectors.
 
-    Lanczos's method runs on the inverse, shifted to below the spectrum. It can overlook copies
-    of a multiple eigenvalue, so Sylvester's law of inertia checks the count. `scale` is the
-    ratio of K's entries to M's, away from any penalties.
+    M must stay definite when the diagonal `massless` is taken from it. `scale` is the ratio of K's
+    entries to M's, away from any penalties.
     """
     n = stiffness.shape[0]
-    one = sparse.eye_array(n, format="csr")
-    mass = one if mass is None else sparse.csr_array(mass)
-    if massless is not None and _factored(mass - sparse.diags_array(massless))[1] != 0:
+    mass = sparse.eye_array(n, format="csr") if mass is None else sparse.csr_array(mass)
+    if massless is not None and not _factored(mass - sparse.diags_array(massless)).is_definite:
         raise InputError(NOT_DEFINITE)
-    shift, factors = _shift_below(stiffness, mass, scale)
-    rng, vectors = stream("Lanczos start"), np.zeros((n, 0))
-    for _ in range(ATTEMPTS):
-        more = _lanczos(stiffness, mass, shift, factors, vectors, count, rng)
+    shift = _shift_below(stiffness, mass, scale)
+    rng = stream("Lanczos start")
+    vectors = np.zeros((n, 0))
+    for _ in range(LANCZOS_RUNS):
+        more = _lanczos(stiffness, mass, shift, vectors, count, rng)
         values, vectors = graded_eigh(stiffness, mass, np.hstack([vectors, more]))
         values, vectors = values[:count], vectors[:, :count]
-        # Copies of the last value that lie beyond `count` do not matter.
-        edge = values[-1] - CLUSTER * (magnitudes(stiffness, vectors[:, -1:])[0] or scale)
-        if _factored(stiffness - edge * mass)[1] == np.count_nonzero(values < edge):
+        # Copies of the last value that lie beyond `count` do not matter, so count just below it.
+        terms = magnitudes(stiffness, vectors[:, -1:])[0] or scale
+        edge = values[-1] - MULTIPLE_EIGENVALUE_GAP * terms
+        if _factored(stiffness - edge * mass).negative_pivots == np.count_nonzero(values < edge):
             return values, vectors
     raise NumericalError(
         f"Lanczos's method missed some of the lowest {count} eigenvalues of a block"
     )
 
 
-def _factored(matrix: Matrix) -> tuple[Any, int]:
-    """Return an LDL* factorisation and its number of negative pivots, or -1 if it broke down."""
+def _factored(matrix: Matrix) -> _Factored:
     factors = symmetric_lu(matrix)
     if factors is None or not np.array_equal(factors.perm_r, factors.perm_c):
-        return None, -1
-    return factors, int(np.count_nonzero(factors.U.diagonal().real < 0))
+        return _Factored(None, None)
+    return _Factored(factors, int(np.count_nonzero(factors.U.diagonal().real < 0)))
 
 
-def _shift_below(stiffness: Matrix, mass: Matrix, scale: float) -> tuple[float, Any]:
-    """Return a shift just below the spectrum, with the factors of the shifted matrix."""
-    above, shift = 0.0, -1e-8 * scale
-    while (found := _factored(stiffness - shift * mass))[1] != 0:
-        above, shift = shift, 100 * shift
+def _shift_below(stiffness: Matrix, mass: Matrix, scale: float) -> _Shift:
+    """Return a shift just below the spectrum. If K is semidefinite, the first try serves."""
+    shift = -FIRST_LANCZOS_SHIFT * scale
+    too_high = 0.0
+    while not (factored := _factored(stiffness - shift * mass)).is_definite:
+        too_high, shift = shift, LANCZOS_SHIFT_GROWTH * shift
         if not np.isfinite(shift):
             raise NumericalError(
                 "no shift lies below the spectrum of a block; is M nearly singular?"
             )
-    for _ in range(12 if above else 0):
-        middle = (above + shift) / 2
-        if (trial := _factored(stiffness - middle * mass))[1] == 0:
-            shift, found = middle, trial
-        else:
-            above = middle
-    if above:
+    if too_high:
+        for _ in range(LANCZOS_SHIFT_BISECTIONS):
+            middle = (too_high + shift) / 2
+            if _factored(stiffness - middle * mass).is_definite:
+                shift = middle
+            else:
+                too_high = middle
         # Too near an eigenvalue, the others would drown in the inverse's rounding errors.
-        shift -= above - shift
-        found = _factored(stiffness - shift * mass)
-    return shift, found[0]
+        shift -= too_high - shift
+        factored = _factored(stiffness - shift * mass)
+    return _Shift(shift, factored.factors)
 
 
 def _lanczos(
-    stiffness: Matrix, mass: Matrix, shift: float, factors: Any, known: Array, count: int, rng: Any
+    stiffness: Matrix, mass: Matrix, shift: _Shift, known: Array, count: int, rng: Rng
 ) -> Array:
     """Return the lowest eigenvectors that are M-orthogonal to the known ones."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-    dtype, weighted = np.result_type(stiffness.dtype, mass.dtype), mass @ known
+    dtype = np.result_type(stiffness.dtype, mass.dtype)
+    weighted = mass @ known
 
     def solve(right: Array) -> Array:
-        solution = factors.solve(right - weighted @ (adjoint(known) @ right))
+        solution = shift.factors.solve(right - weighted @ (adjoint(known) @ right))
         return solution - known @ (adjoint(weighted) @ solution)
 
-    inverse = LinearOperator(stiffness.shape, solve, dtype=dtype)
-    start = gaussian(rng, stiffness.shape[0], dtype.kind == "c")
     try:
-        return eigsh(
-            stiffness.astype(dtype), count, mass.astype(dtype), sigma=shift, OPinv=inverse, v0=start
-        )[1]
+        _, vectors = eigsh(
+            stiffness.astype(dtype),
+            count,
+            mass.astype(dtype),
+            sigma=shift.value,
+            OPinv=LinearOperator(stiffness.shape, solve, dtype=dtype),
+            v0=gaussian(rng, stiffness.shape[0], dtype.kind == "c"),
+        )
     except ArpackError as error:
         raise NumericalError(f"Lanczos's method failed on a block: {error}") from None
+    return vectors

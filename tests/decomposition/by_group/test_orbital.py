@@ -90,7 +90,7 @@ def test_the_hypercubes_blocks_are_its_eigenvalues_and_need_no_square_array():
     close(spectrum, [(2 * k - d, math.comb(d, k)) for k in range(d + 1)], 1e-10)
     assert found.components[0].label in ("1.1", "1.2")
     close(found.eigh(adjacency, count=2).values, [-d, 2 - d], 1e-10)
-    with pytest.raises(LimitError, match="dense basis of order 65,536"):
+    with pytest.raises(LimitError, match="dense basis of size 65,536"):
         _ = found.basis
     with pytest.raises(NotInvariantError, match="generator"):
         found.blocks(adjacency + sparse.coo_array(([1e-7], ([5], [9])), shape=(n, n)))
@@ -106,7 +106,7 @@ def test_compare_works_on_a_group_without_a_table():
 
 def test_suborbits_that_are_too_fine_fail_the_count_of_dimensions(monkeypatch):
     # With no elements to test on, two random ones do not generate this stabiliser.
-    monkeypatch.setattr(_orbital, "QUIET_ELEMENTS", 0)
+    monkeypatch.setattr(_orbital, "SUBORBIT_TRIALS", 0)
     group = catalog.wreath_product(catalog.cyclic(2), catalog.cyclic(16))
     with pytest.raises(_orbital.NumericalError, match="did not add up"):
         decompose(group, method="orbital")

@@ -1,0 +1,85 @@
+"""Refine a group's decomposition to the finest one that some invariant matrices share."""
+
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from symred._core.aliases import Array, Matrix
+from symred.decomposition._basis import Basis
+from symred.decomposition._component import Component, Layout
+from symred.decomposition._decomposition import Decomposition
+from symred.decomposition.comparison._analysis import Analysis
+from symred.decomposition.numeric import (
+    Piece,
+    basis_of,
+    layout_of,
+    measured_misfit,
+    within_tolerance,
+)
+
+
+class NumericStep(NamedTuple):
+    """The finest decomposition. Its component p comes from `pieces[p]` of the group's blocks."""
+
+    decomposition: Decomposition
+    pieces: list[Piece]
+    #: The analysis at the tolerance that the search needed.
+    analysis: Analysis
+
+
+def numeric_step(analysis: Analysis, executor: Executor | None) -> NumericStep:
+    """Split the group's blocks, so that the result as a whole is within the tolerance."""
+    step, _ = within_tolerance(partial(_attempt, analysis, executor), analysis.tol)
+    return step
+
+
+def _attempt(
+    analysis: Analysis, executor: Executor | None, search_tol: float
+) -> tuple[NumericStep, float]:
+    """Split the blocks at a tolerance. Also return how far the result misses the matrices."""
+    group, family = analysis.group, analysis.family
+    search = analysis._replace(tol=search_tol)
+    found = search.split(family, analysis.all_blocks, executor)
+    pieces = sorted(found.pieces, key=lambda p: (sorted(p.copies()), -p.size, p.kind))
+    basis = _refined_basis(group.basis, pieces)
+    bound = found.dropped + max(folded.error for folded in family)
+    dropped = measured_misfit(basis, [folded.matrix for folded in family], bound, group.tol)
+    decomposition = Decomposition(
+        basis, sparse_input=group.sparse_input, tol=group.tol, margins=(dropped, found.kept)
+    )
+    return NumericStep(decomposition, pieces, search), dropped
+
+
+def _refined_basis(coarse: Basis, pieces: list[Piece]) -> Basis:
+    """Return the basis in which every copy of the coarse blocks falls into its pieces."""
+    layout = coarse.layout
+    copies = [
+        np.arange(span.start, span.stop).reshape(-1, size)
+        for span, size in zip(layout.columns, layout.orders, strict=True)
+    ]
+    fine = layout_of(pieces, copies, _labels(pieces, layout.components), layout.is_complex)
+    return Basis(fine, partial(_refined_matrix, coarse, fine, pieces, copies))
+
+
+def _refined_matrix(
+    coarse: Basis, fine: Layout, pieces: list[Piece], copies: list[Array]
+) -> Matrix:
+    is_sparse = not isinstance(coarse.matrix, np.ndarray)
+    return coarse.matrix @ basis_of(fine, pieces, copies, is_sparse)
+
+
+def _labels(pieces: Sequence[Piece], components: Sequence[Component]) -> list[str]:
+    """Label pieces after their blocks: T2 if whole, T2.1 and T2.2 if split, T1=T2.1 if shared."""
+    totals = Counter(k for piece in pieces for k in piece.copies())
+    seen = Counter[int]()
+    labels = []
+    for piece in pieces:
+        blocks = sorted(piece.copies())
+        seen.update(blocks)
+        parts = (components[k].label + (f".{seen[k]}" if totals[k] > 1 else "") for k in blocks)
+        labels.append("=".join(parts))
+    return labels
