@@ -1,0 +1,21 @@
+"""Pictures, with matplotlib from the `plot` extra.
+
+Each function draws on `ax`, or on a new figure, and returns the axes. Meaning is carried by shape,
+line style and text, so the pictures read in grey too. The colours are Okabe and Ito's.
+
+`_canvas` has what all pictures share. `_block_pictures` draws decompositions and spectra, and
+`_structure_pictures` draws trusses and densities.
+"""
+
+from symred.errors import MissingExtraError
+
+try:
+    from symred.plot._block_pictures import blocks, comparison, coupling_gap, spectrum
+    from symred.plot._structure_pictures import density, truss
+except ImportError:
+    raise MissingExtraError(
+        'symred.plot needs matplotlib: pip install matplotlib, or pip install ".[plot]" in a '
+        "clone of symred"
+    ) from None
+
+__all__ = ["blocks", "comparison", "coupling_gap", "density", "spectrum", "truss"]
