@@ -1,4 +1,9 @@
-"""Exact character tables, with indicators and labels."""
+"""Exact character tables, with indicators and labels.
+
+`_table` has the public `CharacterTable`. Its values come from `_dixon_schneider`, or for symmetric
+groups from `_murnaghan_nakayama`. `_lettering` sorts and labels the rows, and for point groups
+`_mulliken` does. `_cyclotomic` writes the values exactly.
+"""
 
 from symred.characters._dixon_schneider import eigenvalue_counts as eigenvalue_counts
 from symred.characters._table import KIND_BY_INDICATOR as KIND_BY_INDICATOR

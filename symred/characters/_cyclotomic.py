@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from symred._core.aliases import Array
+from symred._core.tolerances.generators import EQUAL_CHARACTER_VALUES
 from symred.characters._dixon_schneider import eigenvalue_counts
 from symred.groups import prime_powers
 
 if TYPE_CHECKING:
     from sympy import Expr
 
-#: Computed values agree to 1e-12, and sums of a few roots of unity differ by far more than this.
-EQUAL = 1e-9
+#: sympy may evaluate cos(2πj/n) up to this n. It would write some later ones as towers of square
+#: roots.
+EVALUATED_COSINE_ORDER = 6
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -64,8 +66,10 @@ class RootSum:
     def _term_text(self, j: int) -> str:
         if j == 0:
             return ""
-        top = 2 * j if self.real else j
-        top, bottom = top // math.gcd(top, self.n), self.n // math.gcd(top, self.n)
+        # A cosine's angle is written as a multiple of π, and a root's as a multiple of 2π.
+        multiple = 2 * j if self.real else j
+        common = math.gcd(multiple, self.n)
+        top, bottom = multiple // common, self.n // common
         if self.real:
             return f"cos({top if top > 1 else ''}π/{bottom})"
         return f"ζ{bottom}" + (str(top).translate(_SUPERSCRIPTS) if top > 1 else "")
@@ -77,8 +81,7 @@ class RootSum:
             angle = 2 * pi * Rational(j, self.n)
             if not self.real:
                 return exp(I * angle)
-            # sympy would write some of these cosines as towers of square roots.
-            return cos(angle, evaluate=self.n // math.gcd(j, self.n) <= 6)
+            return cos(angle, evaluate=self.n // math.gcd(j, self.n) <= EVALUATED_COSINE_ORDER)
 
         return Add(*(count * term(j) for j, count in self.terms))
 
@@ -90,25 +93,34 @@ def exact_value(on_powers: Array) -> Cyclotomic:
     """Return χ(g) exactly, from χ(1), χ(g), χ(g²), ... up to the order of g."""
     n = len(on_powers)
     value = complex(on_powers[1 % n])
+    # The Galois conjugates of χ(g) are the values on the other generators of its cyclic group.
     conjugates = on_powers[np.gcd(np.arange(n), n) == 1]
-    others = conjugates[np.abs(conjugates - value) > EQUAL]
+    others = conjugates[np.abs(conjugates - value) > EQUAL_CHARACTER_VALUES]
     if len(others) == 0:
         return Quadratic(2 * round(value.real))
-    if np.abs(others - others[0]).max() <= EQUAL:
+    if np.abs(others - others[0]).max() <= EQUAL_CHARACTER_VALUES:
         return _quadratic(value, complex(others[0]))
     counts = _shortened(eigenvalue_counts(on_powers).astype(int))
-    real = abs(value.imag) <= EQUAL
+    real = abs(value.imag) <= EQUAL_CHARACTER_VALUES
     if real:
-        counts[1 : (n + 1) // 2] += counts[: n // 2 : -1]
-        if n % 2 == 0:
-            counts[0] -= counts[n // 2]
-        counts = counts[: (n + 1) // 2]
-        if n % 4 == 0:
-            counts[n // 4] = 0
+        counts = _as_cosines(counts)
     return RootSum(n, tuple((int(j), int(counts[j])) for j in np.flatnonzero(counts)), real)
 
 
+def _as_cosines(counts: Array) -> Array:
+    """From the coefficients of exp(2πi j/n) in a real sum, give those of cos(2πj/n), j < n/2."""
+    n = len(counts)
+    counts[1 : (n + 1) // 2] += counts[: n // 2 : -1]
+    # cos π is -1, and cos(π/2) is 0.
+    if n % 2 == 0:
+        counts[0] -= counts[n // 2]
+    if n % 4 == 0:
+        counts[n // 4] = 0
+    return counts[: (n + 1) // 2]
+
+
 def _quadratic(value: complex, conjugate: complex) -> Quadratic:
+    """Return a quadratic integer from its value and its Galois conjugate."""
     difference = value - conjugate
     square = round((difference**2).real)
     b = math.prod(p ** (e // 2) for p, e in prime_powers(abs(square)).items())
@@ -125,6 +137,7 @@ def _shortened(counts: Array) -> Array:
 
 
 def _sum_text(terms: list[tuple[int, str]]) -> str:
+    """Write a sum of terms (coefficient, name), without zero terms or needless ones."""
     text = "".join(
         ("-" if count < 0 else "+") + (str(abs(count)) if abs(count) > 1 or not name else "") + name
         for count, name in terms

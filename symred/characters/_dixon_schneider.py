@@ -1,4 +1,4 @@
-"""Irreducible characters as the common eigenvectors of the class matrices.
+"""The Dixon–Schneider algorithm: characters as the common eigenvectors of the class matrices.
 
 Schneider's part splits the space with as few, and as small, classes as will do. Dixon's part
 recovers from each value the integers that make it exact. Between them the eigenspaces are found
@@ -6,122 +6,166 @@ in floating point, not modulo a prime: scaled by the class sizes, the class matr
 so their eigenspaces are perfectly conditioned and LAPACK finds them at once.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
-from symred._core.aliases import Array
+from symred._core.aliases import Array, Matrix, Rng
 from symred._core.clustering import runs
 from symred._core.linalg import SPARSE_FILL, adjoint, dense
 from symred._core.randomness import stream
+from symred._core.tolerances.generators import (
+    CHARACTER_INTEGRALITY,
+    CHARACTER_VALUE_ERROR,
+    CLASS_EIGENVALUE_GAP,
+    CLASS_MATRIX_ASYMMETRY,
+    SCHNEIDER_VARIATION,
+)
 from symred.errors import NumericalError
 from symred.groups import ListedClasses
 
-#: Eigenvalues χ(g)/χ(1) nearer than this wait for another class. It bounds the error of an
-#: eigenspace by about 1e-11.
-GAP = 1e-5
-#: How far from an integer a computed multiplicity may be. A wrong table is off by order 1.
-INTEGRAL = 1e-4
+#: With up to this many classes, a dense class matrix is quicker however few nonzeros it has.
+SPARSE_CLASS_COUNT = 100
 
 
 def irreducible_characters(classes: ListedClasses) -> Array:
     """Return the table's values [irrep, class], with the rows in no particular order."""
     if len(classes) == classes.chain.order:
-        return _dual_group(classes)
+        return _abelian_characters(classes)
     vectors = _common_eigenvectors(classes).T
     vectors = vectors * (np.abs(vectors[:, :1]) / vectors[:, :1])
     values = vectors * np.sqrt(classes.chain.order / classes.sizes)
     values = values.astype(complex, order="C")
+    # Dixon's step: rebuild the values from whole multiplicities, which removes their errors.
     for cycle in classes.cycles:
         values[:, cycle] = np.fft.ifft(eigenvalue_counts(values[:, cycle]), norm="forward")
-    if np.round(values[:, 0].real) @ np.round(values[:, 0].real) != classes.chain.order:
+    degrees = np.round(values[:, 0].real)
+    if degrees @ degrees != classes.chain.order:
         raise NumericalError("the squares of the computed degrees do not sum to the group's order")
-    return _tidy(values)
+    return _with_exact_halves(values)
 
 
 def eigenvalue_counts(values: Array) -> Array:
     """From χ(1), χ(g), χ(g²), ... count how often each exp(2πi j/n) is an eigenvalue of g."""
     counts = np.fft.fft(values, norm="forward")
     whole = np.round(counts.real)
-    if (error := np.abs(counts - whole).max()) > INTEGRAL or whole.min() < 0:
+    if (error := np.abs(counts - whole).max()) > CHARACTER_INTEGRALITY or whole.min() < 0:
         raise NumericalError(
             f"a character value is not a sum of roots of unity (off by {error:.1e})"
         )
     return whole
 
 
-def _tidy(values: Array) -> Array:
+def _with_exact_halves(values: Array) -> Array:
     """Make real and imaginary parts exact where they are multiples of one half."""
     parts = values.view(float)
     halves = np.round(2 * parts) / 2 + 0.0
-    np.copyto(parts, halves, where=np.abs(parts - halves) < 1e-12)
+    np.copyto(parts, halves, where=np.abs(parts - halves) < CHARACTER_VALUE_ERROR)
     return values
+
+
+class _Eigenspace(NamedTuple):
+    """A common eigenspace of the class matrices so far, which contains several characters."""
+
+    #: Orthonormal columns, or None for the whole space.
+    basis: Array | None
+    #: Flags the classes whose matrices would split it.
+    is_split_by: Array
 
 
 def _common_eigenvectors(classes: ListedClasses) -> Array:
     """Return unit columns proportional to `χ √|C|`, one for each character."""
-    roots, rng = np.sqrt(classes.sizes), stream("class matrix phases")
-    whole = np.eye(len(classes))
-    done, pending = [], [whole]
+    roots = np.sqrt(classes.sizes)
+    rng = stream("class matrix phases")
+    done = []
+    pending = [_Eigenspace(None, np.arange(len(classes)) > 0)]
     by_cost = np.lexsort((-classes.orders, classes.sizes))
-    splits = [np.arange(len(classes)) > 0]
     for j in by_cost.tolist():
-        if not any(flags[j] for flags in splits):
+        if not any(space.is_split_by[j] for space in pending):
             continue
-        matrix = classes.product_counts(j) * (roots[:, None] / roots / classes.sizes[j])
-        if np.abs(matrix - matrix.T).max() > GAP**2:
-            matrix = matrix * np.exp(2j * np.pi * rng.random())
-        matrix = (matrix + adjoint(matrix)) / 2
-        if len(matrix) > 100 and np.count_nonzero(matrix) < SPARSE_FILL * matrix.size:
-            matrix = sparse.csr_array(matrix)
-        spaces, pending, splits = list(zip(pending, splits, strict=True)), [], []
-        for space, flags in spaces:
-            parts = [space]
-            if flags[j]:
-                if space is whole:
-                    values, rotated = np.linalg.eigh(dense(matrix))
-                else:
-                    values, vectors = np.linalg.eigh(adjoint(space) @ (matrix @ space))
-                    rotated = space @ vectors
-                parts = [rotated[:, run] for run in runs(values, GAP)]
-            for part in parts:
+        matrix = _hermitian_class_matrix(classes, j, rng)
+        spaces, pending = pending, []
+        for space in spaces:
+            if not space.is_split_by[j]:
+                pending.append(space)
+                continue
+            for part in _eigenspaces_within(matrix, space.basis):
                 if part.shape[1] == 1:
                     done.append(part)
                 else:
-                    pending.append(part)
-                    splits.append(_splitting_classes(part, roots) if flags[j] else flags)
+                    pending.append(_Eigenspace(part, _splitting_classes(part, roots)))
     if pending:
         raise NumericalError("the class matrices did not separate all irreducible characters")
     return np.hstack(done)
 
 
+def _hermitian_class_matrix(classes: ListedClasses, j: int, rng: Rng) -> Matrix:
+    """Return a Hermitian matrix whose eigenvalues are the real parts of χ(g)/χ(1), for class j.
+
+    Where those values are complex, a random phase comes first, so that conjugates are told apart.
+    """
+    roots = np.sqrt(classes.sizes)
+    matrix = classes.product_counts(j) * (roots[:, None] / roots / classes.sizes[j])
+    if np.abs(matrix - matrix.T).max() > CLASS_MATRIX_ASYMMETRY:
+        matrix = matrix * np.exp(2j * np.pi * rng.random())
+    matrix = (matrix + adjoint(matrix)) / 2
+    if len(matrix) > SPARSE_CLASS_COUNT and np.count_nonzero(matrix) < SPARSE_FILL * matrix.size:
+        return sparse.csr_array(matrix)
+    return matrix
+
+
+def _eigenspaces_within(matrix: Matrix, basis: Array | None) -> list[Array]:
+    """Split an invariant subspace, or the whole space, into a Hermitian matrix's eigenspaces."""
+    if basis is None:
+        values, vectors = np.linalg.eigh(dense(matrix))
+    else:
+        values, coordinates = np.linalg.eigh(adjoint(basis) @ (matrix @ basis))
+        vectors = basis @ coordinates
+    return [vectors[:, run] for run in runs(values, CLASS_EIGENVALUE_GAP)]
+
+
 def _splitting_classes(space: Array, roots: Array) -> Array:
     """Flag the classes on which χ(g)/χ(1) is not constant in a space: Schneider's test."""
     rows = space / roots[:, None] / np.linalg.norm(space[0])
-    return np.linalg.norm(rows - np.outer(rows @ rows[0].conj(), rows[0]), axis=1) > GAP / 10
+    return (
+        np.linalg.norm(rows - np.outer(rows @ rows[0].conj(), rows[0]), axis=1)
+        > SCHNEIDER_VARIATION
+    )
 
 
-def _dual_group(classes: ListedClasses) -> Array:
+def _abelian_characters(classes: ListedClasses) -> Array:
     """Extend the characters of an abelian group one generator at a time, in whole numbers.
 
-    A value is held as its exponent a in exp(2πi a/e), where e is the group's exponent.
+    A value is stored as its exponent a in exp(2πi a/e), where e is the group's exponent.
     """
-    chain, exponent = classes.chain, int(np.lcm.reduce(classes.orders))
-    members, table = np.zeros((len(chain.shape), 1), dtype=np.intp), np.zeros((1, 1), np.int32)
+    chain = classes.chain
+    exponent = int(np.lcm.reduce(classes.orders))
+    # The subgroup so far, and its table [character, member]. It begins as the identity alone.
+    members = np.zeros((len(chain.shape), 1), dtype=np.intp)
+    table = np.zeros((1, 1), np.int32)
     for letter in chain.generators:
         element = chain.elements_of([letter])
+        powers = chain.powers(element[:, 0], classes.orders[classes.index(element)[0]] + 1)
         place = np.full(chain.order, -1)
         place[chain.rank(members)] = np.arange(members.shape[1])
-        powers = chain.powers(element[:, 0], classes.orders[classes.index(element)[0]] + 1)
         inside = place[chain.rank(powers[:, 1:])]
+        # The least power that lies in the subgroup is the subgroup's index in the next one.
         index = 1 + int(np.argmax(inside >= 0))
-        # The generator's value is any index-th root of the value of its index-th power.
-        steps = np.arange(index, dtype=np.int32)
-        roots = table[:, inside[index - 1]] // index + steps[:, None] * (exponent // index)
-        table = (roots[:, :, None, None] * steps[:, None] + table[:, None, :]) % exponent
-        table = table.reshape(len(roots) * roots.shape[1], -1)
-        count = members.shape[1]
-        members = chain.multiply(
-            np.repeat(powers[:, :index], count, axis=1), np.tile(members, index)
-        )
-    unity = _tidy(np.exp(2j * np.pi * np.arange(exponent) / exponent))
-    return unity[table[:, np.argsort(classes.index(members))]]
+        table = _extended_table(table, inside[index - 1], index, exponent)
+        cosets = np.repeat(powers[:, :index], members.shape[1], axis=1)
+        members = chain.multiply(cosets, np.tile(members, index))
+    roots_of_unity = _with_exact_halves(np.exp(2j * np.pi * np.arange(exponent) / exponent))
+    return roots_of_unity[table[:, np.argsort(classes.index(members))]]
+
+
+def _extended_table(table: Array, column: int, index: int, exponent: int) -> Array:
+    """Extend a subgroup's characters to a generator g whose `index`-th power is member `column`.
+
+    The value on g is any `index`-th root of the value on that power. The new columns are the
+    elements `g^k h`, by k and then by the member h.
+    """
+    steps = np.arange(index, dtype=np.int32)
+    roots = table[:, column] // index + steps[:, None] * (exponent // index)
+    extended = (roots[:, :, None, None] * steps[:, None] + table[:, None, :]) % exponent
+    return extended.reshape(roots.size, -1)

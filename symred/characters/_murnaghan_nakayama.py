@@ -16,6 +16,7 @@ def symmetric_characters(shapes: list[Partition]) -> Array:
     that adds a rim hook of that length. All columns with one longest cycle are done at once.
     """
     n = sum(shapes[0])
+    # For each m, the row of each partition of m.
     rows = [{_beads(shape, n): k for k, shape in enumerate(partitions(m, m))} for m in range(n + 1)]
     tables = [np.ones((1, 1), dtype=np.int64)]
     for m in range(1, n + 1):
@@ -42,14 +43,19 @@ def _rim_hooks(rows: list[dict[int, int]], m: int, longest: int) -> dict[int, sp
     found: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
     for beads, row in rows[m].items():
         for k in range(1, longest + 1):
+            # The free places that have a bead k above them are visited from the lowest up.
             free = (beads >> k) & ~beads
             while free:
                 low = free & -free
                 free ^= low
                 passed = (beads & ((low << k) - low)).bit_count()
                 found[k].append((row, rows[m - k][beads ^ low ^ (low << k)], (-1) ** passed))
-    hooks = {}
-    for k, triples in found.items():
-        i, j, signs = np.array(triples).T
-        hooks[k] = sparse.csr_array((signs, (i, j)), shape=(len(rows[m]), len(rows[m - k])))
-    return hooks
+    return {
+        k: _from_triples(triples, (len(rows[m]), len(rows[m - k]))) for k, triples in found.items()
+    }
+
+
+def _from_triples(triples: list[tuple[int, int, int]], shape: tuple[int, int]) -> sparse.csr_array:
+    """Return the integer matrix with these triples (row, column, entry)."""
+    rows, columns, signs = np.array(triples).T
+    return sparse.csr_array((signs, (rows, columns)), shape=shape)

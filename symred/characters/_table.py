@@ -1,49 +1,66 @@
-"""The character table: its order, labels, indicators and printed form."""
+"""The character table: its values, labels, Frobenius–Schur indicators and printed form."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from symred._core import limits
-from symred._core.aliases import Array
+from symred._core.aliases import Array, Kind
 from symred._core.linalg import read_only
-from symred._output.display import MOST_SHOWN, Table, Tabular, counted, letters
+from symred._core.tolerances.generators import CHARACTER_INTEGRALITY, EXACT_FORM_DIGITS
+from symred._output.display import MOST_SHOWN, Table, Tabular, counted
 from symred._output.markup import Formula
 from symred._output.progress import working
 from symred.characters._cyclotomic import Cyclotomic, Quadratic, exact_value
-from symred.characters._dixon_schneider import INTEGRAL, irreducible_characters
-from symred.characters._mulliken import mulliken_labels, typeset
+from symred.characters._dixon_schneider import irreducible_characters
+from symred.characters._lettering import lettered_names
+from symred.characters._mulliken import mulliken_names, typeset
 from symred.characters._murnaghan_nakayama import symmetric_characters
 from symred.errors import NumericalError
-from symred.groups import FiniteGroup, ListedClasses, PointGroup, SymmetricClasses, finite_group
+from symred.groups import FiniteGroup, GroupLike, ListedClasses, finite_group
 
 if TYPE_CHECKING:
     from sympy import Matrix
 
 #: The kind of a real irrep, by the Frobenius–Schur indicator of its complex constituents.
-KIND_BY_INDICATOR = {1: "real", 0: "complex", -1: "quaternion"}
+KIND_BY_INDICATOR: dict[int, Kind] = {1: "real", 0: "complex", -1: "quaternion"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CharacterTable(Tabular):
     """The irreducible characters of a group, with the trivial one first.
 
+    `character_table` makes it. A group with k conjugacy classes has k irreps.
+
     Attributes
     ----------
     values
-        Complex array [irrep, class]. The columns follow `Group.conjugacy_classes`.
+        Complex array of shape (k, k), indexed [irrep, class]. The columns follow
+        `Group.conjugacy_classes`.
     labels
-        Mulliken's labels for real 3×3 matrices, and otherwise the degree and a letter.
+        A tuple of k strings: Mulliken's labels for real 3×3 matrices, and otherwise the degree and
+        a letter.
     degrees
-        The dimension of each irrep over the complex numbers.
+        The dimension of each irrep over the complex numbers, of shape (k,).
     indicators
-        The Frobenius–Schur indicators: 1 for real, 0 for complex and -1 for quaternion kind.
+        The Frobenius–Schur indicators, of shape (k,): 1 for real, 0 for complex and -1 for
+        quaternion kind.
+
+    Examples
+    --------
+    >>> import symred
+    >>> table = symred.character_table(symred.catalog.quaternion())
+    >>> table.labels
+    ('1a', '1b', '1c', '1d', '2a')
+    >>> table.indicators.tolist()
+    [1, 1, 1, 1, -1]
+    >>> table.exact[4, :]
+    Matrix([[2, -2, 0, 0, 0]])
     """
 
     values: Array
@@ -58,7 +75,7 @@ class CharacterTable(Tabular):
 
     @cached_property
     def exact(self) -> Matrix:
-        """The values as a sympy matrix of integers, radicals, cosines and roots of unity."""
+        """The values as a k×k sympy matrix of integers, radicals, cosines and roots of unity."""
         from sympy import ImmutableMatrix, Matrix
 
         forms, index = self._exact_forms(len(self.labels))
@@ -69,7 +86,9 @@ class CharacterTable(Tabular):
     def _exact_forms(self, count: int) -> tuple[list[Cyclotomic], Array]:
         """Return the distinct values in the leading rows and columns, and where each stands."""
         corner = self.values[:count, :count]
-        keys = np.where(corner == np.round(corner.real), corner, np.round(corner, 10))
+        keys = np.where(
+            corner == np.round(corner.real), corner, np.round(corner, EXACT_FORM_DIGITS)
+        )
         _, firsts, index = np.unique(keys, return_index=True, return_inverse=True)
         powers = cache(self._group.classes.powers)
         forms: list[Cyclotomic] = []
@@ -89,27 +108,36 @@ class CharacterTable(Tabular):
 
     def _table(self, count: int) -> Table:
         """Return the leading rows and columns."""
-        forms, index = self._exact_forms(count)
-        texts = [Formula(str(form), form.latex()) for form in forms]
-        sizes, names = self._group.classes.counts[:count], self._class_names[:count]
-        head: list[list[object]] = [["class", *names], ["size", *sizes]]
-        labels: Sequence[object] = self.labels
-        if self._group.is_point_group:
-            pairs = zip(sizes, names, strict=True)
-            head = [["", *(typeset(name, size) for size, name in pairs)]]
-            labels = list(map(typeset, self.labels))
-        body = [[labels[i], *(texts[k] for k in index[i])] for i in range(count)]
+        head = self._header_rows(count)
+        body = self._body_rows(count)
         if min(self.indicators) < 1:
-            for row, kind in zip(body, self.indicators, strict=False):
-                row.append(KIND_BY_INDICATOR[kind])
+            for row, indicator in zip(body, self.indicators, strict=False):
+                row.append(KIND_BY_INDICATOR[indicator])
             head = [[*row, "" if k else "kind"] for k, row in enumerate(head)]
         return Table(head + body, "<>", len(head))
+
+    def _header_rows(self, count: int) -> list[list[object]]:
+        """Return the classes' names and sizes. Chemists write both in one row, as in 2C3."""
+        sizes, names = self._group.classes.counts[:count], self._class_names[:count]
+        if self._group.is_point_group:
+            return [["", *map(typeset, names, sizes)]]
+        return [["class", *names], ["size", *sizes]]
+
+    def _body_rows(self, count: int) -> list[list[object]]:
+        """Return each irrep's label and exact values."""
+        forms, index = self._exact_forms(count)
+        texts = [Formula(str(form), form.latex()) for form in forms]
+        labels: Sequence[object] = self.labels
+        if self._group.is_point_group:
+            labels = list(map(typeset, self.labels))
+        return [[labels[i], *(texts[k] for k in index[i])] for i in range(count)]
 
     def _tables(self) -> list[Table]:
         return [self._table(len(self.labels))]
 
     def _describe(self) -> Sequence[str | Table]:
-        table = self._table(count := min(len(self.labels), MOST_SHOWN))
+        count = min(len(self.labels), MOST_SHOWN)
+        table = self._table(count)
         parts: list[str | Table] = [self._headline(), table]
         if any("ζ" in str(cell) for row in table.rows for cell in row):
             parts.append("ζn stands for exp(2πi/n).")
@@ -118,17 +146,44 @@ class CharacterTable(Tabular):
         return parts
 
 
-def character_table(group: Any) -> CharacterTable:
-    """Return the character table of a `Group`, or of the group that a list generates.
+def character_table(group: GroupLike) -> CharacterTable:
+    """Return the character table of a group.
 
     The table is computed once for each `Group`. Every value is checked to be a sum of roots of
     unity with whole coefficients.
 
+    Parameters
+    ----------
+    group
+        A `Group`, or a list of generators.
+
+    Returns
+    -------
+    CharacterTable
+        One row for each complex irrep, and one column for each conjugacy class.
+
     Raises
     ------
+    InputError
+        If `group` is a list that `Group` refuses.
     LimitError
         If the group has more than 4,000,000 elements or 10,000 classes. A symmetric group on up
         to 30 points may have more elements.
+    NumericalError
+        If the values fail their check.
+
+    Examples
+    --------
+    >>> import symred
+    >>> print(symred.character_table(["(1,2,3)", "(1,2)"]))
+    Character table of a group of order 6, with 3 classes
+    <BLANKLINE>
+    class  1A  2A  3A
+    size    1   3   2
+    -----------------
+    1a      1   1   1
+    1b      1  -1   1
+    2a      2   0  -1
     """
     return table_of(finite_group(group))
 
@@ -145,7 +200,7 @@ def irrep_counts(table: CharacterTable, characters: Array) -> Array:
     weights = table._group.classes.sizes / float(table._group.order)
     products = (np.conj(characters) * weights) @ table.values.T
     whole = np.round(products.real)
-    if (error := np.abs(products - whole).max()) > INTEGRAL or whole.min() < 0:
+    if (error := np.abs(products - whole).max()) > CHARACTER_INTEGRALITY or whole.min() < 0:
         raise NumericalError(f"a multiplicity is not a whole number (off by {error:.1e})")
     return whole.astype(int)
 
@@ -159,58 +214,31 @@ def real_labels(table: CharacterTable) -> dict[int, str]:
 def _compute(group: FiniteGroup) -> CharacterTable:
     group.require_classes(limits.CLASSES, "a character table", "decompose() works without a table")
     classes = group.classes
-    if isinstance(classes, SymmetricClasses):
-        values = symmetric_characters(classes.shapes).astype(complex)
-    else:
-        assert isinstance(classes, ListedClasses)
+    if isinstance(classes, ListedClasses):
         values = irreducible_characters(classes)
-    if group.is_point_group:
-        geometry = PointGroup(group)
-        named = mulliken_labels(geometry, values)
-        order = sorted(range(len(values)), key=lambda i: named[i][0])
-        values = values[order]
-        labels, of_real_forms = [named[i][1] for i in order], [named[i][2] for i in order]
-        class_names = geometry.class_names()
     else:
-        values = values[_row_order(values)]
-        labels = of_real_forms = _lettered(np.round(values[:, 0].real).astype(int).tolist())
-        class_names = [name.upper() for name in _lettered(classes.orders.tolist())]
-
-    weights = np.bincount(classes.squares, classes.sizes, len(classes)) / float(group.order)
-    indicators = np.round((values @ weights).real).astype(int)
-    seconds = set(np.flatnonzero(indicators == 0)[1::2].tolist())
-    real_irreps = {i: of_real_forms[i] for i in range(len(values)) if i not in seconds}
-    if not group.is_point_group:
-        real_irreps |= {i - 1: f"{labels[i - 1]}+{labels[i]}" for i in seconds}
+        values = symmetric_characters(classes.shapes).astype(complex)
+    indicators = _indicators(group, values)
+    if group.is_point_group:
+        names = mulliken_names(group.geometry(), values)
+    else:
+        names = lettered_names(values, indicators, classes.orders)
+    values = values[names.row_order]
+    indicators = indicators[names.row_order]
+    second_conjugates = set(np.flatnonzero(indicators == 0)[1::2].tolist())
     return CharacterTable(
         read_only(values),
-        tuple(labels),
+        tuple(names.labels),
         read_only(np.round(values[:, 0].real).astype(int)),
         read_only(indicators),
         group,
-        tuple(class_names),
-        real_irreps,
+        tuple(names.class_names),
+        {i: label for i, label in enumerate(names.real_labels) if i not in second_conjugates},
     )
 
 
-def _row_order(values: Array) -> Array:
-    """Sort by degree, real characters first, then by falling values; conjugates are neighbours."""
-    nonreal = values.imag != 0
-    leading = np.sign(values.imag[np.arange(len(values)), nonreal.argmax(axis=1)])
-    parts = (
-        np.hstack([values.real, values.imag * leading[:, None]]) if leading.any() else values.real
-    )
-    # An odd scale keeps the values that are simple fractions away from rounding boundaries.
-    scale = 65537.1 if values[:, 0].real.max() < 2**40 else 1.0
-    ranks = (2**62 - np.round(parts * scale).astype(np.int64)).astype(">u8", order="C")
-    _, by_values = np.unique(ranks.view(f"V{ranks[0].nbytes}").ravel(), return_inverse=True)
-    return np.lexsort((-leading, by_values, np.abs(leading), values[:, 0].real))
-
-
-def _lettered(numbers: Iterable[int]) -> list[str]:
-    seen: Counter[int] = Counter()
-    names = []
-    for number in numbers:
-        names.append(f"{number}{letters(seen[number])}")
-        seen[number] += 1
-    return names
+def _indicators(group: FiniteGroup, values: Array) -> Array:
+    """Return the Frobenius–Schur indicator of each character, which is the mean of χ(g²)."""
+    classes = group.classes
+    weights = np.bincount(classes.squares, classes.sizes, len(classes)) / float(group.order)
+    return np.round((values @ weights).real).astype(int)

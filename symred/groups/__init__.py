@@ -1,4 +1,10 @@
-"""Finite groups from generators: parsing, order, elements and conjugacy classes."""
+"""Finite groups from generators: parsing, order, elements and conjugacy classes.
+
+`_group` has the public `Group`. `_parsing` reads its generators, and `_finite_group` has the
+`FiniteGroup` behind it, in which `_membership` looks up a user's element. All group theory is done
+on permutations, in `permutation`. `matrix` converts matrices to permutations, and evaluates
+elements as matrices again. `point` adds the geometry of groups of real 3×3 matrices.
+"""
 
 from symred.groups._finite_group import FiniteGroup as FiniteGroup
 from symred.groups._group import ConjugacyClass, Group
@@ -6,9 +12,9 @@ from symred.groups._group import GroupLike as GroupLike
 from symred.groups._group import as_group as as_group
 from symred.groups._group import finite_group as finite_group
 from symred.groups._group import locate as locate
+from symred.groups._group import with_axes as with_axes
 from symred.groups._parsing import Parsed as Parsed
 from symred.groups._parsing import parse as parse
-from symred.groups.matrix import UNITARY as UNITARY
 from symred.groups.matrix import Action as Action
 from symred.groups.matrix import are_unitary as are_unitary
 from symred.groups.matrix import checked_inverses as checked_inverses
@@ -19,7 +25,6 @@ from symred.groups.permutation import Alphabet as Alphabet
 from symred.groups.permutation import ListedClasses as ListedClasses
 from symred.groups.permutation import Partition as Partition
 from symred.groups.permutation import SchreierTree as SchreierTree
-from symred.groups.permutation import SymmetricClasses as SymmetricClasses
 from symred.groups.permutation import Word as Word
 from symred.groups.permutation import commute as commute
 from symred.groups.permutation import element_orders as element_orders
@@ -30,6 +35,6 @@ from symred.groups.permutation import random_permutations as random_permutations
 from symred.groups.permutation import spanning_layers as spanning_layers
 from symred.groups.point import PointGroup as PointGroup
 from symred.groups.point import point_group_generators as point_group_generators
-from symred.groups.point import with_axes as with_axes
+from symred.groups.point import point_set_isometries as point_set_isometries
 
 __all__ = ["ConjugacyClass", "Group"]

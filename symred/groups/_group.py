@@ -8,16 +8,24 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from scipy import sparse
 
 from symred._core.aliases import Array, ElementLike, Matrix, SympyGroup
 from symred._core.inputs import tolerance, whole_number
-from symred._core.linalg import handed_out
+from symred._core.linalg import dense, handed_out, read_only
 from symred._output.display import Displayed, Table, counted
 from symred.groups._finite_group import FiniteGroup
+from symred.groups._membership import element_coordinates
 from symred.groups._parsing import parse
+from symred.groups.point import mulliken_axes
 
 if TYPE_CHECKING:
     from sympy.combinatorics import PermutationGroup
+
+#: Printing a group should be quick. So its order is computed for that only on this many points,
+#: and only if it is at most this large.
+PRINTED_GROUP_POINTS = 10**5
+PRINTED_GROUP_ORDER = 10**30
 
 
 class Group(Displayed):
@@ -26,10 +34,11 @@ class Group(Displayed):
     Parameters
     ----------
     generators
-        A list of image lists, cycle strings, sympy permutations or square matrices (nested
-        lists, numpy, scipy.sparse or sympy), or a sympy `PermutationGroup`.
+        A list of image lists of shape (n,), cycle strings, sympy permutations or matrices of shape
+        (n, n) (nested lists, numpy, scipy.sparse or sympy), or a sympy `PermutationGroup`. Image
+        lists count from 0. Cycle strings count from 1, unless one of them names point 0.
     degree
-        The number of points. It pads permutations, and is needed if there are no generators.
+        The number of points, n. It pads permutations, and is needed if there are no generators.
     tol
         The error of noisy matrices, relative to their largest entry. Matrices rounded to four
         or more decimals are recognised without it.
@@ -40,10 +49,23 @@ class Group(Displayed):
         For a non-permutation, a singular matrix, NaN or mismatched shapes.
     NotFiniteError
         If the matrices generate an infinite group.
+    LimitError
+        If the degree is too large, or the matrices generate too large a group to identify.
+
+    Examples
+    --------
+    >>> import symred
+    >>> symred.Group(["(1,2,3,4)", "(1,3)"])
+    <Group of order 8, on 4 points, with 2 generators>
+
+    A rotation by 120° is recognised from four decimals:
+
+    >>> symred.Group([[[-0.5, -0.8660], [0.8660, -0.5]]]).order
+    3
     """
 
     def __init__(
-        self, generators: Any = (), *, degree: int | None = None, tol: float | None = None
+        self, generators: GroupLike = (), *, degree: int | None = None, tol: float | None = None
     ) -> None:
         degree = None if degree is None else whole_number(degree, "degree", least=1)
         tol = None if tol is None else tolerance(tol)
@@ -54,12 +76,13 @@ class Group(Displayed):
                 # A group never changes, so a copy can share all that is known about it.
                 self._finite: FiniteGroup = original
                 return
-            degree, generators = degree or original.degree, generators.generators
+            degree = degree or original.degree
+            generators = generators.generators
         self._finite = FiniteGroup(parse(generators, "generators[{}]", degree), tol, original)
 
     @property
     def degree(self) -> int:
-        """The number of points, or the order of the matrices."""
+        """The number of points, or the size n of the n×n matrices."""
         return self._finite.degree
 
     @property
@@ -69,12 +92,16 @@ class Group(Displayed):
 
     @property
     def generators(self) -> tuple[Matrix, ...]:
-        """One image array or matrix for each generator given; rounded ones come polished."""
-        return tuple(map(handed_out, self._given_form))
+        """One image array of shape (n,), or matrix of shape (n, n), for each generator given.
+
+        Rounded matrices come polished.
+        """
+        return tuple(map(handed_out, self._given_generators))
 
     @cached_property
-    def _given_form(self) -> tuple[Matrix, ...]:
-        return tuple(map(self._finite.outward, self._finite.matrices or self._finite.permutations))
+    def _given_generators(self) -> tuple[Matrix, ...]:
+        group = self._finite
+        return tuple(_in_given_form(group, item) for item in group.matrices or group.permutations)
 
     @cached_property
     def conjugacy_classes(self) -> tuple[ConjugacyClass, ...]:
@@ -85,14 +112,53 @@ class Group(Displayed):
             ConjugacyClass(size, order, self._finite, j) for j, (size, order) in enumerate(pairs)
         )
 
-    def class_index(self, element: Any) -> int:
-        """Return the position in `conjugacy_classes` of an element, in any form of generator."""
+    def class_index(self, element: ElementLike | ConjugacyClass) -> int:
+        """Return the position of an element's class in `conjugacy_classes`.
+
+        Parameters
+        ----------
+        element
+            An element in any form that a generator may have, such as an image list of shape (n,),
+            a cycle string or a matrix of shape (n, n). A class stands for its representative.
+
+        Returns
+        -------
+        int
+            The index of the class, which is also its column in the character table.
+
+        Raises
+        ------
+        InputError
+            If `element` is malformed, or is not in the group.
+        LimitError
+            If the group is too large for its classes to be listed.
+
+        Examples
+        --------
+        >>> import symred
+        >>> group = symred.Group(["(1,2,3)", "(1,2)"])
+        >>> group.class_index("(2,3)")
+        1
+        >>> group.conjugacy_classes[1]
+        <Conjugacy class of 3 elements of order 2>
+        """
         return int(self._finite.classes.index(locate(self._finite, element)))
 
     def to_sympy(self) -> PermutationGroup:
-        """Return the group in sympy's form; for matrices, a faithful action on vectors.
+        """Return the group in sympy's form.
 
         sympy multiplies the other way: its `p * q` applies `p` first.
+
+        Returns
+        -------
+        sympy.combinatorics.PermutationGroup
+            The same permutations or, for matrices, a faithful action on vectors.
+
+        Examples
+        --------
+        >>> import symred
+        >>> symred.Group(["(1,2,3,4)", "(1,2)"]).to_sympy().is_solvable
+        True
         """
         from sympy.combinatorics import Permutation, PermutationGroup
 
@@ -100,19 +166,37 @@ class Group(Displayed):
         return PermutationGroup([Permutation(images.tolist()) for images in permutations])
 
     def _describe(self) -> Sequence[str | Table]:
+        group = self._finite
         acts = f"on {counted(self.degree, 'point')}"
-        if self._finite.matrices:
+        if group.matrices:
             acts = f"of {self.degree}×{self.degree} matrices"
-        small = self._finite.known_chain or (
-            self._finite.points <= 10**5 and self._finite.chain_within(10**30)
+        is_order_known = group.known_chain or (
+            group.points <= PRINTED_GROUP_POINTS and group.chain_within(PRINTED_GROUP_ORDER)
         )
-        order = f"of order {self.order:,}, " if small else ""
-        return [f"Group {order}{acts}, with {counted(len(self._finite.permutations), 'generator')}"]
+        order = f"of order {self.order:,}, " if is_order_known else ""
+        return [f"Group {order}{acts}, with {counted(len(group.permutations), 'generator')}"]
 
 
 @dataclass(frozen=True, repr=False)
 class ConjugacyClass(Displayed):
-    """A conjugacy class: its `size`, the `order` of its elements and a `representative`."""
+    """A conjugacy class, as listed in `Group.conjugacy_classes`.
+
+    Attributes
+    ----------
+    size
+        The number of its elements.
+    order
+        The order of each of its elements.
+
+    Examples
+    --------
+    >>> import symred
+    >>> classes = symred.Group(["(1,2,3)", "(1,2)"]).conjugacy_classes
+    >>> [(c.size, c.order) for c in classes]
+    [(1, 1), (3, 2), (2, 3)]
+    >>> classes[0].representative.tolist()
+    [0, 1, 2]
+    """
 
     size: int
     order: int
@@ -121,18 +205,18 @@ class ConjugacyClass(Displayed):
 
     @property
     def representative(self) -> Matrix:
-        """One element, as an image array or a matrix like the group's generators."""
+        """One element, like the generators: an image array of shape (n,), or an n×n matrix."""
         group = self._group
         element = group.classes.elements[:, self._index]
         evaluate = group.action.matrix if group.matrices else group.chain.permutation
-        return group.outward(evaluate(element))
+        return _in_given_form(group, evaluate(element))
 
     def _describe(self) -> Sequence[str | Table]:
         return [f"Conjugacy class of {counted(self.size, 'element')} of order {self.order}"]
 
 
 #: A `Group`, or whatever its constructor takes as generators.
-GroupLike: TypeAlias = Group | Iterable[ElementLike] | SympyGroup
+GroupLike: TypeAlias = Group | Iterable[ElementLike | SympyGroup] | ElementLike | SympyGroup
 
 
 def as_group(value: Any) -> Group:
@@ -145,13 +229,31 @@ def finite_group(value: Any) -> FiniteGroup:
     return as_group(value)._finite
 
 
-def oriented(group: Group, axes: Array) -> Group:
-    """Return the same group, with its labels referred to the columns of `axes` as x, y and z."""
-    result = Group(group)
-    result._finite = group._finite.oriented(axes)
-    return result
-
-
 def locate(group: FiniteGroup, element: Any) -> Array:
     """Return the coordinates of a user's element, for which a class may stand."""
-    return group.locate(element.representative if isinstance(element, ConjugacyClass) else element)
+    if isinstance(element, ConjugacyClass):
+        element = element.representative
+    return element_coordinates(group, element)
+
+
+def with_axes(group: Group, points: Array, near: float) -> Group:
+    """Return the symmetry group of some points, with its labels referred to Mulliken's axes.
+
+    An element fixes a point if it moves it by no more than `near`.
+    """
+    finite = group._finite
+    axes = mulliken_axes(finite.geometry(), points, near) if finite.is_point_group else None
+    if axes is None:
+        return group
+    oriented = Group(group)
+    oriented._finite = finite.oriented(axes)
+    return oriented
+
+
+def _in_given_form(group: FiniteGroup, item: Matrix) -> Matrix:
+    """Copy a permutation or a matrix into the form in which the generators came."""
+    if item.ndim == 1:
+        return read_only(item.astype(np.intp))
+    if group.is_sparse:
+        return sparse.csr_array(item, copy=True)
+    return read_only(dense(item).copy())

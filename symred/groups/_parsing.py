@@ -21,11 +21,16 @@ from symred.errors import InputError
 from symred.groups.matrix import rounding_error
 
 _CYCLES = re.compile(r"\s*(\(\s*(\d+(\s*[,\s]\s*\d+)*\s*)?\)\s*)*", re.ASCII)
+#: A message quotes this many characters of a cycle string, so that it stays readable.
+QUOTED_CYCLE_LENGTH = 60
+#: Only so many digits of a point are read. That is far past the limit on the degree, and Python
+#: refuses to convert a very long number.
+POINT_NUMBER_DIGITS = 30
 
 
 @dataclass(frozen=True)
 class Parsed:
-    """Permutations of one degree, or matrices of one order."""
+    """Permutations of one degree, or matrices of one size."""
 
     items: list[Matrix]
     degree: int
@@ -47,40 +52,58 @@ class Parsed:
         return 0.0 if self.symbolic else rounding_error(self.items)
 
     def matrices(self) -> list[Matrix]:
+        """Return the items as matrices, even if they are permutations."""
         return self.items if self.are_matrices else list(map(permutation_matrix, self.items))
 
 
 def parse(values: Any, name: str, degree: int | None = None, origin: int = 1) -> Parsed:
     """Read a list of generators. `name` is the argument's name, with `{}` for an index."""
-    whole = name.partition("[")[0]
+    argument = name.partition("[")[0]
     if degree is None and is_sympy(values, "PermutationGroup"):
         degree = max(values.degree, 1)
-    values = _as_list(values, whole)
-    if any(isinstance(v, str) and re.search(r"(?<!\d)0+(?!\d)", v) for v in values):
+    values = _as_list(values, argument)
+    if degree is None and not values:
+        raise InputError(f"{argument} is empty; give degree= for the trivial group on some points")
+    if any(map(_names_point_zero, values)):
         origin = 0
-    names = [name.format(i) for i in range(len(values))]
-    items = [_one(value, label, origin) for value, label in zip(values, names, strict=True)]
-    if degree is None and not items:
-        raise InputError(f"{whole} is empty; give degree= for the trivial group on some points")
+    items = [_permutation_or_matrix(v, name.format(k), origin) for k, v in enumerate(values)]
 
     size = degree or max(max(item.shape[0] for item in items), 1)
     limits.require(size, limits.DEGREE, "the degree is {}", "number the points more densely")
     any_matrix = any(item.ndim == 2 for item in items)
-    for k, (value, item) in enumerate(zip(values, items, strict=True)):
+    for k, value in enumerate(values):
         # Cycles name only the points that they move. An image list states its degree.
-        pads = isinstance(value, str) or is_sympy(value, "Permutation", "Cycle") or degree
-        if item.shape[0] != size and (item.ndim == 2 or item.shape[0] > size or not pads):
-            hint = f"; give degree={size} to pad it" if item.ndim == 1 and not degree else ""
-            raise InputError(
-                f"mismatched shapes: {names[k]} has size {item.shape[0]}, "
-                f"where size {size} is needed{hint}"
-            )
-        if item.ndim == 1:
-            item = np.concatenate([item, np.arange(len(item), size)])
-            items[k] = permutation_matrix(item) if any_matrix else item
-    symbolic = all(is_sympy(value, "MatrixBase") and _has_no_floats(value) for value in values)
-    exact = [value.as_immutable() for value in values] if symbolic else []
-    return Parsed(items, size, origin, any(map(sparse.issparse, values)), exact)
+        may_pad = bool(degree) or isinstance(value, str) or is_sympy(value, "Permutation", "Cycle")
+        _require_size(items[k], name.format(k), size, may_pad, is_stated=bool(degree))
+        if items[k].ndim == 1:
+            images = np.concatenate([items[k], np.arange(len(items[k]), size)])
+            items[k] = permutation_matrix(images) if any_matrix else images
+    return Parsed(items, size, origin, any(map(sparse.issparse, values)), _symbolic(values))
+
+
+def _names_point_zero(value: Any) -> bool:
+    return isinstance(value, str) and re.search(r"(?<!\d)0+(?!\d)", value) is not None
+
+
+def _require_size(item: Matrix, name: str, size: int, may_pad: bool, is_stated: bool) -> None:
+    """Refuse an item of another size, except a shorter permutation that may be padded.
+
+    `is_stated` tells whether the user gave the size, as `degree`.
+    """
+    is_permutation = item.ndim == 1
+    if item.shape[0] == size or (is_permutation and may_pad and len(item) < size):
+        return
+    hint = f"; give degree={size} to pad it" if is_permutation and not is_stated else ""
+    raise InputError(
+        f"mismatched shapes: {name} has size {item.shape[0]}, where size {size} is needed{hint}"
+    )
+
+
+def _symbolic(values: list[Any]) -> list[Any]:
+    """Return the values if all are sympy matrices without floating-point entries, and else none."""
+    if all(is_sympy(value, "MatrixBase") and _has_no_floats(value) for value in values):
+        return [value.as_immutable() for value in values]
+    return []
 
 
 def _has_no_floats(matrix: Any) -> bool:
@@ -90,6 +113,7 @@ def _has_no_floats(matrix: Any) -> bool:
 
 
 def _as_list(values: Any, name: str) -> list[Any]:
+    """Return a list of the generators, where one may stand alone and a sympy group for several."""
     if is_sympy(values, "PermutationGroup"):
         return list(values.generators)
     if (
@@ -111,7 +135,7 @@ def _as_list(values: Any, name: str) -> list[Any]:
     return [value for group in groups for value in group]
 
 
-def _one(value: Any, name: str, origin: int) -> Matrix:
+def _permutation_or_matrix(value: Any, name: str, origin: int) -> Matrix:
     if isinstance(value, str):
         return _from_cycles(value, name, origin)
     if is_sympy(value, "Cycle"):
@@ -123,11 +147,12 @@ def _one(value: Any, name: str, origin: int) -> Matrix:
 
 
 def _from_images(values: Array, name: str) -> Array:
+    """Return an image list as integers, or say why it is no permutation."""
     n = len(values)
     if np.iscomplexobj(values) or (values != np.round(values)).any():
         raise InputError(
             f"{name} is not a permutation: its entries are not whole numbers. "
-            "If it is a row of one matrix, pass a list that holds the matrix"
+            "If it is a row of one matrix, pass a list that contains the matrix"
         )
     if n == 0 or (values.min() >= 0 and values.max() < n):
         images = values.astype(np.intp)
@@ -138,20 +163,21 @@ def _from_images(values: Array, name: str) -> Array:
     elif np.array_equal(np.sort(values), np.arange(1, n + 1)):
         fault = "it looks 1-based. Image lists count from 0, so subtract 1 from each entry"
     else:
-        fault = f"it holds {values.min() if values.min() < 0 else values.max():.0f}"
+        fault = f"it contains {values.min() if values.min() < 0 else values.max():.0f}"
         if values.min() < 0:
-            fault += ". If it is a row of one matrix, pass a list that holds the matrix"
+            fault += ". If it is a row of one matrix, pass a list that contains the matrix"
     raise InputError(f"{name} is not a permutation of 0..{n - 1}: {fault}")
 
 
 def _from_cycles(text: str, name: str, origin: int) -> Array:
-    shown = repr(text if len(text) <= 60 else text[:57] + "...")
+    """Return the images of the points up to the largest that a cycle string names."""
+    shown = _quoted(text)
     if not _CYCLES.fullmatch(text):
         raise InputError(f'{name} = {shown} is not a cycle string such as "(1,2,3)(4,5)"')
-    words = [re.findall(r"\d+", cycle) for cycle in text.split(")")[:-1]]
-    if any(len(w) == 1 and len(w[0]) > 1 for w in words) and all(len(w) < 2 for w in words):
+    cycles = [re.findall(r"\d+", cycle) for cycle in text.split(")")[:-1]]
+    if all(len(c) < 2 for c in cycles) and any(len(c) == 1 and len(c[0]) > 1 for c in cycles):
         raise InputError(f'{name} = {shown} moves no point; separate points, as in "(1,2,3)"')
-    points = [int(word[:30]) - origin for cycle in words for word in cycle]
+    points = [int(word[:POINT_NUMBER_DIGITS]) - origin for cycle in cycles for word in cycle]
     size = max(points, default=-1) + 1
     limits.require(size, limits.DEGREE, name + " needs {} points", "number them more densely")
     counts = np.bincount(np.array(points, dtype=np.intp), minlength=1)
@@ -161,5 +187,11 @@ def _from_cycles(text: str, name: str, origin: int) -> Array:
             f"{counts.argmax() + origin} occurs twice. Multiply the cycles out first"
         )
     images = np.arange(size)
-    images[points] = [int(word) - origin for cycle in words for word in cycle[1:] + cycle[:1]]
+    images[points] = [int(word) - origin for cycle in cycles for word in cycle[1:] + cycle[:1]]
     return images
+
+
+def _quoted(text: str) -> str:
+    if len(text) > QUOTED_CYCLE_LENGTH:
+        text = text[: QUOTED_CYCLE_LENGTH - len("...")] + "..."
+    return repr(text)

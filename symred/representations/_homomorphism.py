@@ -8,10 +8,10 @@ from symred._core.diagonal_blocks import Condensed
 from symred._core.linalg import compact, gaussian
 from symred._core.randomness import stream
 from symred._core.signed_permutations import doubled, signed_permutations
+from symred._core.tolerances.generators import UNITARY
 from symred._output.progress import working
 from symred.errors import InputError, LimitError
 from symred.groups import (
-    UNITARY,
     Action,
     FiniteGroup,
     Parsed,

@@ -13,7 +13,7 @@ from sympy.combinatorics import Permutation, PermutationGroup
 
 from symred import Group, InputError, Representation, catalog, decompose
 from symred._core.randomness import stream
-from symred.groups.matrix import _faithful_action
+from symred.groups.matrix import _orbit_seeds
 from symred.groups.permutation import _chain_verification
 from tests.support import cycles, seeds, structure, turn
 
@@ -93,7 +93,7 @@ def test_a_rotation_about_an_axis_from_a_users_seed(seed):
 
 @pytest.mark.parametrize("n", [3, 4, 9])
 def test_a_rotation_that_fixes_the_first_generic_vector(n):
-    fixed = _faithful_action._telling_frame([np.eye(n)])[:, 0, :1]
+    fixed = _orbit_seeds.separating_seed([np.eye(n)])[:, 0, :1]
     frame = np.hstack([fixed, linalg.null_space(fixed.T)])
     rotation = frame @ linalg.block_diag(np.eye(n - 2), turn(2 * np.pi / 5)) @ frame.T
     assert Group([rotation]).order == 5

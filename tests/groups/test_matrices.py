@@ -104,10 +104,10 @@ def test_long_cycles_and_large_reflection_groups():
 @pytest.mark.parametrize(
     ("generators", "message"),
     [
-        ([turn(1)], "turns by 1 radians"),
-        ([turn(1).round(4)], "turns by 1.0"),
-        ([turn(2 * np.pi / 7 + 1e-8)], "turns by"),
-        ([[[0.6, -0.8], [0.8, 0.6]]], "turns by 0.927"),
+        ([turn(1)], "rotates by 1 radians"),
+        ([turn(1).round(4)], "rotates by 1.0"),
+        ([turn(2 * np.pi / 7 + 1e-8)], "rotates by"),
+        ([[[0.6, -0.8], [0.8, 0.6]]], "rotates by 0.927"),
         ([sympy.Matrix([[-500, -866], [866, -500]]) / 1000], "modulus 0.999978"),
         ([[[1, 1], [0, 1]]], "shear"),
         ([[[-1, 0, 0, 0], [0, -1, 0, 0], [0, 0, 1, 0.5], [0, 0, 0, 1]]], "translation"),
@@ -116,9 +116,9 @@ def test_long_cycles_and_large_reflection_groups():
         ([2 * np.eye(2)], "modulus 2"),
         ([MIRROR, turn(1) @ MIRROR], r"generators\[0\] @ generators\[1\]"),
         ([[[-1, 1], [0, 1]], [[-1, 0], [0, 1]]], "shear"),
-        ([turn_z(4), linalg.block_diag(1, turn(2 * np.pi / 5))], "turns by"),
-        ([sparse.kron(sparse.eye_array(50_000), turn(1))], "turns by 1 radians"),
-        (hidden([np.kron(np.eye(120), turn(1))], np.random.default_rng(0)), "turns by 1 radians"),
+        ([turn_z(4), linalg.block_diag(1, turn(2 * np.pi / 5))], "rotates by"),
+        ([sparse.kron(sparse.eye_array(50_000), turn(1))], "rotates by 1 radians"),
+        (hidden([np.kron(np.eye(120), turn(1))], np.random.default_rng(0)), "rotates by 1 radians"),
     ],
 )
 def test_infinite_groups_are_refused(generators, message):

@@ -119,8 +119,8 @@ def test_a_few_moved_points_among_many_are_not_overlooked():
     [
         ([[2, 3, 1]], "looks 1-based"),
         ([[0, 0, 1]], "0 occurs 2 times and 2 never"),
-        ([[0, 1, 7]], "holds 7"),
-        ([[0, -1], [1, 0]], "list that holds the matrix"),
+        ([[0, 1, 7]], "contains 7"),
+        ([[0, -1], [1, 0]], "list that contains the matrix"),
         ([[0.5, 1]], "not whole numbers"),
         ([[0, np.nan]], "NaN"),
         ([[1, 0], [1, 2, 0]], "mismatched shapes.*degree=3"),

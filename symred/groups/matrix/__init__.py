@@ -1,27 +1,25 @@
-"""TODO"""
+"""Matrix groups: from matrices to permutations, and from elements back to matrices.
+
+`_faithful_action` is the way in. It lets the generators permute a `_vector_orbit`, which starts
+from `_orbit_seeds`, unless `_finiteness` shows the group to be infinite. `_rounding` tells rounded
+entries from exact ones, and `_kazhdan` polishes those to a true representation. `_evaluation` is
+the way back: the matrices of any elements, in any representation.
+"""
 
 from symred.groups.matrix._evaluation import Action
-from symred.groups.matrix._faithful_action import (
-    UNITARY,
-    are_unitary,
-    is_slightly_off,
-    matrix_group,
-    rescaled,
-)
+from symred.groups.matrix._faithful_action import MatrixGroup, matrix_group
 from symred.groups.matrix._finiteness import checked_inverses
-from symred.groups.matrix._rounding import polish, reach, rounding_error
-from symred.groups.matrix._vector_orbit import VectorOrbit
+from symred.groups.matrix._kazhdan import polish
+from symred.groups.matrix._rounding import are_unitary, is_slightly_off, reach, rounding_error
 
 __all__ = [
-    "UNITARY",
     "Action",
-    "VectorOrbit",
+    "MatrixGroup",
     "are_unitary",
     "checked_inverses",
     "is_slightly_off",
     "matrix_group",
     "polish",
     "reach",
-    "rescaled",
     "rounding_error",
 ]

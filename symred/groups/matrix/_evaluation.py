@@ -11,21 +11,23 @@ from symred._core.aliases import Array, Matrix
 from symred._core.diagonal_blocks import inverse
 from symred._core.linalg import SMALL_ORDER, adjoint, compact, identity, more_unitary
 from symred._core.signed_permutations import doubled, signed_permutations
-from symred.groups.permutation import Chain, Word
+from symred.groups.permutation import Chain, SchreierTree, Word
 
 #: A product of more generators than this has drifted from unitarity, and is brought back.
-LONG_WORD = 200
+DRIFTING_WORD_LENGTH = 200
 #: An orbit with this many entries is found faster in dense form, even if it is sparse.
-SMALL_ORBIT = 500_000
+DENSE_ORBIT_ENTRIES = 500_000
 
 
 class Action:
-    """A homomorphism T from a chain's group to matrices of one order."""
+    """A homomorphism T from a chain's group to matrices of one size."""
 
     def __init__(
         self, chain: Chain, generators: Sequence[Matrix], dimension: int, unitary: bool = True
     ) -> None:
-        self.chain, self.dimension, self.unitary = chain, dimension, unitary
+        self.chain = chain
+        self.dimension = dimension
+        self.unitary = unitary
         self.generators = compact(generators)
         self.is_complex = any(map(np.iscomplexobj, self.generators))
         self._letters: dict[int, Matrix] = {2 * i: m for i, m in enumerate(self.generators)}
@@ -34,15 +36,23 @@ class Action:
 
     @cached_property
     def identity(self) -> Matrix:
-        like = self.generators[0] if self.generators else np.eye(1) if self.is_small else None
-        return identity(self.dimension, like)
+        """The identity matrix, dense or sparse as the generators are."""
+        if self.generators:
+            return identity(self.dimension, self.generators[0])
+        return (
+            np.eye(self.dimension)
+            if self.is_small
+            else sparse.eye_array(self.dimension, format="csr")
+        )
 
     def _dtype(self, vectors: Array) -> type:
         return complex if self.is_complex or np.iscomplexobj(vectors) else float
 
     def letter(self, letter: int) -> Matrix:
         """Return the matrix of a letter of the chain's alphabet."""
-        known, pending = self._letters, [letter]
+        known = self._letters
+        # Letters can be nested too deeply for recursion, so they wait on a stack.
+        pending = [letter]
         while pending:
             if (top := pending.pop()) in known:
                 continue
@@ -64,7 +74,7 @@ class Action:
     def _product(self, word: Word) -> Matrix:
         product = reduce(matmul, map(self.letter, word))
         length = sum(self.chain.alphabet.lengths[letter] for letter in word)
-        return more_unitary(product) if self.unitary and length > LONG_WORD else product
+        return more_unitary(product) if self.unitary and length > DRIFTING_WORD_LENGTH else product
 
     def matrices(self, elements: Array) -> Array:
         """Return the dense matrices of elements, as an array [element, row, column]."""
@@ -78,12 +88,22 @@ class Action:
             return np.einsum("gii->g", self.matrices(elements))
         words = list(map(self.chain.word, elements.T))
         if self.generators and (signed := signed_permutations(self.generators)):
-            n, points = self.dimension, np.arange(self.dimension)
-            letters = self.chain.alphabet.carried_to([doubled(*pair) for pair in signed])
-            images = (reduce(lambda x, s: letters[s].take(x), word[::-1], points) for word in words)
-            return np.array([np.sum(x == points) - np.sum(x == points + n) for x in images], float)
+            return self._signed_traces(signed, words)
         products = (reduce(matmul, map(self.letter, w)) if w else self.identity for w in words)
         return np.array([product.trace() for product in products])
+
+    def _signed_traces(self, signed: Sequence[tuple[Array, Array]], words: list[Word]) -> Array:
+        """Count the unit vectors that each word fixes, less those that it negates."""
+        letters = self.chain.alphabet.carried_to([doubled(*pair) for pair in signed])
+        # Point i is the unit vector e_i, and point n + i is -e_i.
+        points = np.arange(self.dimension)
+        traces = np.empty(len(words))
+        for k, word in enumerate(words):
+            images = points
+            for letter in reversed(word):
+                images = letters[letter].take(images)
+            traces[k] = np.sum(images == points) - np.sum(images == points + self.dimension)
+        return traces
 
     def apply(self, elements: Array, vectors: Array) -> Array:
         """Return the array whose column j is `T(elements[:, j]) @ vectors[:, j]`."""
@@ -104,9 +124,8 @@ class Action:
             grown[:, 0] = images
             for letter, run in tree.branches:
                 sources = grown.take(tree.parent[run], axis=1)
-                grown[:, run] = (self.letter(letter) @ sources.reshape(n, -1)).reshape(
-                    sources.shape
-                )
+                matrix = self.letter(letter)
+                grown[:, run] = (matrix @ sources.reshape(n, -1)).reshape(sources.shape)
             images = grown.reshape(n, -1)
         return images.reshape(n, -1, width)
 
@@ -115,30 +134,30 @@ class Action:
         n, count = self.dimension, len(rows)
         images = sparse.csc_array((np.ones(count), rows, np.arange(count + 1)), shape=(n, count))
         is_dense = isinstance(self.identity, np.ndarray)
-        if is_dense or n * count * self.chain.order <= SMALL_ORBIT:
+        if is_dense or n * count * self.chain.order <= DENSE_ORBIT_ENTRIES:
             full = self.orbit(images.toarray()).transpose(2, 0, 1).reshape(count * n, -1)
             return full if is_dense else sparse.csr_array(full)
         for tree in self.chain.trees[::-1]:
-            width, layer, first = images.shape[1], images, 0
-            layers = [layer]
-            for nodes in tree.layers():
-                runs = [
-                    (x, run) for x, run in tree.branches if nodes.start <= run.start < nodes.stop
-                ]
-                columns = (
-                    (tree.parent[run, None] - first) * width + np.arange(width) for _, run in runs
-                )
-                parts = [
-                    self.letter(x) @ layer[:, c.ravel()]
-                    for (x, _), c in zip(runs, columns, strict=True)
-                ]
-                layer, first = sparse.hstack(parts, format="csc"), nodes.start
-                layers.append(layer)
-            images = sparse.hstack(layers, format="csc")
+            images = self._under_transversal(tree, images)
         listed = images.tocoo()
         ranks, places = np.divmod(listed.coords[1], count)
-        spots = (places * np.intp(n) + listed.coords[0], ranks)
-        return sparse.csr_array((listed.data, spots), shape=(count * n, self.chain.order))
+        coords = (places * np.intp(n) + listed.coords[0], ranks)
+        return sparse.csr_array((listed.data, coords), shape=(count * n, self.chain.order))
+
+    def _under_transversal(self, tree: SchreierTree, vectors: sparse.csc_array) -> sparse.csc_array:
+        """Return `T(u[node]) @ vectors` for all nodes of a tree, side by side, in sparse form."""
+        width = vectors.shape[1]
+        layers = [vectors]
+        first_parent = 0
+        for nodes in tree.layers():
+            parts = []
+            for letter, run in tree.branches:
+                if nodes.start <= run.start < nodes.stop:
+                    columns = (tree.parent[run, None] - first_parent) * width + np.arange(width)
+                    parts.append(self.letter(letter) @ layers[-1][:, columns.ravel()])
+            layers.append(sparse.hstack(parts, format="csc"))
+            first_parent = nodes.start
+        return sparse.hstack(layers, format="csc")
 
     def combine(self, coefficients: Array, vector: Array) -> Array:
         """Return `Σ coefficients[rank of g] T(g) @ vector`, by baby and giant steps.

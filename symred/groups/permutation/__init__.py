@@ -1,58 +1,44 @@
-"""TODO"""
+"""Permutation groups: stabiliser chains and conjugacy classes.
+
+`_words` writes elements as words in the generators. A `_schreier_tree` is one orbit, and a
+`_stabiliser_chain` is a list of those, which numbers the elements. `_schreier_sims` builds it, and
+`_chain_verification` checks it; both use `_random_elements`. `_lazy_chain` builds it only as far
+as a question needs. `_element_orders` and `_cayley_graph` are tools on top of it.
+
+`_conjugacy_classes` finds the classes by listing all elements, and `_symmetric_groups` by cycle
+type. `_class_finder` chooses between them, within limits for which `_class_counts` gives bounds.
+"""
 
 from symred.groups.permutation._cayley_graph import Edges, spanning_layers
-from symred.groups.permutation._class_counts import commute, least_abelian_order, least_class_count
-from symred.groups.permutation._conjugacy_classes import (
-    Classes,
-    ListedClasses,
-    Listing,
-    element_orders,
-    prime_powers,
-)
+from symred.groups.permutation._class_counts import commute
+from symred.groups.permutation._class_finder import ClassFinder
+from symred.groups.permutation._conjugacy_classes import Classes, ListedClasses
+from symred.groups.permutation._element_orders import element_orders, prime_powers
+from symred.groups.permutation._lazy_chain import LazyChain
 from symred.groups.permutation._random_elements import random_permutations
-from symred.groups.permutation._schreier_sims import (
-    MANY_POINTS,
-    is_homomorphism,
-    regular_chain,
-    stabiliser_chain,
-)
+from symred.groups.permutation._schreier_sims import is_homomorphism
 from symred.groups.permutation._schreier_tree import SchreierTree
 from symred.groups.permutation._stabiliser_chain import Chain
-from symred.groups.permutation._symmetric_groups import (
-    Partition,
-    SymmetricClasses,
-    giant_order,
-    partitions,
-    possible_orbits,
-    symmetric_classes,
-)
-from symred.groups.permutation._words import Alphabet, Word, permutation_order
+from symred.groups.permutation._symmetric_groups import Partition, SymmetricClasses, partitions
+from symred.groups.permutation._words import Alphabet, Word
 
 __all__ = [
-    "MANY_POINTS",
     "Alphabet",
     "Chain",
+    "ClassFinder",
     "Classes",
     "Edges",
+    "LazyChain",
     "ListedClasses",
-    "Listing",
     "Partition",
     "SchreierTree",
     "SymmetricClasses",
     "Word",
     "commute",
     "element_orders",
-    "giant_order",
     "is_homomorphism",
-    "least_abelian_order",
-    "least_class_count",
     "partitions",
-    "permutation_order",
-    "possible_orbits",
     "prime_powers",
     "random_permutations",
-    "regular_chain",
     "spanning_layers",
-    "stabiliser_chain",
-    "symmetric_classes",
 ]

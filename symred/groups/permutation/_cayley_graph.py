@@ -18,20 +18,21 @@ class Edges(NamedTuple):
     targets: Array
 
 
-def spanning_layers(moves: Sequence[Array], order: int) -> list[list[Edges]]:
+def spanning_layers(products: Sequence[Array], order: int) -> list[list[Edges]]:
     """Search breadth first from the identity, so that words are as short as they can be.
 
-    `moves[s][g]` numbers the product of letter s and element g, and element 0 is the identity. A
+    `products[s][g]` numbers the product of letter s and element g, and element 0 is the identity. A
     layer's elements are the targets of its edges, in their order.
     """
-    is_new, frontier = np.arange(order) > 0, np.zeros(1, dtype=np.intp)
+    is_new = np.arange(order) > 0
+    frontier = np.zeros(1, dtype=np.intp)
     layers: list[list[Edges]] = []
     while True:
         layer = []
-        for letter, move in enumerate(moves):
-            if len(places := np.flatnonzero(is_new[move[frontier]])):
+        for letter, images in enumerate(products):
+            if len(places := np.flatnonzero(is_new[images[frontier]])):
                 sources = frontier[places]
-                layer.append(Edges(letter, places, sources, move[sources]))
+                layer.append(Edges(letter, places, sources, images[sources]))
                 is_new[layer[-1].targets] = False
         if not layer:
             return layers

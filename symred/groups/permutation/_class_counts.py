@@ -8,17 +8,17 @@ import numpy as np
 from symred._core.aliases import Array
 from symred._core.connectivity import orbits
 from symred.groups.permutation._conjugacy_classes import non_central
+from symred.groups.permutation._element_orders import permutation_order
 from symred.groups.permutation._schreier_sims import stabiliser_chain
 from symred.groups.permutation._stabiliser_chain import Chain
-from symred.groups.permutation._words import permutation_order
 
 #: Generators that are compared in pairs, or whose orders are found. More would take too long.
-MOST_GENERATORS = 8
+MOST_INSPECTED_GENERATORS = 8
 
 
 def commute(generators: Sequence[Array]) -> bool:
     """Tell whether there are a few generators, and they all commute."""
-    return 0 < len(generators) <= MOST_GENERATORS and all(
+    return 0 < len(generators) <= MOST_INSPECTED_GENERATORS and all(
         np.array_equal(a.take(b), b.take(a)) for a, b in combinations(generators, 2)
     )
 
@@ -38,12 +38,12 @@ def least_class_count(chain: Chain) -> int:
     Each central element is a class. And a group has |G| commuting pairs for each class, of which
     a cyclic subgroup C brings |C|².
     """
-    if not (moving := non_central(chain)):
+    if not (noncentral := non_central(chain)):
         return chain.order
-    letters = chain.alphabet.permutations
+    permutations = chain.alphabet.permutations
     central = stabiliser_chain(
-        [letters[s] for s in chain.generators if s not in moving], chain.degree
+        [permutations[s] for s in chain.generators if s not in noncentral], chain.degree
     )
-    first, *others = (letters[s] for s in moving[:MOST_GENERATORS])
+    first, *others = (permutations[s] for s in noncentral[:MOST_INSPECTED_GENERATORS])
     longest = max(map(permutation_order, [first, *others, first.take(others[0])]))
     return max(central.order if central else 1, longest**2 // chain.order)

@@ -9,52 +9,28 @@ import numpy as np
 from symred._core.aliases import Array
 from symred._core.clustering import first_members
 from symred._core.connectivity import orbits
+from symred.groups.permutation._element_orders import element_orders
 from symred.groups.permutation._stabiliser_chain import Chain
 
 #: Elements handled at a time, so that the work stays in the processor's cache.
-CHUNK = 2**15
-#: Base images are looked up in one flat table when it has at most this many entries.
-LOOKUP_ENTRIES = 2**24
+RANKING_CHUNK = 2**15
+#: Base images are looked up in one flat table if it has at most this many entries (64 MB), and at
+#: most this many for each element. A sparser table would not repay its memory.
+RANK_TABLE_ENTRIES = 2**24
+RANK_TABLE_ENTRIES_PER_ELEMENT = 2**12
 
-
-def prime_powers(number: int) -> dict[int, int]:
-    """Return the exponent of each prime factor."""
-    factors: dict[int, int] = {}
-    prime = 2
-    while number > 1:
-        if prime * prime > number:
-            prime = number
-        while number % prime == 0:
-            factors[prime] = factors.get(prime, 0) + 1
-            number //= prime
-        prime += 1
-    return factors
-
-
-def element_orders(chain: Chain, elements: Array) -> Array:
-    """Return the order of each element, one prime at a time."""
-    orders = np.ones(elements.shape[1], dtype=np.intp)
-    if chain.degree * elements.shape[1] <= 2**20:
-        # Few points in all: read the orders off the cycles through the base.
-        count, n = elements.shape[1], chain.degree
-        starts = n * np.arange(count)[:, None]
-        _, cycle = orbits([(chain.apply(elements[:, :, None], np.arange(n)) + starts).ravel()])
-        return np.lcm.reduce(np.bincount(cycle)[cycle[starts + chain.base]], axis=1)
-    for prime, exponent in prime_powers(chain.order).items():
-        power = chain.power(elements, chain.order // prime**exponent)
-        while (pending := power.any(axis=0)).any():
-            orders[pending] *= prime
-            power = chain.power(power, prime)
-    return orders
+#: Gives keys to sort by, the most important first, for an array of elements.
+SortKeys = Callable[[Array], list[Array]]
 
 
 def non_central(chain: Chain) -> list[int]:
     """Return the generating letters that fail to commute with another."""
-    letters, moves, base = chain.generators, chain.alphabet.permutations, chain.base
+    base, letters = chain.base, chain.generators
+    images = chain.alphabet.permutations
     return [
         s
         for s in letters
-        if any((moves[s][moves[t][base]] != moves[t][moves[s][base]]).any() for t in letters)
+        if any((images[s][images[t][base]] != images[t][images[s][base]]).any() for t in letters)
     ]
 
 
@@ -62,11 +38,14 @@ class Classes:
     """A group's conjugacy classes, sorted by element order and size."""
 
     def __init__(self, chain: Chain, elements: Array, counts: list[int], orders: Array) -> None:
-        self.chain, self.orders = chain, orders
+        self.chain = chain
+        #: The order of each class's elements.
+        self.orders = orders
         #: One element of each class, as coordinates [level, class].
         self.elements = elements
         #: The classes' sizes, exactly and for arithmetic.
-        self.counts, self.sizes = counts, np.array(counts, dtype=float)
+        self.counts = counts
+        self.sizes = np.array(counts, dtype=float)
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -88,7 +67,8 @@ class Classes:
     @cached_property
     def cycles(self) -> list[Array]:
         """The classes of `1, g, g², ...` for enough elements g that every class is met."""
-        covered, cycles = np.zeros(len(self), dtype=bool), []
+        cycles = []
+        covered = np.zeros(len(self), dtype=bool)
         for j in np.argsort(-self.orders, kind="stable").tolist():
             if not covered[j]:
                 cycles.append(self.index(self.chain.powers(self.elements[:, j], self.orders[j])))
@@ -98,7 +78,8 @@ class Classes:
     def powers(self, j: int) -> Array:
         """Return the classes of `1, g, g², ...` up to the order of g, for g in class j."""
         cycle = next(cycle for cycle in self.cycles if j in cycle)
-        step, n = int(np.argmax(cycle == j)), len(cycle)
+        n = len(cycle)
+        step = int(np.argmax(cycle == j))
         return cycle[step * np.arange(n // math.gcd(step, n)) % n]
 
 
@@ -117,20 +98,23 @@ class Listing:
         )
 
     def _conjugation(self, letter: int) -> Array:
-        moves = self.chain.alphabet.permutations
-        images = self.chain.all_images(moves[letter ^ 1][self.chain.base])
-        return self.ranks(images, moves[letter])
+        """Return the permutation of the ranks that takes g to `s g s⁻¹`, for a letter s."""
+        permutations = self.chain.alphabet.permutations
+        images = self.chain.all_images(permutations[letter ^ 1][self.chain.base])
+        return self.ranks(images, permutations[letter])
 
     @cached_property
     def _lookup(self) -> Array | None:
+        """The rank that belongs to each key, if such a table is affordable."""
         size = self.chain.degree ** len(self.images)
-        if size > min(LOOKUP_ENTRIES, 2**12 * self.chain.order):
+        if size > min(RANK_TABLE_ENTRIES, RANK_TABLE_ENTRIES_PER_ELEMENT * self.chain.order):
             return None
         table = np.empty(size, dtype=np.int32)
         table[self._keys(self.images)] = np.arange(self.chain.order, dtype=np.int32)
         return table
 
     def _keys(self, base_images: Array) -> Array:
+        """Read each element's base images as the digits of one number."""
         keys = base_images[0].astype(np.intp)
         for row in base_images[1:]:
             keys *= self.chain.degree
@@ -140,28 +124,32 @@ class Listing:
     def ranks(self, base_images: Array, left: Array | None = None) -> Array:
         """Return the ranks of the elements with these base images, each multiplied by `left`."""
         ranks = np.empty(base_images.shape[1], dtype=np.int32)
-        for start in range(0, len(ranks), CHUNK):
-            images = base_images[:, start : start + CHUNK]
+        for start in range(0, len(ranks), RANKING_CHUNK):
+            chunk = slice(start, start + RANKING_CHUNK)
+            images = base_images[:, chunk]
             images = images if left is None else left.take(images)
             if self._lookup is None:
-                ranks[start : start + CHUNK] = self.chain.rank(self.chain.coordinates(images))
+                ranks[chunk] = self.chain.rank(self.chain.coordinates(images))
             else:
-                ranks[start : start + CHUNK] = self._lookup.take(self._keys(images))
+                ranks[chunk] = self._lookup.take(self._keys(images))
         return ranks
 
 
 class ListedClasses(Classes):
     """The classes of a group whose elements are all listed.
 
-    `leading_keys` may give, for an array of elements, keys that take precedence in the sort.
+    They are sorted by any `leading_keys`, then by element order, size and least rank.
     """
 
-    def __init__(self, listing: Listing, leading_keys: Callable[[Array], list[Array]]) -> None:
-        chain, labels, self.listing = listing.chain, listing.labels, listing
-        firsts, sizes = first_members(labels, listing.class_count), np.bincount(labels)
+    def __init__(self, listing: Listing, leading_keys: SortKeys | None = None) -> None:
+        self.listing = listing
+        chain, labels = listing.chain, listing.labels
+        firsts = first_members(labels, listing.class_count)
+        sizes = np.bincount(labels)
         elements = chain.unrank(firsts)
         orders = element_orders(chain, elements)
-        by = np.lexsort((firsts, sizes, orders, *leading_keys(elements)[::-1]))
+        leading = leading_keys(elements) if leading_keys else []
+        by = np.lexsort((firsts, sizes, orders, *leading[::-1]))
         super().__init__(chain, elements[:, by], sizes[by].tolist(), orders[by])
         self._by_rank = np.argsort(by).astype(np.int32).take(labels)
 
@@ -173,7 +161,7 @@ class ListedClasses(Classes):
         return self.by_rank[self.chain.rank(elements)]
 
     def product_counts(self, j: int) -> Array:
-        """Return the matrix whose entry [r, s] counts the x in class j with `g_r x` in class s.
+        """Return the class matrix: entry [r, s] counts the x in class j with `g_r x` in class s.
 
         It costs `classes × |C_j|` products or, by the symmetry of r and j, one for each element.
         """
@@ -186,9 +174,7 @@ class ListedClasses(Classes):
             weight = 1.0
         else:
             left = self.chain.permutation(self.elements[:, j])
-            rows, columns = (
-                self.by_rank,
-                self.by_rank.take(self.listing.ranks(self.listing.images, left)),
-            )
+            rows = self.by_rank
+            columns = self.by_rank.take(self.listing.ranks(self.listing.images, left))
             weight = self.sizes[j] / self.sizes[:, None]
         return np.bincount(rows * np.intp(k) + columns, minlength=k * k).reshape(k, k) * weight

@@ -64,9 +64,11 @@ class Chain:
 
     def powers(self, element: Array, count: int) -> Array:
         """Return the powers `0 .. count - 1` of one element."""
-        images, step = self.base[:, None], self.permutation(element)
+        images = self.base[:, None]
+        step = self.permutation(element)
         while images.shape[1] < count:
-            images, step = np.hstack([images, step.take(images)]), step.take(step)
+            images = np.hstack([images, step.take(images)])
+            step = step.take(step)
         return self.coordinates(images[:, :count])
 
     def permutation(self, element: Array) -> Array:
@@ -108,7 +110,8 @@ class Chain:
 
     def carried_orbit(self, generators: Sequence[Array], point: int) -> Array:
         """Return a point's image under every element, by rank, in another action."""
-        letters, images = self.alphabet.carried_to(generators), np.array([point])
+        letters = self.alphabet.carried_to(generators)
+        images = np.array([point])
         for tree in self.trees[::-1]:
             grown = np.empty((len(tree), len(images)), dtype=np.intp)
             grown[0] = images

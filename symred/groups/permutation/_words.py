@@ -1,15 +1,16 @@
 """Group elements as words in the generators, so that any representation can evaluate them."""
 
-import math
 from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
 
 from symred._core.aliases import Array
-from symred._core.connectivity import orbits
 
 Word = tuple[int, ...]
+
+#: Lengths of words can grow exponentially. They are capped here, so that their sums stay finite.
+WORD_LENGTH_CAP = 1e300
 
 
 def inverse_word(word: Word) -> Word:
@@ -22,12 +23,6 @@ def inverse_permutation(images: Array) -> Array:
     inverse = np.empty_like(images)
     inverse[images] = np.arange(len(images), dtype=images.dtype)
     return inverse
-
-
-def permutation_order(images: Array) -> int:
-    """Return the least common multiple of a permutation's cycle lengths."""
-    lengths = np.bincount(orbits([images])[1])
-    return math.lcm(*np.flatnonzero(np.bincount(lengths)).tolist())
 
 
 class Alphabet:
@@ -50,6 +45,7 @@ class Alphabet:
             self._append(images.astype(np.int32), (), 1.0)
 
     def _append(self, images: Array, word: Word, length: float) -> None:
+        """Add a letter and its inverse."""
         self.permutations += [images, inverse_permutation(images)]
         self.words += [word, inverse_word(word)]
         self.lengths += [length, length]
@@ -67,7 +63,7 @@ class Alphabet:
         images = np.arange(self.degree, dtype=np.int32)
         for letter in reversed(reduced):
             images = self.permutations[letter].take(images)
-        length = min(sum(self.lengths[letter] for letter in reduced), 1e300)
+        length = min(sum(self.lengths[letter] for letter in reduced), WORD_LENGTH_CAP)
         # An empty word would mark a generator, so the identity is spelt out.
         self._append(images, tuple(reduced) or (0, 1), length)
         return len(self.words) - 2

@@ -10,52 +10,57 @@ from symred.errors import InputError
 _GOLDEN = (1 + 5**0.5) / 2
 _INVERSION = -np.eye(3)
 _MIRROR_XY, _MIRROR_XZ = np.diag([1.0, 1, -1]), np.diag([1.0, -1, 1])
-_HALF_TURN_X = np.diag([1.0, -1, -1])
-_THIRD_TURN = np.eye(3)[[2, 0, 1]]
-_FIFTH_TURN = (
+_TWOFOLD_X = np.diag([1.0, -1, -1])
+#: About the diagonal (1, 1, 1), and about a vertex of the icosahedron.
+_THREEFOLD = np.eye(3)[[2, 0, 1]]
+_FIVEFOLD = (
     np.array([[1, -_GOLDEN, _GOLDEN - 1], [_GOLDEN, _GOLDEN - 1, -1], [_GOLDEN - 1, 1, _GOLDEN]])
     / 2
 )
 
 
-def _turn(n: int) -> Array:
-    """Return a turn by 2π/n about z, with exact entries where they are multiples of one half."""
-    parts = np.array([np.cos(2 * np.pi / n), np.sin(2 * np.pi / n)])
-    cos, sin = np.round(2 * parts) / 2 if n in (1, 2, 4) else parts
-    cos = round(2 * cos) / 2 if n in (3, 6) else cos
+def _rotation(n: int) -> Array:
+    """Return the rotation by 2π/n about z, with exact entries where they are multiples of 1/2."""
+    cos, sin = np.cos(2 * np.pi / n), np.sin(2 * np.pi / n)
+    if n in (1, 2, 3, 4, 6):
+        cos = np.round(2 * cos) / 2
+    if n in (1, 2, 4):
+        sin = np.round(sin)
+    # Adding 0.0 removes any -0.0.
     return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]) + 0.0
 
 
 def point_group_generators(name: str) -> list[Array]:
     """Return 3×3 generators, with the principal axis along z."""
     text = re.sub(r"[\s_{}]", "", name).capitalize() if isinstance(name, str) else ""
-    tetrahedral = [_THIRD_TURN, _HALF_TURN_X]
+    tetrahedral = [_THREEFOLD, _TWOFOLD_X]
     named = {
         "Cs": [_MIRROR_XY],
         "Ci": [_INVERSION],
         "T": tetrahedral,
         "Th": [*tetrahedral, _INVERSION],
-        "Td": [_THIRD_TURN, _turn(4) @ _MIRROR_XY],
-        "O": [_THIRD_TURN, _turn(4)],
-        "Oh": [_THIRD_TURN, _turn(4), _INVERSION],
-        "I": [*tetrahedral, _FIFTH_TURN],
-        "Ih": [*tetrahedral, _FIFTH_TURN, _INVERSION],
+        "Td": [_THREEFOLD, _rotation(4) @ _MIRROR_XY],
+        "O": [_THREEFOLD, _rotation(4)],
+        "Oh": [_THREEFOLD, _rotation(4), _INVERSION],
+        "I": [*tetrahedral, _FIVEFOLD],
+        "Ih": [*tetrahedral, _FIVEFOLD, _INVERSION],
     }
     if text in named:
         return named[text]
     if match := re.fullmatch(r"([CDS])([1-9][0-9]{0,4})([vhdi]?)", text):
         n = int(match[2])
         axial = {
-            "C": [_turn(n)],
-            "Cv": [_turn(n), _MIRROR_XZ],
-            "Ch": [_turn(n), _MIRROR_XY],
-            "Ci": [_turn(n), _INVERSION],
-            "S": [_turn(n) @ _MIRROR_XY],
-            "D": [_turn(n), _HALF_TURN_X],
-            "Dh": [_turn(n), _HALF_TURN_X, _MIRROR_XY],
-            "Dd": [_turn(2 * n) @ _MIRROR_XY, _HALF_TURN_X],
+            "C": [_rotation(n)],
+            "Cv": [_rotation(n), _MIRROR_XZ],
+            "Ch": [_rotation(n), _MIRROR_XY],
+            "Ci": [_rotation(n), _INVERSION],
+            "S": [_rotation(n) @ _MIRROR_XY],
+            "D": [_rotation(n), _TWOFOLD_X],
+            "Dh": [_rotation(n), _TWOFOLD_X, _MIRROR_XY],
+            "Dd": [_rotation(2 * n) @ _MIRROR_XY, _TWOFOLD_X],
         }
-        if (family := match[1] + match[3]) in axial and (family != "Ci" or n % 2):
+        family = match[1] + match[3]
+        if family in axial and (family != "Ci" or n % 2):
             return axial[family]
     raise InputError(
         f"name must be the Schoenflies name of a finite point group, not {name!r}. The names are "

@@ -1,0 +1,51 @@
+"""The membership test: find a user's permutation or matrix among the elements of a group."""
+
+from typing import Any
+
+import numpy as np
+
+from symred._core.aliases import Array, Matrix
+from symred._core.linalg import dense, largest_entry
+from symred._core.tolerances.generators import MEMBERSHIP_ERROR
+from symred.errors import InputError
+from symred.groups._finite_group import FiniteGroup
+from symred.groups._parsing import parse
+from symred.groups.matrix import reach
+
+
+def element_coordinates(group: FiniteGroup, element: Any) -> Array:
+    """Return an element's coordinates in the stabiliser chain, or raise `InputError`."""
+    parsed = parse([element], "element", group.degree, group.origin)
+    if len(parsed.items) != 1:
+        raise InputError("element must be one permutation or matrix, not a group")
+    if group.matrices or parsed.are_matrices:
+        found = _matrix_coordinates(group, parsed.matrices()[0], parsed.error(None))
+    else:
+        found = group.chain.locate(parsed.items[0])
+    if found is None:
+        raise InputError("element is not in the group that the generators generate")
+    return found
+
+
+def _matrix_coordinates(group: FiniteGroup, matrix: Matrix, error: float) -> Array | None:
+    """Find the only element that a matrix could be, and return it if the two agree."""
+    candidate = group.chain.coordinates(_base_images(group, matrix)[:, None])[:, 0]
+    if candidate.min() < 0:
+        return None
+    allowed = reach([matrix], max(error, group.error, MEMBERSHIP_ERROR))
+    return candidate if largest_entry(group.action.matrix(candidate) - matrix) <= allowed else None
+
+
+def _base_images(group: FiniteGroup, matrix: Matrix) -> Array:
+    """Return the points to which a matrix takes the base, supposing that it is an element."""
+    if group.condensed:
+        matrix = group.condensed.restrict(matrix)
+    base = group.chain.base
+    if group.on_vectors is not None:
+        return group.on_vectors.nearest_images(matrix, base)
+    # Point i is the unit vector e_i, and point n + i is -e_i.
+    n = matrix.shape[0]
+    columns = dense(matrix[:, base % n]).real * np.where(base < n, 1, -1)
+    rows = np.abs(columns).argmax(axis=0)
+    is_negative = columns[rows, np.arange(len(base))] < 0
+    return (rows + n * is_negative) % group.points
