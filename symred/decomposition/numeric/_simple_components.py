@@ -1,155 +1,169 @@
-"""Decompose independent diagonal blocks, and join the equivalent pieces of different ones."""
+"""Decomposition into simple components: Murota et al.'s first stage, their Algorithm 4.1.
 
-from collections import defaultdict
-from collections.abc import Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass, field
+Its Steps 1 and 2 split the space into the eigenspaces of a random combination of the matrices.
+Where no combination will do, as in their Example 4.3, a product of matrices is used. Step 3 joins
+eigenspaces that some matrix couples. The connected parts of that graph are the simple components.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from symred._core.aliases import Array, Matrix, Rng
+from symred._core.aliases import Array, Rng
 from symred._core.clustering import runs
-from symred._core.linalg import adjoint, nearest_unitary
-from symred._core.randomness import stream
-from symred._core.real_forms import WIDTHS
-from symred._output.progress import mapped
-from symred.decomposition.numeric._finest_structure import Structure, finest, hermitian_parts
-from symred.decomposition.numeric._trial_basis import Cell
-
-_KINDS = {width: kind for kind, width in WIDTHS.items()}
-
-
-@dataclass
-class Piece:
-    """One irreducible block, with its basis vectors [row, repeat, column] in each source."""
-
-    size: int
-    kind: str
-    members: list[tuple[int, Array]] = field(default_factory=list)
-
-    def copies(self) -> dict[int, int]:
-        """Return how often the piece occurs in each source."""
-        counts: dict[int, int] = defaultdict(int)
-        for source, columns in self.members:
-            counts[source] += columns.shape[1]
-        return dict(counts)
+from symred._core.linalg import adjoint, gaussian
+from symred._core.real_forms import UNITS
+from symred._core.tolerances.couplings import (
+    CROWDED_EIGENVALUE_RATIO,
+    MIRRORED_STRENGTH_ERROR,
+    SAFE_EIGENVALUE_GAP,
+    SPLITTING_SPREAD_SHARE,
+    UNIFORM_SINGULAR_RATIO,
+)
+from symred.decomposition.numeric._change_of_basis import KnownDiagonal
+from symred.decomposition.numeric._coupling_strengths import Coupling, Couplings
+from symred.decomposition.numeric._trial_basis import Regrouping, TrialBasis, TrialComponent
 
 
-@dataclass(frozen=True)
-class Pieces:
-    """The finest blocks of all the sources, with the margins of the decision."""
+class Subdivision(NamedTuple):
+    """The components that replace an old one, and a combination that is diagonal in their basis."""
 
-    pieces: list[Piece]
-    dropped: float
-    kept: float
+    regroupings: list[Regrouping]
+    diagonal: KnownDiagonal | None = None
 
 
-@dataclass(frozen=True)
-class _Source:
-    matrices: list[Matrix]
-    signs: list[int]
-    is_complex: bool
-    tol: float
-    seed: int
+class TreeEdge(NamedTuple):
+    """A coupling between two components, which is a multiple of the matrix `unitary`."""
 
-    def structure(self) -> Structure:
-        rng = stream("one source", self.seed)
-        return finest(self.matrices, self.signs, self.is_complex, self.tol, rng)
+    parent: int
+    child: int
+    strength: float
+    unitary: Array
 
 
-def find_pieces(
-    sources: Sequence[Sequence[Matrix]],
-    is_complex: bool,
-    tol: float,
-    rng: Rng,
-    executor: Executor | None = None,
-) -> Pieces:
-    """Decompose `⊕ sources[k][p]`, for all p at once. Each sum has norm at most 1."""
-    jobs = []
-    for matrices, seed in zip(
-        sources, rng.integers(2**62, size=len(sources)).tolist(), strict=True
-    ):
-        parts = [part for matrix in matrices for part in hermitian_parts(matrix, is_complex)]
-        jobs.append(_Source([m for m, _ in parts], [s for _, s in parts], is_complex, tol, seed))
-    structures = mapped(_Source.structure, jobs, "Decomposing blocks", executor)
+class CouplingTree(NamedTuple):
+    """A spanning tree of coupled components. The edge to a parent precedes those from it."""
 
-    alike: dict[tuple[int, int], list[tuple[int, Array]]] = defaultdict(list)
-    for k, structure in enumerate(structures):
-        for cell, columns in zip(structure.cells, structure.columns, strict=True):
-            alike[cell.size, cell.width].append((k, columns))
-    joiner = _Joiner(jobs, rng)
-    pieces = [
-        Piece(size, "complex" if is_complex else _KINDS[width], members)
-        for (size, width), candidates in alike.items()
-        for members in joiner.join(candidates, Cell(size, width, 2))
-    ]
-    dropped = max(structure.dropped for structure in structures) + joiner.dropped
-    return Pieces(pieces, dropped, min(joiner.kept, *(s.kept for s in structures)))
+    root: int
+    edges: list[TreeEdge]
 
 
-class _Joiner:
-    """Sorts irreducible blocks of one size and kind into classes of equivalent ones."""
+# Steps 1 and 2: eigenspaces
 
-    def __init__(self, sources: list[_Source], rng: Rng) -> None:
-        self.sources, self.rng, self.tol = sources, rng, sources[0].tol
-        self.dropped, self.kept = 0.0, np.inf
 
-    def join(
-        self, candidates: list[tuple[int, Array]], twice: Cell
-    ) -> list[list[tuple[int, Array]]]:
-        if len({source for source, _ in candidates}) == 1:
-            return [[candidate] for candidate in candidates]
-        blocks = np.array([self._compressed(*candidate) for candidate in candidates])
-        # Equivalent blocks share the singular values of every combination; its weights sum to 1.
-        weights = self.rng.uniform(1, 2, len(blocks[0]))
-        mixed = np.einsum("p,kpij->kij", weights / weights.sum(), blocks)
-        marks = np.linalg.svd(mixed + 2 * np.eye(blocks.shape[2]), compute_uv=False)
-        order = np.argsort(marks[:, 0])
-        classes: list[list[tuple[int, Array]]] = []
-        for run in runs(marks[order, 0], 4 * self.tol):
-            leaders: dict[int, list[tuple[int, Array]]] = {}
-            for k in np.sort(order[run]).tolist():
-                source, columns = candidates[k]
-                for leader, members in leaders.items():
-                    near = np.abs(marks[k] - marks[leader]).max() <= 4 * self.tol
-                    if near and (turn := self._turn(blocks[leader], blocks[k], twice)) is not None:
-                        members.append((source, columns @ turn))
-                        break
-                else:
-                    leaders[k] = [candidates[k]]
-            classes += leaders.values()
-        self._note_margin(blocks[order], np.array([candidates[k][0] for k in order]))
-        return classes
+def split_by_combination(couplings: Couplings, k: int, rng: Rng) -> Subdivision | None:
+    """Split component k by a random combination of its couplings, unless that is nearly scalar."""
+    combination, weights = _random_combination(couplings, k, rng)
+    values, vectors = np.linalg.eigh(combination)
+    if values[-1] - values[0] < SPLITTING_SPREAD_SHARE * couplings.floor:
+        return None
+    diagonal = _known_diagonal(couplings.trial, weights, values)
+    return Subdivision(_eigenspaces(couplings, k, values, vectors), diagonal)
 
-    def _note_margin(self, blocks: Array, sources: Array) -> None:
-        """Record how near neighbouring blocks of different sources came to being joined."""
-        spectra = np.linalg.svd(blocks + 2 * np.eye(blocks.shape[2]), compute_uv=False)
-        gaps = np.abs(np.diff(spectra, axis=0)).max(axis=(1, 2))
-        apart = (np.diff(sources) != 0) & (gaps > max(self.tol, 2 * self.dropped))
-        self.kept = min(self.kept, float(gaps[apart].min(initial=np.inf)))
 
-    def _compressed(self, source: int, columns: Array) -> list[Array]:
-        first = columns[:, 0]
-        return [adjoint(first) @ (matrix @ first) for matrix in self.sources[source].matrices]
+def split_by_product(couplings: Couplings, k: int, coupling: Coupling) -> list[Regrouping]:
+    """Split component k by B B*, for a coupling B, unless B is a multiple of a unitary matrix."""
+    values = coupling.singular_values
+    if values[-1] - values[0] < couplings.floor and _is_uniform(values[0], values[-1]):
+        return []
+    return _eigenspaces(couplings, k, values, coupling.singular_vectors)
 
-    def _turn(self, leader: Array, other: Array, twice: Cell) -> Array | None:
-        """Return a unitary W with `W* other W = leader`, if the direct sum shows there is one."""
-        b, source = leader.shape[1], self.sources[0]
-        turn = np.ones((1, 1))
-        if b > 1:
-            both = np.zeros((len(leader), 2 * b, 2 * b), dtype=np.result_type(leader, other))
-            both[:, :b, :b], both[:, b:, b:] = leader, other
-            found = finest(list(both), source.signs, source.is_complex, self.tol, self.rng)
-            if found.cells != [twice]:
-                return None
-            # Either half of a copy's basis is a multiple of a unitary intertwiner.
-            halves = found.columns[0].reshape(2, b, 2, b).transpose(0, 2, 1, 3)
-            top, bottom = (max(half, key=np.linalg.norm) for half in halves)
-            turn = nearest_unitary(bottom) @ adjoint(nearest_unitary(top))
-        distance = float(
-            np.linalg.norm(adjoint(turn) @ other @ turn - leader, 2, axis=(1, 2)).max()
-        )
-        if b == 1 and distance > self.tol:
-            return None
-        self.dropped = max(self.dropped, distance)
-        return turn
+
+def _random_combination(couplings: Couplings, k: int, rng: Rng) -> tuple[Array, Array]:
+    """Return a Hermitian matrix on one eigenspace of component k, and its weights [p, i, j].
+
+    It combines the blocks of all residuals p between all the component's eigenspaces i and j, and
+    is about as large as the strongest of them.
+    """
+    trial = couplings.trial
+    component = trial.components[k]
+    blocks = trial.diagonal_block(trial.residuals, k)
+    strengths = couplings.strengths[couplings.eigenspaces(k), couplings.eigenspaces(k)]
+    shares = strengths / (np.linalg.norm(strengths) or 1.0)
+    total = np.zeros((component.eigenspace_dimension,) * 2, dtype=blocks.dtype)
+    for t, unit in enumerate(UNITS[component.width]):
+        weights = shares * gaussian(rng, (len(blocks), *shares.shape), np.iscomplexobj(blocks))
+        term = np.einsum("pij,piajb->ab", weights, blocks)
+        # The first unit is the identity.
+        total += np.kron(unit, np.eye(component.repeats)) @ term if t else term
+    return (total + adjoint(total)) / 2, weights
+
+
+def _known_diagonal(trial: TrialBasis, weights: Array, values: Array) -> KnownDiagonal | None:
+    """In the first round, return the combination of the matrices themselves that was diagonalised.
+
+    Each residual is then its matrix less the mean eigenvalue, and the skew ones have cancelled.
+    """
+    if trial.components != [TrialComponent(1, 1, repeats=trial.dimension)]:
+        return None
+    hermitian_weights = weights.real.ravel() * (trial.signs > 0)
+    means = np.einsum("pii->p", trial.matrices).real / len(values)
+    return KnownDiagonal(hermitian_weights, values + hermitian_weights @ means)
+
+
+def _eigenspaces(couplings: Couplings, k: int, values: Array, vectors: Array) -> list[Regrouping]:
+    """Cut an ascending spectrum at its safe gaps. Near values stay together for another round."""
+    mean_gap = float(values[-1] - values[0]) / len(values)
+    safe_gap = max(SAFE_EIGENVALUE_GAP * couplings.tol, mean_gap / CROWDED_EIGENVALUE_RATIO)
+    # The widest gap is cut in any case, so that the round makes progress.
+    gap = min(couplings.floor, safe_gap, np.diff(values).max() / 2)
+    return [Regrouping(1, [(k, vectors[:, run])]) for run in runs(values, gap)]
+
+
+def _is_uniform(least: float, largest: float) -> bool:
+    """Tell from its extreme singular values whether a block is nearly a multiple of a unitary."""
+    return least >= UNIFORM_SINGULAR_RATIO * largest
+
+
+# Step 3: the graph of couplings
+
+
+def coupling_forest(couplings: Couplings, is_eligible: Array) -> Iterator[CouplingTree]:
+    """Yield a tree for each connected part of the graph of couplings among some components.
+
+    They are maximum spanning trees, since the strongest couplings have the least relative errors.
+    """
+    graph = couplings.between_components()
+    threshold = couplings.floor * (1 - MIRRORED_STRENGTH_ERROR)
+    is_isolated = graph.max(axis=1) < threshold
+    is_waiting = is_eligible.copy()
+    for root in np.flatnonzero(is_eligible).tolist():
+        if not is_waiting[root]:
+            continue
+        is_waiting[root] = False
+        edges = []
+        if not is_isolated[root]:
+            may_join = is_waiting & (couplings.dimensions == couplings.dimensions[root])
+            edges = _prim(couplings, graph, root, may_join, threshold)
+            is_waiting[[edge.child for edge in edges]] = False
+        yield CouplingTree(root, edges)
+
+
+def _prim(
+    couplings: Couplings, graph: Array, root: int, may_join: Array, threshold: float
+) -> list[TreeEdge]:
+    """Find a tree by Prim's algorithm, and strike its members from `may_join`.
+
+    Only a coupling that is nearly a multiple of a unitary matrix can be an edge.
+    """
+    edges = []
+    # For each component outside the tree: its strongest coupling to the tree, and the other end.
+    strengths = graph[root] * may_join
+    parents = np.full(len(graph), root)
+    while strengths[child := int(np.argmax(strengths))] >= threshold:
+        unitary = _unitary_factor(couplings.strongest_between(parents[child], child))
+        if unitary is not None:
+            edges.append(TreeEdge(parents[child], child, strengths[child], unitary))
+            may_join[child] = False
+            is_stronger = may_join & (graph[child] > strengths)
+            strengths[is_stronger] = graph[child, is_stronger]
+            parents[is_stronger] = child
+        strengths[child] = 0.0
+    return edges
+
+
+def _unitary_factor(block: Array) -> Array | None:
+    """Return the unitary matrix of which a block is nearly a multiple, if there is one."""
+    left, values, right = np.linalg.svd(block)
+    return left @ right if _is_uniform(values[-1], values[0]) else None

@@ -5,21 +5,29 @@ rest. A strictly increasing function of a Hermitian matrix has the same eigenspa
 same blocks. One that rises by as much at the size of each tier leaves none of them negligible.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
+from symred._core.diagonal_blocks import BlockType
 from symred._core.linalg import adjoint, dense, spectral_norm
-from symred._core.row_scales import Grading, balanced
+from symred._core.row_scales import Grading, balanced, graded
 from symred._core.tolerances.penalties import ROUNDING_NOISE, TIER
 from symred.decomposition.solving import graded_eigh
 
 
 @dataclass(frozen=True)
 class Compression:
-    """The norm of each tier, and of each row's tier, in a matrix that is scaled to norm 1."""
+    """The function `λ ↦ mean(λ / √(λ² + level²))`, over the levels of a matrix's tiers.
+
+    Attributes
+    ----------
+    levels, row_scales
+        The norm of each tier, and of each row's tier, once the matrix is scaled to norm 1.
+    """
 
     levels: Array
     row_scales: Array
@@ -30,7 +38,7 @@ class Compression:
         limits.require(
             block.shape[0],
             limits.DENSE_ORDER,
-            "the numeric route needs a dense block of order {}",
+            "the numeric route needs a dense block of size {}",
             "remove the penalised rows and columns",
         )
         full = dense(block)
@@ -39,12 +47,14 @@ class Compression:
         return (hermitian + (skew if np.iscomplexobj(full) else skew.real)) / 2
 
     def _of_hermitian(self, part: Array, scales: Array) -> Array:
+        """Apply the function to the eigenvalues of a Hermitian matrix."""
         # The errors of a high tier may exceed a low one, and must not be magnified with it.
         part = part * (np.abs(part) > ROUNDING_NOISE * np.minimum.outer(scales, scales))
         if not part.any():
             return part
         values, vectors = graded_eigh(part)
-        values = values * (np.abs(values) > self.tol * (scales @ np.abs(vectors) ** 2))
+        vector_scales = scales @ np.abs(vectors) ** 2
+        values = values * (np.abs(values) > self.tol * vector_scales)
         images = (values[:, None] / np.hypot(values[:, None], self.levels)).mean(axis=1)
         result = vectors * images @ adjoint(vectors)
         return (result + adjoint(result)) / 2
@@ -59,3 +69,14 @@ def compression(matrix: Matrix, grading: Grading | None, tol: float) -> Compress
         return None
     unit = spectral_norm(balanced(matrix, grading.scales)) / spectral_norm(matrix)
     return Compression(unit * levels, unit * grading.scales, tol)
+
+
+def compress_graded_blocks(
+    types: Sequence[BlockType], matrices: Sequence[Matrix], tol: float
+) -> None:
+    """Compress in place the diagonal blocks of each graded matrix. They are scaled to norm 1."""
+    for p, matrix in enumerate(matrices):
+        if compress := compression(matrix, graded(matrix, None), tol):
+            for part in types:
+                scales = compress.row_scales[part.indices[0]]
+                part.matrices[p] = compress(part.matrices[p], scales)

@@ -32,7 +32,7 @@ parts = st.lists(
 
 
 def seen_in_symmetric_matrices(planned):
-    """A Hermitian matrix of order 1 is real, whatever its kind."""
+    """A Hermitian matrix of size 1 is real, whatever its kind."""
     return sorted(
         (s, r * WIDTH[kind], "real") if s == 1 else (s, r, kind) for s, r, kind in planned
     )
@@ -72,10 +72,10 @@ def test_over_the_complex_numbers_every_kind_splits_further(planned, seed):
     basis = random_unitary(rng, len(matrices[0]), True)
     over_c = {"real": [(1, 1)], "complex": [(1, 1), (1, 1)], "quaternion": [(2, 2)]}
     expected = sorted((a * s, b * r, "complex") for s, r, kind in planned for a, b in over_c[kind])
-    turned = [basis @ m @ basis.conj().T for m in matrices]
-    found = block_diagonalize(turned)
+    rotated = [basis @ m @ basis.conj().T for m in matrices]
+    found = block_diagonalize(rotated)
     assert structure(found) == expected
-    assert_block_form(found, turned)
+    assert_block_form(found, rotated)
     assert structure(block_diagonalize(matrices, field="complex")) == expected
 
 
@@ -110,9 +110,9 @@ def test_a_weak_coupling_is_kept_above_the_tolerance_and_dropped_below(planned, 
 def test_table_1_of_murota_et_al(truss):
     matrices = list(truss.orbit_matrices().values())
     for seed in range(10):
-        turned = hidden(matrices, np.random.default_rng(seed))
-        assert sizes(block_diagonalize(turned, seed=seed)) == CASE_1
-        assert sizes(block_diagonalize(turned[:3], seed=seed)) == CASE_2
+        rotated = hidden(matrices, np.random.default_rng(seed))
+        assert sizes(block_diagonalize(rotated, seed=seed)) == CASE_1
+        assert sizes(block_diagonalize(rotated[:3], seed=seed)) == CASE_2
 
 
 def test_without_mass_two_blocks_of_case_2_become_equal():
@@ -154,8 +154,8 @@ def test_example_4_3_whose_combinations_all_have_a_double_eigenvalue():
     )
     assert sizes(block_diagonalize(matrices)) == [[1, 1], [3, 1]]
     for seed in range(20):
-        turned = hidden(matrices, np.random.default_rng(seed))
-        assert sizes(block_diagonalize(turned, seed=seed)) == [[1, 1], [3, 1]]
+        rotated = hidden(matrices, np.random.default_rng(seed))
+        assert sizes(block_diagonalize(rotated, seed=seed)) == [[1, 1], [3, 1]]
 
 
 def test_the_division_types_of_maehara_and_murota():
@@ -214,7 +214,7 @@ def test_a_large_sparse_family_is_split_by_its_graph():
     pair = gaussian(np.random.default_rng(0), (2, 3, 3))
     found = block_diagonalize([sparse.kron(sparse.eye_array(30_000), m) for m in pair])
     assert sizes(found) == [[3, 30_000]]
-    with pytest.raises(LimitError, match="dense block of order 30,000"):
+    with pytest.raises(LimitError, match="dense block of size 30,000"):
         block_diagonalize([sparse.eye_array(30_000, k=1)])
 
 

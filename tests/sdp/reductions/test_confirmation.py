@@ -8,7 +8,7 @@ from scipy import sparse
 
 from symred import LimitError, sdp
 from symred._core.budgets import OverBudgetError, budget, spend
-from symred.decomposition.numeric._trial_basis import Frame
+from symred.decomposition.numeric import _basis_polishing
 from symred.sdp.reductions._reduce import METHODS
 from symred.sdp.reductions.subspace import _jordan, _minimal_subspace, _restriction, _zero_one
 from symred.sdp.reductions.subspace._simple_ideals import generated
@@ -33,8 +33,10 @@ def test_the_jordan_reduction_keeps_tsirelson_s_bound(level, seed, keep_cones):
 @pytest.mark.parametrize("method", ["auto", "jordan"])
 def test_an_ill_conditioned_search_ends_with_the_0_1_subspace(method, monkeypatch):
     """Swapping the parties fixes 7 of the 85 rows. Unchecked, the search polishes on and on."""
-    steps, polished = [], Frame.polished
-    monkeypatch.setattr(Frame, "polished", lambda *given: steps.append(1) or polished(*given))
+    steps, step = [], _basis_polishing.gauss_newton_step
+    monkeypatch.setattr(
+        _basis_polishing, "gauss_newton_step", lambda *given: steps.append(1) or step(*given)
+    )
     assert sdp.reduce(chsh_moments(6), method=method).ranks == [46, 39]
     assert len(steps) < 100
 
