@@ -1,33 +1,34 @@
-"""TODO"""
+"""Find the signed permutations that fix some data, as the automorphisms of a coloured graph.
+
+_matrix_automorphisms  the public `find_symmetry`, and how it describes matrices to the search
+_automorphism_search   the search, `SymmetrySearch`, which `sdp.find_symmetry` subclasses too
+_row_hashes            hashes of the rows, which reveal rows with the same entries
+_twins                 those rows, which the search is spared
+_signed_graph          the graph, in which a change of sign is a permutation of vertices
+_bliss_budgets         limits on the nodes, time and memory of the graph's search
+_bliss                 the script that runs igraph's bliss within those limits
+_signed_entries        the independent test of each generator that is found
+
+A subclass describes its data three times: as `RowHashes`, as a `SignedGraph` and as
+`SignedEntries`. `signed_permutation_group` makes a `Group` of the generators.
+"""
 
 from symred.decomposition.detection._automorphism_search import (
-    BRIEF,
-    THOROUGH,
-    Attempts,
-    Entries,
-    Search,
-    Signed,
-    checked_generators,
-    matrix_group,
-    row_hashes,
+    SymmetrySearch,
+    can_detect,
+    signed_permutation_group,
 )
 from symred.decomposition.detection._matrix_automorphisms import find_symmetry
-from symred.decomposition.detection._signed_graph import SignedGraph, can_detect, require_igraph
-from symred.decomposition.detection._twins import Twins
+from symred.decomposition.detection._row_hashes import RowHashes
+from symred.decomposition.detection._signed_entries import SignedEntries
+from symred.decomposition.detection._signed_graph import SignedGraph
 
 __all__ = [
-    "BRIEF",
-    "THOROUGH",
-    "Attempts",
-    "Entries",
-    "Search",
-    "Signed",
+    "RowHashes",
+    "SignedEntries",
     "SignedGraph",
-    "Twins",
+    "SymmetrySearch",
     "can_detect",
-    "checked_generators",
     "find_symmetry",
-    "matrix_group",
-    "require_igraph",
-    "row_hashes",
+    "signed_permutation_group",
 ]

@@ -2,7 +2,7 @@
 
 bliss has no limit of its own, but at every node of its search tree igraph lets Python handle a
 pending signal. A handler that leaves its signal pending again therefore counts the nodes. Only a
-main thread can do that, and only a separate process can be stopped or held to a memory limit
+main thread can do that, and only a separate process can be stopped or kept to a memory limit
 without harm to the caller. The request is a pickle on stdin, and the answer goes to stdout.
 """
 
@@ -40,7 +40,7 @@ def search(count: int, edges: bytes, colours: bytes, heuristic: str) -> Callable
 def packed(generators: Images, watched: list[range]) -> bytes:
     """Return each generator's images of the watched vertices, as C integers."""
     return b"".join(
-        array("i", images[own.start : own.stop]) for images in generators for own in watched
+        array("i", images[span.start : span.stop]) for images in generators for span in watched
     )
 
 
@@ -72,6 +72,7 @@ def _within(call: Callable[[], Images], nodes: int, seconds: float) -> Images:
 
 
 def main() -> None:
+    """Answer the request on stdin."""
     sys.path[:], graph, watched, (nodes, seconds, memory) = pickle.load(sys.stdin.buffer)
     # igraph would import these if it could, which takes longer than most searches.
     unwanted: dict[str, Any] = dict.fromkeys(["numpy", "matplotlib", "plotly"])

@@ -1,26 +1,25 @@
 """Find the signed permutations that fix matrices, as the automorphisms of a coloured graph."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from symred._core.aliases import Array, Matrix
+from symred._core.aliases import Array, MatricesLike, Matrix
 from symred._core.entry_scales import Resolution
 from symred._core.inputs import named_matrices, tolerance
-from symred._core.randomness import labelling_stream, stream
+from symred._core.randomness import labelling_stream
 from symred._output.progress import working
 from symred.decomposition.detection._automorphism_search import (
-    THOROUGH,
-    Entries,
-    Search,
-    checked_generators,
-    matrix_group,
-    row_hashes,
+    SymmetrySearch,
+    signed_permutation_group,
 )
-from symred.decomposition.detection._signed_graph import SignedGraph, require_igraph
-from symred.decomposition.detection._twins import Twins
+from symred.decomposition.detection._row_hashes import HASH_DRAW_RANGE, RowHashes
+from symred.decomposition.detection._signed_entries import SignedEntries
+from symred.decomposition.detection._signed_graph import SignedGraph
 from symred.errors import InputError
 from symred.groups import Group
 
@@ -28,99 +27,160 @@ _WAY_OUT = "give decompose the generators that you know, or use block_diagonaliz
 
 
 @working("Searching for symmetry")
-def find_symmetry(matrices: Any, *, tol: float | None = None) -> Group:
+def find_symmetry(matrices: MatricesLike, *, tol: float | None = None) -> Group:
     """Return the group of signed permutation matrices T with `T' A T = A` for every matrix.
 
-    It always holds -1. It needs igraph, from the `detect` extra.
+    The group always contains -I. The search needs igraph, from the `detect` extra.
 
     Parameters
     ----------
     matrices
-        A list or dict of square matrices of one order, dense or sparse.
+        A list or dict of matrices of shape (n, n), or one such matrix: real or complex, dense or
+        sparse.
     tol
         Entries this near, relative to their matrix's largest, are equal. The default is 1e-10.
         Beside a penalty, the other rows are compared relative to their own largest.
 
+    Returns
+    -------
+    Group
+        Its generators are signed permutation matrices of shape (n, n). Each has been tested on the
+        entries.
+
     Raises
     ------
+    InputError
+        If there are no matrices, they are not finite, square and of one size, or `tol` is invalid.
+    MissingExtraError
+        If igraph is not installed.
     LimitError
-        If the search runs out of its budget, or the generators are too many to store.
+        If the search runs out of its budget, or its graph or generators are too large to store.
+    NumericalError
+        If a generator fails its test. Another `tol` may help.
+
+    Examples
+    --------
+    A chain of three equal masses can be reversed. With -I, that makes four symmetries.
+
+    >>> import symred
+    >>> K = [[2, -1, 0], [-1, 2, -1], [0, -1, 2]]
+    >>> symred.find_symmetry([K]).order
+    4
+
+    A heavier mass at one end leaves only I and -I.
+
+    >>> M = [[2, 0, 0], [0, 1, 0], [0, 0, 1]]
+    >>> symred.find_symmetry([K, M]).order
+    2
     """
-    given, tol = list(named_matrices(matrices, "matrices").values()), tolerance(tol)
+    given = list(named_matrices(matrices, "matrices").values())
+    tol = tolerance(tol)
     if not given:
         raise InputError("matrices is empty; give at least one")
-    require_igraph()
-    n, (part, matrix, i, j, values) = given[0].shape[0], _listed(given)
-    resolution = Resolution(matrix, i, j, values, len(given), tol)
-    pattern = _Pattern(n, *_codes(part, i * n + j, resolution))
-    search = Search(pattern.graph, pattern.twins(), n, len(values), _WAY_OUT)
-    # The objects that a generator moves are the rows, and then the columns as the graph has them.
-    objects = np.stack([2 * n + part, i, j])
-    entries = Entries(objects, resolution.values, resolution.allowed, is_upper=False)
-    generators = checked_generators(search, entries, THOROUGH)
-    return matrix_group(generators, n, is_sparse=not isinstance(given[0], np.ndarray))
+    search = _MatrixSearch(given, tol)
+    is_sparse = not isinstance(given[0], np.ndarray)
+    return signed_permutation_group(search.generators("thorough"), search.n, is_sparse)
 
 
-def _listed(matrices: Sequence[Matrix]) -> list[Array]:
-    """Return each entry's part, matrix, row, column and value. A complex matrix has two parts."""
+class _MatrixSearch(SymmetrySearch):
+    """The search sees all the matrices as one, whose entries are codes for theirs."""
+
+    def __init__(self, matrices: Sequence[Matrix], tol: float) -> None:
+        n = matrices[0].shape[0]
+        listed = _listed(matrices)
+        super().__init__(n, len(listed.values), _WAY_OUT)
+        resolution = Resolution(
+            listed.matrix, listed.i, listed.j, listed.values, len(matrices), tol
+        )
+        self._pattern = _pattern(n, *_codes(listed.part, listed.i * n + listed.j, resolution))
+        # The objects are the rows, the columns as the graph may have them, and the fixed parts.
+        objects = np.stack([2 * n + listed.part, listed.i, listed.j])
+        self.entries = SignedEntries(objects, resolution.values, resolution.allowed, is_upper=False)
+
+    def row_hashes(self) -> RowHashes:
+        diagonal, i, j, codes, is_symmetric = self._pattern
+        hashes = RowHashes(is_fixed=np.zeros(self.n, dtype=bool))
+        hashes.even += diagonal
+        for_rows, for_columns = hashes.random_factors(2 * self.n).reshape(2, -1)
+        hashes.add_odd(i, codes * for_rows[j])
+        hashes.add_odd(j, codes * (for_rows if is_symmetric else for_columns)[i])
+        if is_symmetric:
+            hashes.allow_links(i, j, codes, for_rows)
+        return hashes
+
+    def encode(self, graph: SignedGraph) -> None:
+        pattern = self._pattern
+        colours = np.unique(pattern.diagonal[graph.rows], return_inverse=True)[1]
+        rows = graph.add_rows(colours)[0]
+        # If an entry and its mirror image differ, the columns need vertices of their own.
+        columns = rows if pattern.is_symmetric else graph.add_rows(colours)[0]
+        i, j = graph.position[pattern.i], graph.position[pattern.j]
+        is_present = (i >= 0) & (j >= 0)
+        codes = pattern.codes[is_present]
+        factors = [rows[:, i[is_present]], columns[:, j[is_present]]]
+        graph.add_entries(factors, np.abs(codes), codes < 0)
+        if not pattern.is_symmetric:
+            # An identity matrix makes each column follow its row.
+            never_negative = np.zeros(len(colours), dtype=bool)
+            graph.add_entries([rows, columns], np.zeros_like(colours), never_negative)
+
+
+class _Listing(NamedTuple):
+    """The entries of some matrices. A real matrix is one part, and a complex one is two."""
+
+    part: Array
+    matrix: Array
+    i: Array
+    j: Array
+    values: Array
+
+
+def _listed(matrices: Sequence[Matrix]) -> _Listing:
     parts: list[tuple[Array, ...]] = []
     for k, matrix in enumerate(matrices):
-        listed = sparse.coo_array(matrix)
-        listed.sum_duplicates()
-        ones, (i, j) = np.ones(listed.nnz, dtype=np.int64), listed.coords
-        for values in (listed.data.real, listed.data.imag)[: 1 + np.iscomplexobj(matrix)]:
-            parts.append((len(parts) * ones, k * ones, i * ones, j * ones, values))
-    return list(map(np.concatenate, zip(*parts, strict=True)))
+        stored = sparse.coo_array(matrix)
+        stored.sum_duplicates()
+        i, j = (axis.astype(np.int64) for axis in stored.coords)
+        data = stored.data
+        for values in (data.real, data.imag) if np.iscomplexobj(data) else (data,):
+            part = np.full(stored.nnz, len(parts), dtype=np.int64)
+            parts.append((part, np.full_like(part, k), i, j, values))
+    return _Listing(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _codes(part: Array, places: Array, resolution: Resolution) -> tuple[Array, Array]:
     """Return the places with a nonzero, and for each a hash of its entries that is odd in them."""
     # The hashes order the colours. So they decide which generators are found, and labels follow.
-    rng, codes = labelling_stream(), np.sign(resolution.values).astype(np.int64)
+    rng = labelling_stream()
+    codes = np.sign(resolution.values).astype(np.int64)
     starts = np.flatnonzero(np.diff(part, prepend=-1, append=-1))
-    for here in map(slice, starts, starts[1:]):
-        labels = resolution.classes(here)
-        codes[here] *= np.r_[0, rng.integers(2**62, size=labels.max())][labels]
+    for span in map(slice, starts, starts[1:]):
+        labels = resolution.classes(span)
+        codes[span] *= np.r_[0, rng.integers(HASH_DRAW_RANGE, size=labels.max())][labels]
     distinct, which = np.unique(places, return_inverse=True)
-    sums = row_hashes(which, codes, len(distinct))
+    sums = np.zeros(len(distinct), dtype=np.int64)
+    np.add.at(sums, which, codes)
     return distinct[sums != 0], sums[sums != 0]
 
 
-class _Pattern:
-    """All the matrices as one, whose entries are codes."""
+class _Pattern(NamedTuple):
+    """A matrix of codes: its diagonal, and its other entries. If symmetric, only the upper ones."""
 
-    def __init__(self, n: int, places: Array, codes: Array) -> None:
-        i, j = np.divmod(places, n)
-        self._diagonal = row_hashes(i[i == j], codes[i == j], n)
-        mirrored = np.argsort(j * n + i)
-        self._is_symmetric = np.array_equal((j * n + i)[mirrored], places) and np.array_equal(
-            codes[mirrored], codes
-        )
-        chosen = i < j if self._is_symmetric else i != j
-        self._i, self._j, self._codes = i[chosen], j[chosen], codes[chosen]
+    diagonal: Array
+    i: Array
+    j: Array
+    codes: Array
+    is_symmetric: bool
 
-    def twins(self) -> Twins:
-        n = len(self._diagonal)
-        words = 2 * stream("twin rows").integers(2**62, size=(2, n)) + 1
-        marks = row_hashes(self._i, self._codes * words[0, self._j], n)
-        marks += row_hashes(self._j, self._codes * words[int(not self._is_symmetric), self._i], n)
-        count = len(self._codes) * self._is_symmetric
-        links = (self._i[:count], self._j[:count], self._codes[:count])
-        return Twins(self._diagonal, marks, np.zeros(n, dtype=bool), links, words[0])
 
-    def graph(self, rows: Array, shapes: Array, is_loose: Array) -> SignedGraph:
-        graph, position = SignedGraph(_WAY_OUT), np.full(len(self._diagonal), -1)
-        position[rows] = np.arange(len(rows))
-        colours = np.unique(self._diagonal[rows], return_inverse=True)[1]
-        colours = colours * len(rows) + shapes
-        left = right = graph.signed(colours, is_loose)
-        if not self._is_symmetric:
-            # An entry and its mirror image differ, so columns need vertices of their own.
-            right = graph.signed(colours, is_loose)
-        i, j = position[self._i], position[self._j]
-        chosen = (i >= 0) & (j >= 0)
-        codes = self._codes[chosen]
-        graph.products([left[:, i[chosen]], right[:, j[chosen]]], np.abs(codes), codes < 0)
-        if right is not left:
-            graph.products([left, right], 0 * colours, np.zeros(len(rows), dtype=bool))
-        return graph
+def _pattern(n: int, places: Array, codes: Array) -> _Pattern:
+    """Return the matrix with the codes at the ascending places `i * n + j`."""
+    i, j = np.divmod(places, n)
+    diagonal = np.zeros(n, dtype=np.int64)
+    diagonal[i[i == j]] = codes[i == j]
+    mirrored = j * n + i
+    by_column = np.argsort(mirrored)
+    has_symmetric_places = np.array_equal(mirrored[by_column], places)
+    is_symmetric = has_symmetric_places and np.array_equal(codes[by_column], codes)
+    chosen = i < j if is_symmetric else i != j
+    return _Pattern(diagonal, i[chosen], j[chosen], codes[chosen], is_symmetric)

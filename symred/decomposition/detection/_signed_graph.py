@@ -1,149 +1,146 @@
-"""A coloured graph that encodes signed permutations, and the bounded search for its symmetry."""
+"""A coloured graph whose automorphisms are the signed permutations that preserve some data.
 
-import pickle
-import subprocess
-import sys
+An *object*, such as a row, has three vertices. Its two *ends* stand for itself and its negative,
+and are both joined to its *middle*. An automorphism that swaps the ends changes the object's sign.
+"""
+
 from collections.abc import Sequence
-from importlib.util import find_spec
 from itertools import product
 
 import numpy as np
 
 from symred._core import limits
 from symred._core.aliases import Array
-from symred.decomposition.detection import _bliss
-from symred.errors import LimitError, MissingExtraError
-
-#: A graph with so few vertices is searched in less time than it takes to start a process.
-TINY_GRAPH = 200
-#: The nodes that any search may visit. A large mesh needs a few dozen.
-FEWEST_NODES = 500
-#: What each vertex and edge adds to the limits of time and memory: several times what it takes
-#: to search a large mesh.
-SECONDS_PER_ITEM, BYTES_PER_ITEM = 1e-5, 400
-
-
-def can_detect() -> bool:
-    """Tell whether igraph is installed."""
-    return find_spec("igraph") is not None
-
-
-def require_igraph() -> None:
-    if not can_detect():
-        raise MissingExtraError(
-            'finding symmetry needs igraph: pip install igraph, or pip install ".[detect]" '
-            "in a clone of symred"
-        )
+from symred.decomposition.detection._bliss_budgets import vertex_images
+from symred.decomposition.detection._twins import Representatives
 
 
 class SignedGraph:
-    """A graph whose automorphisms permute some objects and change their signs.
+    """A graph under construction. Vertices that are added by different calls never share a colour.
 
-    A signed object has three vertices: itself, its negative, and one between them. Vertices of
-    different calls never share a colour. `way_out` ends the message of any `LimitError`.
+    It describes only some of the n rows, which represent their twins. `way_out` ends the message of
+    any `LimitError`.
+
+    Attributes
+    ----------
+    rows
+        The rows that it describes.
+    position
+        For each of the n rows its place in `rows`, or -1.
     """
 
-    def __init__(self, way_out: str) -> None:
+    def __init__(self, representatives: Representatives, n: int, way_out: str) -> None:
+        self._representatives = representatives
+        self.rows = representatives.rows
+        self.position = np.full(n, -1)
+        self.position[self.rows] = np.arange(len(self.rows))
         self._way_out = way_out
         self._colours: list[Array] = []
         self._edges: list[Array] = []
-        #: For each call of `signed`, the vertices of the objects themselves.
-        self._objects: list[range] = []
-        self._count = self._palette = 0
-        self._has_plain_edges = False
+        #: The positive ends of each batch of objects. Their negative ends follow directly.
+        self._positive_ends: list[range] = []
+        self._vertex_count = 0
+        self._colour_count = 0
+        self._has_entries_as_edges = False
 
-    def vertices(self, colours: Array) -> Array:
+    def add_vertices(self, colours: Array) -> Array:
+        """Add a vertex for each colour, and return their numbers."""
         distinct, labels = np.unique(colours, return_inverse=True)
-        self._colours.append(self._palette + labels)
-        self._palette += len(distinct)
-        self._count += len(colours)
+        self._colours.append(self._colour_count + labels)
+        self._colour_count += len(distinct)
+        self._vertex_count += len(colours)
         limits.require(
-            self._count, limits.GRAPH_VERTICES, "the search needs {} vertices", self._way_out
+            self._vertex_count, limits.GRAPH_VERTICES, "the search needs {} vertices", self._way_out
         )
-        return np.arange(self._count - len(colours), self._count)
+        return np.arange(self._vertex_count - len(colours), self._vertex_count)
 
-    def link(self, first: Array, second: Array) -> None:
+    def add_edges(self, first: Array, second: Array) -> None:
         self._edges.append(np.stack([first, second], axis=1))
 
-    def signed(self, colours: Array, is_fixed: Array) -> Array:
-        """Add objects, and return their vertices [plus, minus or middle, object]."""
-        labels = 3 * np.unique(colours, return_inverse=True)[1]
-        ends = self.vertices(np.r_[labels + is_fixed, labels + 2 * is_fixed]).reshape(2, -1)
-        self._objects.append(range(self._count - ends.size, self._count - len(colours)))
-        middle = self.vertices(labels)
-        self.link(ends.ravel(), np.tile(middle, 2))
-        return np.vstack([ends, middle])
+    def add_objects(self, colours: Array, is_fixed: Array) -> tuple[Array, Array]:
+        """Add objects, and return their ends [positive or negative, object] and their middles.
 
-    def products(
+        An object that `is_fixed` keeps its sign, because its ends get different colours.
+        """
+        # Each colour becomes three: for an end of a free object, and the two ends of a fixed one.
+        labels = 3 * np.unique(colours, return_inverse=True)[1]
+        self._positive_ends.append(range(self._vertex_count, self._vertex_count + len(colours)))
+        ends = self.add_vertices(np.r_[labels + is_fixed, labels + 2 * is_fixed])
+        middles = self.add_vertices(labels)
+        self.add_edges(ends, np.tile(middles, 2))
+        return ends.reshape(2, -1), middles
+
+    def add_rows(self, colours: Array, is_fixed: Array | bool = False) -> tuple[Array, Array]:
+        """Do the same for `rows`, with what their classes of twins add to the colours and signs."""
+        _, shapes, has_free_signs = self._representatives
+        return self.add_objects(colours * len(self.rows) + shapes, is_fixed | has_free_signs)
+
+    def add_entries(
         self,
         factors: Sequence[Array],
         colours: Array,
         is_negative: Array,
-        beside: Array | None = None,
+        anchors: Array | None = None,
     ) -> None:
-        """Add entries that change sign with each of their objects.
+        """Add entries that change sign with each of their objects, whose ends are the `factors`.
 
-        Each choice of signs that makes an entry positive becomes one vertex. For the commonest
-        colour between two objects an edge will do, which keeps a matrix of ones small.
+        Each choice of ends that makes an entry positive becomes one vertex, which is joined to
+        those ends, and to the entry's vertex in `anchors` if that is given.
         """
         if not len(colours):
             return
-        is_edge = np.zeros(len(colours), dtype=bool)
-        if len(factors) == 2 and not self._has_plain_edges:
-            distinct, counts = np.unique(colours, return_counts=True)
-            is_edge, self._has_plain_edges = colours == distinct[counts.argmax()], True
+        is_edge = self._choose_edges(colours, len(factors))
         choices = list(product((0, 1), repeat=len(factors) - 1))
-        hubs = self.vertices(np.tile(colours[~is_edge], len(choices))).reshape(len(choices), -1)
-        for hub, choice in zip(hubs, choices, strict=True):
-            ends = [factor[sign] for factor, sign in zip(factors, choice, strict=False)]
-            ends.append(
-                np.where(is_negative ^ bool(sum(choice) % 2), factors[-1][1], factors[-1][0])
-            )
-            self.link(ends[0][is_edge], ends[-1][is_edge])
-            for end in ends if beside is None else [*ends, beside]:
-                self.link(hub, end[~is_edge])
+        vertices = self.add_vertices(np.tile(colours[~is_edge], len(choices)))
+        for hubs, choice in zip(vertices.reshape(len(choices), -1), choices, strict=True):
+            ends = _positive_choice(factors, choice, is_negative)
+            self.add_edges(ends[0][is_edge], ends[-1][is_edge])
+            for neighbours in ends if anchors is None else [*ends, anchors]:
+                self.add_edges(hubs, neighbours[~is_edge])
+
+    def _choose_edges(self, colours: Array, object_count: int) -> Array:
+        """Mark the entries that need no vertex, since a plain edge will do.
+
+        Edges have no colour, so they can serve for only one: the commonest among the first entries
+        between two objects. That keeps a matrix of ones small.
+        """
+        if object_count != 2 or self._has_entries_as_edges:
+            return np.zeros(len(colours), dtype=bool)
+        self._has_entries_as_edges = True
+        distinct, counts = np.unique(colours, return_counts=True)
+        return colours == distinct[counts.argmax()]
 
     def automorphisms(self, heuristic: str, work: int) -> tuple[Array, Array] | None:
-        """Return generators' images and signs, each as [generator, object], or None if the work
-        runs out. Work is the number of nodes in bliss's search tree, times that of the vertices.
+        """Return the generators' images and signs, each as an array [generator, object].
+
+        None means that the work ran out: the nodes of bliss's search tree, times the vertices.
         """
-        edges, colours = (np.concatenate(p, dtype=np.intp) for p in (self._edges, self._colours))
-        graph = (self._count, edges.tobytes(), colours.tobytes(), heuristic)
-        # A frozen application has no interpreter to start.
-        if self._count <= TINY_GRAPH or not sys.executable or hasattr(sys, "frozen"):
-            answer = _bliss.packed(_bliss.search(*graph)(), self._objects)
-        elif (bounded := self._bounded(graph, work, self._count + len(edges))) is None:
+        edges = np.concatenate(self._edges, dtype=np.intp)
+        colours = np.concatenate(self._colours, dtype=np.intp)
+        images = vertex_images(edges, colours, self._positive_ends, heuristic, work, self._way_out)
+        if images is None:
             return None
-        else:
-            answer = bounded
+        objects, signs = self._meaning_of_ends()
+        return objects[images], signs[images]
 
-        number, sign = np.zeros(self._count, dtype=np.int32), np.ones(self._count, dtype=np.int8)
-        total = 0
-        for own in self._objects:
-            numbers = np.arange(total, total := total + len(own))
-            number[own.start : own.stop + len(own)] = np.tile(numbers, 2)
-            sign[own.stop : own.stop + len(own)] = -1
-        vertices = np.frombuffer(answer, dtype=np.intc).reshape(-1, total)
-        return number[vertices], sign[vertices]
+    def _meaning_of_ends(self) -> tuple[Array, Array]:
+        """Return for each vertex that is an end the number of its object, and its sign."""
+        objects = np.zeros(self._vertex_count, dtype=np.int32)
+        signs = np.ones(self._vertex_count, dtype=np.int8)
+        first = 0
+        for positive in self._positive_ends:
+            count = len(positive)
+            objects[positive.start : positive.stop + count] = np.tile(first + np.arange(count), 2)
+            signs[positive.stop : positive.stop + count] = -1
+            first += count
+        return objects, signs
 
-    def _bounded(self, graph: tuple[object, ...], work: int, items: int) -> bytes | None:
-        """Search in a process of its own, which ends itself at any of its three limits."""
-        nodes = max(FEWEST_NODES, work // self._count)
-        seconds = limits.SEARCH_SECONDS + SECONDS_PER_ITEM * items
-        memory = limits.SEARCH_BYTES + BYTES_PER_ITEM * items
-        request = pickle.dumps((sys.path, graph, self._objects, (nodes, seconds, memory)))
-        command = [sys.executable, "-P", _bliss.__file__]
-        try:
-            done = subprocess.run(command, input=request, capture_output=True, check=False)
-        except OSError as error:
-            raise LimitError(
-                f"the search for symmetry could not start its process ({error}); {self._way_out}"
-            ) from error
-        if done.returncode in (0, _bliss.OUT_OF_NODES):
-            return None if done.returncode else done.stdout
-        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        cause = {
-            _bliss.OUT_OF_SECONDS: f"ran past its limit of {seconds:.0f} s of processor time",
-            _bliss.OUT_OF_MEMORY: f"ran past its limit of {memory / 1e6:,.0f} MB for generators",
-        }.get(done.returncode, f"ended with exit code {done.returncode} ({last_words})")
-        raise LimitError(f"the search for symmetry {cause}; {self._way_out}")
+
+def _positive_choice(
+    factors: Sequence[Array], choice: Sequence[int], is_negative: Array
+) -> list[Array]:
+    """Complete a choice of ends of all factors but the last, so that each entry is positive."""
+    *others, last = factors
+    needs_negative = is_negative ^ bool(sum(choice) % 2)
+    chosen = [factor[end] for factor, end in zip(others, choice, strict=True)]
+    return [*chosen, np.where(needs_negative, last[1], last[0])]

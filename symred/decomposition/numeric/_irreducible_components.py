@@ -47,7 +47,7 @@ def with_imaginary_unit(trial: TrialBasis, k: int, coupling: Coupling) -> list[R
 
 
 def _basis_for_first_unit(unit: Array) -> Array | None:
-    """Return a real basis in which a skew matrix is the unit i, or None if it is too far from one."""
+    """Return a real basis in which a skew matrix is the unit i, or None if it is far from one."""
     half = len(unit) // 2
     values, vectors = np.linalg.eigh(1j * unit)
     if values[half] < WEAKEST_IMAGINARY_UNIT:

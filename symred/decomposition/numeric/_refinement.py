@@ -23,8 +23,8 @@ from symred.decomposition.numeric._simple_components import (
 )
 from symred.decomposition.numeric._trial_basis import Regrouping, TrialBasis
 
-#: The search gives up after this many rounds for each row, and so many more. Exact data need at most
-#: a few for each row. With noise, a later round may undo an earlier one, and that must end.
+#: The search gives up after this many rounds for each row, and so many more. There are fewer
+#: splits and links than rows, but with noise a round may undo an earlier one, and that must end.
 REFINEMENT_ROUNDS_PER_ROW = 3
 SPARE_REFINEMENT_ROUNDS = 30
 

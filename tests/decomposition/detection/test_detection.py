@@ -13,7 +13,7 @@ from scipy import sparse
 from symred import LimitError, NumericalError, find_symmetry, sdp
 from symred._core import limits
 from symred._core.entry_scales import Resolution
-from symred.decomposition.detection import _automorphism_search, _signed_graph
+from symred.decomposition.detection import _automorphism_search, _bliss_budgets
 from tests.support import dense, seeds
 
 PENALTIES = [1e10, 1e12, 1e16, 1e20, 1e30]
@@ -30,7 +30,7 @@ def least_eigenvalue(C):
 
 
 def with_twins(rng, is_symmetric):
-    """Return a matrix of order 5 whose rows repeat up to sign, and may be joined."""
+    """Return a 5×5 matrix whose rows repeat up to sign, and may be joined."""
     kinds, signs = rng.integers(3, size=5), rng.choice([-1, 1], 5)
     small = rng.integers(-1, 2, size=(3, 3)) * (rng.random((3, 3)) < 0.7)
     small = np.triu(small) + np.triu(small, 1).T if is_symmetric else small
@@ -103,8 +103,8 @@ def test_a_reduction_takes_a_subgroup_of_very_many_generators():
 )
 def test_the_search_stops_at_its_budget_in_any_thread(limit, message, monkeypatch):
     monkeypatch.setattr(limits, limit, 0)
-    monkeypatch.setattr(_signed_graph, "SECONDS_PER_ITEM", 0)
-    # Sixty equal pieces need a tree with some thousands of nodes.
+    monkeypatch.setattr(_bliss_budgets, "SECONDS_PER_GRAPH_ITEM", 0)
+    # Sixty equal blocks need a tree with some thousands of nodes.
     matrix = sparse.kron(sparse.eye_array(60), [[1, 2], [2, 3.0]])
     with ThreadPoolExecutor(1) as pool, pytest.raises(LimitError, match=message):
         pool.submit(find_symmetry, [matrix]).result()

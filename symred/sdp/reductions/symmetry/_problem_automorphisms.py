@@ -1,45 +1,36 @@
 """Find the signed permutations of rows that map a problem to itself."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 
 import numpy as np
 
 from symred._core.aliases import Array, Rng
-from symred._core.entry_scales import Resolution
 from symred._core.inputs import tolerance
-from symred._core.randomness import stream
-from symred._core.sparse_arrays import nonzeros
 from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.progress import working
-from symred.decomposition import (
-    BRIEF,
-    THOROUGH,
-    Attempts,
-    Entries,
-    Search,
-    Signed,
-    SignedGraph,
-    Twins,
-    checked_generators,
-    matrix_group,
-    require_igraph,
-    row_hashes,
-)
+from symred.decomposition import signed_permutation_group
 from symred.errors import LimitError, NumericalError
 from symred.groups import Group
-from symred.sdp._cones import KINDS, NONNEGATIVE, PSD, ROTATED, SECOND_ORDER
+from symred.sdp._cones import PSD
 from symred.sdp._conic_form import ConicForm
-from symred.sdp._dependent_rows import distinct_rows
 from symred.sdp._problem import Problem, conic_form
 from symred.sdp.reductions.symmetry._problem_action import Rows
+from symred.sdp.reductions.symmetry._problem_graph import ProblemSearch
 
-_WAY_OUT = 'give reduce or solve the generators that you know as group=, or use method="auto"'
-#: A reduction by more than `MANY` generators takes over some seconds if their number times the rows
-#: of the psd blocks exceeds `GENERATOR_ROWS`. It then takes a subgroup.
-MANY, GENERATOR_ROWS = 64, 100_000
+#: A reduction by more generators than the first figure takes over some seconds if their number
+#: times the rows of the psd blocks exceeds the second. It then takes a subgroup.
+AFFORDABLE_GENERATORS = 64
+AFFORDABLE_GENERATOR_ROWS = 100_000
 #: Decomposing a block under a group with many orbits takes memory for each generator times the
-#: block's entries. The subgroup keeps that product within this, but has a few generators at least.
-BLOCK_ENTRIES, FEWEST = 5_000_000, 3
+#: block's entries. The subgroup keeps that product within this.
+SUBGROUP_BLOCK_ENTRIES = 5_000_000
+#: However large the blocks, it keeps this many generators of each kind, so that it still reduces.
+FEWEST_SUBGROUP_GENERATORS = 3
+#: Random products of sign changes, for each of them. With only as many products as sign changes,
+#: the products would often generate fewer.
+PRODUCTS_PER_SIGN_CHANGE = 2
 
 
 @working("Searching for symmetry")
@@ -51,22 +42,50 @@ def find_symmetry(problem: Problem, *, signs: bool = True, tol: float | None = N
 
     Parameters
     ----------
+    problem
+        A problem whose blocks have n rows in all.
     signs
         With False, only plain permutations. Otherwise -1 on each psd block is always a member.
     tol
         Entries this near, relative to their matrix's largest, are equal. The default is 1e-10.
         Beside a penalty, the other rows are compared relative to their own largest.
 
+    Returns
+    -------
+    Group
+        Its generators are sparse signed permutation matrices of shape (n, n), or with `signs=False`
+        permutations of n points. Each has been tested on the data.
+
     Raises
     ------
+    InputError
+        If `problem` is no `Problem`, or `tol` is invalid.
+    MissingExtraError
+        If igraph is not installed.
     LimitError
-        If the search runs out of its budget, or the generators are too many to store.
+        If the search runs out of its budget, or its graph or generators are too large to store.
+    NumericalError
+        If a generator fails its test. Another `tol` may help.
+
+    Examples
+    --------
+    The least eigenvalue of a pentagon's adjacency matrix is a semidefinite program. It has the
+    pentagon's ten symmetries, and their negatives.
+
+    >>> import numpy as np
+    >>> from symred import sdp
+    >>> shift = np.roll(np.eye(5), 1, axis=0)
+    >>> problem = sdp.Problem.standard(shift + shift.T, [np.eye(5)], [1])
+    >>> sdp.find_symmetry(problem, signs=False).order
+    10
+    >>> sdp.find_symmetry(problem).order
+    20
     """
-    form, tol = conic_form(problem), tolerance(tol)
-    generators, n = _generators(form, signs, tol, THOROUGH), form.space.order
+    form = conic_form(problem)
+    generators = ProblemSearch(form, signs, tolerance(tol)).generators("thorough")
     if signs:
-        return matrix_group(generators, n)
-    return Group([images for images, _ in generators], degree=n)
+        return signed_permutation_group(generators, form.space.order)
+    return Group([images for images, _ in generators], degree=form.space.order)
 
 
 @working("Searching for symmetry")
@@ -77,141 +96,53 @@ def affordable_symmetry(problem: ConicForm, rng: Rng) -> Group | None:
     """
     if not problem.space.order:
         return None
-    generators: list[Signed] = []
-    try:
-        generators = _generators(problem, True, DEFAULT_TOL, BRIEF)
-    except (LimitError, NumericalError):
-        with suppress(LimitError, NumericalError):
-            generators = _generators(problem, False, DEFAULT_TOL, BRIEF[:1])
-        if not generators:
-            return None
+    generators = _quickly_found(problem)
+    if generators is None:
+        return None
     rows = Rows.of(problem.space)
-    if len(generators) > max(MANY, GENERATOR_ROWS / (1 + np.sum(rows.kinds == PSD))):
-        entries = np.bincount(rows.cone[rows.kinds == PSD]).max(initial=1) ** 2
-        count = int(np.clip(BLOCK_ENTRIES // entries, FEWEST, MANY // 2))
-        generators = _thinned(generators, count, rows, rng)
-    return matrix_group(generators, problem.space.order)
+    psd_rows = np.sum(rows.kinds == PSD)
+    if len(generators) > max(AFFORDABLE_GENERATORS, AFFORDABLE_GENERATOR_ROWS / (1 + psd_rows)):
+        generators = _subgroup_generators(generators, rows, rng)
+    return signed_permutation_group(generators, problem.space.order)
 
 
-def _thinned(generators: list[Signed], count: int, rows: Rows, rng: Rng) -> list[Signed]:
-    """Return `count` permutations that move the most rows, and as many products of sign changes.
+def _quickly_found(problem: ConicForm) -> list[tuple[Array, Array]] | None:
+    """Search briefly with signs. If that fails, try once without them, which is easier."""
+    with suppress(LimitError, NumericalError):
+        return ProblemSearch(problem, signs=True, tol=DEFAULT_TOL).generators("brief")
+    with suppress(LimitError, NumericalError):
+        return ProblemSearch(problem, signs=False, tol=DEFAULT_TOL).generators("minimal") or None
+    return None
 
-    A few random products tell apart most of the rows that all the sign changes do.
-    """
+
+def _subgroup_generators(
+    generators: list[tuple[Array, Array]], rows: Rows, rng: Rng
+) -> list[tuple[Array, Array]]:
+    """Return a few permutations that move the most rows, and a few products of sign changes."""
+    count = _generators_of_each_kind(rows)
     identity = np.arange(len(rows.kinds))
     images, signs = map(np.array, zip(*generators, strict=True))
     moved = (images != identity).sum(axis=1)
     widest = np.argsort(-moved, kind="stable")[: min(count, np.count_nonzero(moved))]
-    flips = signs[moved == 0]
+    products = _random_sign_changes(signs[moved == 0], count, rows, rng)
+    return [*(generators[k] for k in widest), *((identity, product) for product in products)]
+
+
+def _generators_of_each_kind(rows: Rows) -> int:
+    """Return how many permutations the largest psd block can afford, with as many sign changes."""
+    entries = np.bincount(rows.cone[rows.kinds == PSD]).max(initial=1) ** 2
+    affordable = SUBGROUP_BLOCK_ENTRIES // entries
+    return int(np.clip(affordable, FEWEST_SUBGROUP_GENERATORS, AFFORDABLE_GENERATORS // 2))
+
+
+def _random_sign_changes(signs: Array, count: int, rows: Rows, rng: Rng) -> list[Array]:
+    """Return at most `count` products of random subsets of the sign changes [generator, row].
+
+    A few such products tell apart most of the rows that all the sign changes do.
+    """
     # The sign of a whole psd block changes nothing.
-    flips = flips[np.where(rows.kinds == PSD, flips != flips[:, rows.cone], flips < 0).any(axis=1)]
-    choices = rng.random((min(count, 2 * len(flips)), len(flips))) < 0.5
-    return [
-        *(generators[k] for k in widest),
-        *((identity, flips[chosen].prod(axis=0)) for chosen in choices),
-    ]
-
-
-def _generators(problem: ConicForm, signs: bool, tol: float, attempts: Attempts) -> list[Signed]:
-    require_igraph()
-    data = _Data(problem, signs, tol)
-    search = Search(data.graph, data.twins(), problem.space.order, problem.data.nnz, _WAY_OUT)
-    return checked_generators(search, data.entries, attempts)
-
-
-def _listed(
-    problem: ConicForm, owners: Array, tol: float
-) -> tuple[Array, Array, Array, Resolution]:
-    """Return the entries of some of the problem's matrices: the matrix, row, column and value."""
-    space, (owner, index, values) = problem.space, nonzeros(problem.data[owners])
-    block, i, j = space.entry(index)
-    i, j = i + space.row_starts[block], j + space.row_starts[block]
-    return owner, i, j, Resolution(owner, i, j, values, len(owners), tol)
-
-
-def _distinct_constraints(problem: ConicForm, tol: float) -> Array:
-    """Return the constraints without repeats. Those that hold a penalty only seem to repeat."""
-    has_penalty = _listed(problem, np.arange(1, problem.m + 1), tol)[3].has_penalty
-    plain = np.flatnonzero(~has_penalty)
-    distinct = plain[distinct_rows(problem.A[plain], problem.b[plain])]
-    return np.union1d(distinct, np.flatnonzero(has_penalty))
-
-
-class _Data:
-    """A problem's entries by class. The objects are its rows, then C, then the constraints."""
-
-    def __init__(self, problem: ConicForm, signs: bool, tol: float) -> None:
-        space, self._rows = problem.space, Rows.of(problem.space)
-        rows, n = self._rows, space.order
-        place = np.arange(n) - space.row_starts[rows.block]
-        is_axis = (rows.kinds == SECOND_ORDER) & (place <= (space.kinds == ROTATED)[rows.block])
-        self._row_colours = 2 * np.unique(rows.kinds, return_inverse=True)[1] + is_axis
-        self._is_fixed = is_axis | (rows.kinds == NONNEGATIVE) | (not signs)
-        self._is_inside = np.isin(rows.kinds, (PSD, SECOND_ORDER))
-
-        kept = _distinct_constraints(problem, tol)
-        owner, i, j, matrices = _listed(problem, np.r_[0, kept + 1], tol)
-        each = np.arange(len(kept))
-        right = Resolution(0 * each, each, each, problem.b[kept] / matrices.largest[1:], 1, tol)
-        self._b_colours = right.classes()
-        # A constraint is taken with the sign that makes its b positive. Only b = 0 leaves it free.
-        flips = np.r_[1.0, np.where((right.values < 0) & (self._b_colours > 0), -1.0, 1.0)]
-        values, colours = matrices.values * flips[owner], matrices.classes()
-        self._nonzeros = [part[colours > 0] for part in (owner, i, j, colours, values < 0)]
-
-        # A vector's entry has one row and b has none. A fixed object stands in for the missing.
-        blank = np.full(len(kept), n + len(flips))
-        column = np.where(rows.kinds[i] == PSD, j, n + len(flips))
-        self.entries = Entries(
-            np.hstack([[n + owner, i, column], [n + 1 + each, blank, blank]]),
-            np.r_[values, right.values * flips[1:]],
-            np.r_[matrices.allowed, right.allowed],
-            is_upper=True,
-        )
-
-    def twins(self) -> Twins:
-        (owner, i, j, colours, is_negative), n = self._nonzeros, len(self._is_fixed)
-        rng = stream("twin rows")
-
-        def words(labels: Array, count: int) -> Array:
-            return 2 * rng.integers(2**62, size=count)[labels] + 1
-
-        codes = words(owner, len(self._b_colours) + 1) * words(colours, len(colours) + 1)
-        codes[is_negative] *= -1
-        is_even, own = (i == j) & (self._rows.kinds[i] == PSD), words(np.arange(n), n)
-        marks = row_hashes(i, codes * np.where(i == j, ~is_even, own[j]), n)
-        marks += row_hashes(j, codes * (i != j) * own[i], n)
-        cone = np.where(self._is_inside, self._rows.cone, n)
-        kinds = words(self._row_colours, 2 * len(KINDS)) * words(cone, n + 1)
-        # Constraints may be permuted, so only C can tell one class's links from another's.
-        is_link = (i != j) & (owner == 0)
-        links = (i[is_link], j[is_link], codes[is_link])
-        return Twins(kinds + row_hashes(i, codes * is_even, n), marks, self._is_fixed, links, own)
-
-    def graph(self, rows: Array, shapes: Array, is_loose: Array) -> SignedGraph:
-        graph, position = SignedGraph(_WAY_OUT), np.full(len(self._is_fixed), -1)
-        position[rows] = np.arange(len(rows))
-        row_colours = self._row_colours[rows] * len(rows) + shapes
-        row = graph.signed(row_colours, self._is_fixed[rows] | is_loose)
-        inside = np.flatnonzero(self._is_inside[rows])
-        cones, which = np.unique(self._rows.cone[rows[inside]], return_inverse=True)
-        graph.link(graph.vertices(0 * cones)[which], row[2, inside])
-        constraint = graph.signed(np.r_[0, 1 + self._b_colours], np.r_[True, self._b_colours > 0])
-
-        is_kept = (position[self._nonzeros[1]] >= 0) & (position[self._nonzeros[2]] >= 0)
-        owner, i, j, colours, is_negative = (part[is_kept] for part in self._nonzeros)
-        is_psd, i, j = self._rows.kinds[i] == PSD, position[i], position[j]
-        for chosen, factors in (
-            ((i != j) & (owner == 0), [row[:, i], row[:, j]]),
-            ((i != j) & (owner > 0), [constraint[:, owner], row[:, i], row[:, j]]),
-            (~is_psd, [constraint[:, owner], row[:, i]]),
-        ):
-            graph.products([f[:, chosen] for f in factors], colours[chosen], is_negative[chosen])
-        diagonal = is_psd & (i == j)
-        graph.products(
-            [constraint[:, owner[diagonal]]],
-            colours[diagonal],
-            is_negative[diagonal],
-            row[2, i[diagonal]],
-        )
-        return graph
+    has_effect = np.where(rows.kinds == PSD, signs != signs[:, rows.cone], signs < 0).any(axis=1)
+    effective = signs[has_effect]
+    count = min(count, PRODUCTS_PER_SIGN_CHANGE * len(effective))
+    subsets = rng.random((count, len(effective))) < 0.5
+    return [effective[subset].prod(axis=0) for subset in subsets]
