@@ -16,6 +16,7 @@ from symred.groups.matrix import is_slightly_off as is_slightly_off
 from symred.groups.matrix import polish as polish
 from symred.groups.matrix import reach as reach
 from symred.groups.permutation import Alphabet as Alphabet
+from symred.groups.permutation import Chain as Chain
 from symred.groups.permutation import ListedClasses as ListedClasses
 from symred.groups.permutation import Partition as Partition
 from symred.groups.permutation import SchreierTree as SchreierTree

@@ -1,4 +1,4 @@
-"""Sums, products and powers of matrices, which turn representations into representations."""
+"""Direct sums, tensor products, and symmetric and exterior powers of matrices (Serre §1.3–1.6)."""
 
 import math
 from collections.abc import Iterator
@@ -9,6 +9,12 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.linalg import entries
+
+#: The most nonzeros of a product. It is built from several arrays of that length, for the values,
+#: rows and columns.
+TENSOR_PRODUCT_NONZEROS = limits.ENTRIES // 4
+#: A power takes one step for each degree, so even one of a small dimension needs a limit.
+HIGHEST_POWER_DEGREE = 500
 
 _WAY_OUT = "use smaller factors"
 
@@ -21,13 +27,13 @@ def direct_sum(left: Matrix, right: Matrix) -> Matrix:
 def kronecker(left: Matrix, right: Matrix) -> Matrix:
     """Return the Kronecker product, in the order of `numpy.kron`."""
     count = int(np.count_nonzero(entries(left))) * int(np.count_nonzero(entries(right)))
-    limits.require(count, limits.ENTRIES // 4, "the tensor product has {} nonzeros", _WAY_OUT)
+    limits.require(count, TENSOR_PRODUCT_NONZEROS, "the tensor product has {} nonzeros", _WAY_OUT)
     return sparse.kron(sparse.csr_array(left), sparse.csr_array(right), format="csr")
 
 
 def power_dimension(n: int, k: int, alternating: bool) -> int:
     """Return the dimension of the k-th exterior or symmetric power of an n-dimensional space."""
-    limits.require(k, 500, "the degree k is {}", _WAY_OUT)
+    limits.require(k, HIGHEST_POWER_DEGREE, "the degree k is {}", _WAY_OUT)
     dimension = math.comb(n if alternating else n + k - 1, k)
     limits.require(dimension * max(k, 1), limits.DEGREE, "the power needs {} indices", _WAY_OUT)
     return dimension
@@ -49,22 +55,34 @@ def powers(matrices: list[Matrix], k: int, alternating: bool) -> list[Matrix]:
 
 
 def multiplications(n: int, k: int, alternating: bool) -> Iterator[Matrix]:
-    """Yield the map from (basis vector, factor) to the next degree, up to degree k."""
-    basis = np.zeros((1, 0), dtype=np.intp)
+    """Yield the map from (monomial, factor) to their product, for each degree up to k."""
+    monomials = np.zeros((1, 0), dtype=np.intp)
     for _ in range(k):
-        limits.require(basis.size * n, limits.ENTRIES // 4, "the power needs {} indices", _WAY_OUT)
-        multiply, basis = _multiplication(basis, n, alternating)
+        limits.require(
+            monomials.size * n, TENSOR_PRODUCT_NONZEROS, "the power needs {} indices", _WAY_OUT
+        )
+        multiply, monomials = _multiplication(monomials, n, alternating)
         yield multiply
 
 
-def _multiplication(basis: Array, n: int, alternating: bool) -> tuple[Matrix, Array]:
-    """Return the map from (basis vector, factor) to the next degree, and that degree's basis."""
-    parent, factor = np.divmod(np.arange(len(basis) * n), n)
-    old = basis[parent]
-    repeated, passed = (test(old, factor[:, None]).sum(axis=1) for test in (np.equal, np.greater))
-    weights = (-1.0) ** passed * (repeated == 0) if alternating else np.sqrt(repeated + 1.0)
+def _multiplication(monomials: Array, n: int, alternating: bool) -> tuple[Matrix, Array]:
+    """Return the map from (monomial, factor) to their product, and the next degree's monomials.
+
+    A monomial, or a wedge, is a row with the indices of its factors in ascending order.
+    """
+    monomial, factor = np.divmod(np.arange(len(monomials) * n), n)
+    weights = _product_weights(monomials[monomial], factor, alternating)
     kept = np.flatnonzero(weights)
-    products = np.sort(np.column_stack([old, factor])[kept], axis=1)
-    grown, rows = np.unique(products, axis=0, return_inverse=True)
-    shape = (len(grown), len(parent))
-    return sparse.csr_array((weights[kept], (rows.ravel(), kept)), shape=shape), grown
+    products = np.sort(np.column_stack([monomials[monomial[kept]], factor[kept]]), axis=1)
+    distinct, rows = np.unique(products, axis=0, return_inverse=True)
+    shape = (len(distinct), len(monomial))
+    return sparse.csr_array((weights[kept], (rows.ravel(), kept)), shape=shape), distinct
+
+
+def _product_weights(monomials: Array, factors: Array, alternating: bool) -> Array:
+    """Return the coefficient of each monomial times its factor, in the next orthonormal basis."""
+    repeats = (monomials == factors[:, None]).sum(axis=1)
+    if not alternating:
+        return np.sqrt(repeats + 1.0)
+    transpositions = (monomials > factors[:, None]).sum(axis=1)
+    return (-1.0) ** transpositions * (repeats == 0)

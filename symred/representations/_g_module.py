@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.connectivity import connected, orbits
 from symred._core.diagonal_blocks import block_types, scatter
 from symred._core.linalg import compact, dense, entries, more_unitary, outward, unitarity_defect
 from symred._core.signed_permutations import signed_permutations
+from symred._core.tolerances.projections import COMPUTED_ZERO, ORTHOGONALISED_DEFECT
 from symred._output.progress import working
 from symred.errors import InputError, NumericalError
 from symred.groups import Action, FiniteGroup, are_unitary
@@ -20,8 +22,57 @@ from symred.representations._constructions import direct_sum, kronecker, power_d
 from symred.representations._orbit_means import orbit_means
 from symred.representations._reynolds import average, invariant_root
 
-#: Entries of a unitary matrix up to this are the rounding errors of zeros.
-COMPUTED_ZERO = 1e-15
+#: A group too large for exact results has its order found up to here, for the message. Past it,
+#: finishing the stabiliser chain would only delay the refusal.
+LARGEST_REPORTED_ORDER = 10**12
+
+
+class Given(NamedTuple):
+    """Matrices that were given entry by entry. `symbolic` has them if they came from sympy."""
+
+    symbolic: Sequence[Any]
+
+
+class DirectSum(NamedTuple):
+    """The module `left ⊕ right`."""
+
+    left: GModule
+    right: GModule
+
+
+class TensorProduct(NamedTuple):
+    """The module `left ⊗ right`."""
+
+    left: GModule
+    right: GModule
+
+
+class Power(NamedTuple):
+    """A symmetric power of `base`, or an exterior one if it is `alternating`."""
+
+    base: GModule
+    degree: int
+    alternating: bool
+
+
+#: How a module was built, so that exact arithmetic can do the same.
+Origin: TypeAlias = Given | DirectSum | TensorProduct | Power
+_GIVEN_AS_DOUBLES = Given(symbolic=())
+
+
+class OrbitType(NamedTuple):
+    """A diagonal block that the matrices repeat: its rows, as [copy, row], and its action."""
+
+    indices: Array
+    action: Action
+
+
+class UnitaryForm(NamedTuple):
+    """An equivalent unitary module, whose matrices are `inverse @ T(g) @ basis`."""
+
+    module: GModule
+    basis: Matrix
+    inverse: Matrix
 
 
 class GModule:
@@ -32,7 +83,7 @@ class GModule:
     is_sparse
         Whether the user's matrices were sparse, so that results should be.
     origin
-        How it was built, so that exact arithmetic can do the same.
+        How it was built.
     error
         The error of the rounded matrices that it was built from. Its axes are off by as much.
     """
@@ -44,30 +95,39 @@ class GModule:
         dimension: int,
         *,
         is_sparse: bool = False,
-        origin: tuple[Any, ...] = ("given", []),
+        origin: Origin = _GIVEN_AS_DOUBLES,
         error: float = 0.0,
     ) -> None:
-        self.group, self.dimension, self.matrices = group, dimension, compact(matrices)
-        self.is_sparse, self.origin, self.error = is_sparse, origin, error
+        self.group = group
+        self.matrices = compact(matrices)
+        self.dimension = dimension
+        self.is_sparse = is_sparse
+        self.origin = origin
+        self.error = error
         self._is_natural = matrices is group.matrices
         #: What exact arithmetic has found, over the reals (False) and the complexes (True).
         self.exact_components: dict[bool, Any] = {}
 
+    # Constructions
+
     @classmethod
     def natural(cls, group: FiniteGroup) -> GModule:
         """Return the action by the group's own generators."""
-        origin = ("given", group.symbolic)
         return cls(
             group,
             group.natural,
             group.degree,
             is_sparse=group.is_sparse,
-            origin=origin,
+            origin=Given(group.symbolic),
             error=group.error,
         )
 
     def derived(
-        self, matrices: Sequence[Matrix], dimension: int, sparse: bool = False, *origin: Any
+        self,
+        matrices: Sequence[Matrix],
+        dimension: int,
+        sparse: bool = False,
+        origin: Origin = _GIVEN_AS_DOUBLES,
     ) -> GModule:
         """Wrap matrices that are a representation of the same group by construction."""
         factors = [part for part in origin if isinstance(part, GModule)]
@@ -76,7 +136,7 @@ class GModule:
             self.group,
             dimension=dimension,
             is_sparse=self.is_sparse or sparse,
-            origin=origin or ("given", []),
+            origin=origin,
             error=max(factor.error for factor in [self, *factors]),
         )
         derived = wrap(matrices)
@@ -87,77 +147,24 @@ class GModule:
 
     def direct_sum(self, other: GModule) -> GModule:
         matrices = list(map(direct_sum, self.matrices, other.matrices))
-        return self.derived(
-            matrices, self.dimension + other.dimension, other.is_sparse, "sum", self, other
-        )
+        dimension = self.dimension + other.dimension
+        return self.derived(matrices, dimension, other.is_sparse, DirectSum(self, other))
 
     def tensor(self, other: GModule) -> GModule:
         matrices = list(map(kronecker, self.matrices, other.matrices))
-        return self.derived(
-            matrices, self.dimension * other.dimension, other.is_sparse, "tensor", self, other
-        )
+        dimension = self.dimension * other.dimension
+        return self.derived(matrices, dimension, other.is_sparse, TensorProduct(self, other))
 
     def power(self, k: int, alternating: bool) -> GModule:
         dimension = power_dimension(self.dimension, k, alternating)
         matrices = powers(self.matrices, k, alternating)
-        return self.derived(matrices, dimension, False, "power", self, k, alternating)
+        return self.derived(matrices, dimension, origin=Power(self, k, alternating))
 
-    def character(self) -> Array:
-        pairs = zip(self.local_characters, self.orbit_types, strict=True)
-        return np.sum([len(indices) * values for values, (indices, _) in pairs], axis=0)
-
-    @working("Averaging")
-    def reynolds(self, x: Matrix) -> Matrix:
-        """Return the mean of `T(g) X T(g)*` for a matrix, or of `T(g) x` for a vector."""
-        is_dense = isinstance(x, np.ndarray)
-        if not self.matrices:
-            mean = x.copy()
-        elif self.signed:
-            mean = orbit_means(self.signed, x)
-        else:
-            x = dense(x) if isinstance(self.matrices[0], np.ndarray) else x
-            mean = average(self.action, self.action if x.ndim == 2 else None, x)
-        return mean if is_dense else outward(mean, True)
-
-    @cached_property
-    def unitary_form(self) -> tuple[GModule, Matrix, Matrix]:
-        """The orthogonalised representation, its basis and the inverse of that."""
-        n = self.dimension
-        if self.is_unitary:
-            one = scatter(n, [(np.arange(n)[:, None], np.eye(1))])
-            return self, one, one
-        forward, backward = invariant_root(self.orbit_types, n)
-        nearly = [backward @ matrix @ forward for matrix in self.matrices]
-        if not are_unitary(nearly):
-            # The mean squares the basis's condition number; a second pass starts from a good one.
-            again, undo = invariant_root(self.derived(nearly, n).orbit_types, n)
-            forward, backward = forward @ again, undo @ backward
-            nearly = [undo @ matrix @ again for matrix in nearly]
-        if not (defect := max(map(unitarity_defect, nearly))) <= 1e-8:
-            raise NumericalError(
-                f"the basis is too ill-conditioned: orthogonalising leaves an error of {defect:.1e}"
-            )
-        return self.derived(list(map(more_unitary, nearly)), n), forward, backward
-
-    def require_unitary(self, name: str) -> None:
-        if not self.is_unitary:
-            defects = list(map(unitarity_defect, self.matrices))
-            raise InputError(
-                f"{name} must be orthogonal or unitary, but for generator {np.argmax(defects)} "
-                f"T* T differs from the identity by {max(defects):.1e}. "
-                "Representation.orthogonalized() gives an equivalent one and its basis; "
-                "if the entries carry noise, give its size as tol= to Representation"
-            )
-
-    def require_same_group(self, other: GModule, name: str) -> None:
-        if not self.group.same_generators(other.group):
-            raise InputError(
-                f"{name} belongs to a group with other generators; "
-                "build it as Representation(rep.group, images)"
-            )
+    # The form of the matrices
 
     @cached_property
     def signed(self) -> list[tuple[Array, Array]] | None:
+        """The images and signs of each generator, if all are signed permutations."""
         return signed_permutations(self.matrices)
 
     @cached_property
@@ -170,20 +177,10 @@ class GModule:
 
     @cached_property
     def action(self) -> Action:
+        """The map from any element of the group to its matrix."""
         return Action(self.group.chain, self.matrices, self.dimension, self.is_unitary)
 
-    @cached_property
-    def orbit_types(self) -> list[tuple[Array, Action]]:
-        """The distinct diagonal blocks: the rows [copy, row] that each takes, and its action."""
-        chain = self.group.chain
-        if not self.matrices:
-            return [(np.arange(self.dimension)[:, None], Action(chain, [], 1))]
-        known, matrices = self.group.condensed, self.without_noise
-        is_known = self._is_natural and not self.group.error and matrices is self.matrices
-        return [
-            (t.indices, Action(chain, t.matrices, t.indices.shape[1], self.is_unitary))
-            for t in (known.types if known and is_known else block_types(matrices))
-        ]
+    # Orbits and characters
 
     @cached_property
     def without_noise(self) -> list[Matrix]:
@@ -205,7 +202,94 @@ class GModule:
         return connected(self.dimension, *np.hstack(links))[1]
 
     @cached_property
+    def orbit_types(self) -> list[OrbitType]:
+        """The distinct diagonal blocks. Work on one of them serves all of its copies."""
+        chain = self.group.chain
+        if not self.matrices:
+            return [OrbitType(np.arange(self.dimension)[:, None], Action(chain, [], 1))]
+        matrices = self.without_noise
+        # The group may have found the blocks of these very matrices already.
+        known = self.group.condensed
+        is_same = self._is_natural and not self.group.error and matrices is self.matrices
+        return [
+            OrbitType(t.indices, Action(chain, t.matrices, t.indices.shape[1], self.is_unitary))
+            for t in (known.types if known and is_same else block_types(matrices))
+        ]
+
+    @cached_property
     def local_characters(self) -> Array:
         """The character of each orbit type, as an array [type, class]."""
         elements = self.group.classes.elements
         return np.array([action.traces(elements) for _, action in self.orbit_types])
+
+    def character(self) -> Array:
+        """Return the trace on each conjugacy class."""
+        pairs = zip(self.local_characters, self.orbit_types, strict=True)
+        return np.sum([len(indices) * values for values, (indices, _) in pairs], axis=0)
+
+    # Means over the group
+
+    @working("Averaging")
+    def reynolds(self, x: Matrix) -> Matrix:
+        """Return the mean of `T(g) X T(g)*` for a matrix, or of `T(g) x` for a vector."""
+        is_dense = isinstance(x, np.ndarray)
+        if not self.matrices:
+            mean = x.copy()
+        elif self.signed:
+            mean = orbit_means(self.signed, x)
+        else:
+            x = dense(x) if isinstance(self.matrices[0], np.ndarray) else x
+            mean = average(self.action, self.action if x.ndim == 2 else None, x)
+        return mean if is_dense else outward(mean, True)
+
+    @cached_property
+    def unitary_form(self) -> UnitaryForm:
+        """The module in a basis that is orthonormal for an invariant inner product (Serre §1.3)."""
+        n = self.dimension
+        if self.is_unitary:
+            identity = scatter(n, [(np.arange(n)[:, None], np.eye(1))])
+            return UnitaryForm(self, identity, identity)
+        basis, inverse = invariant_root(self.orbit_types, n)
+        matrices = [inverse @ matrix @ basis for matrix in self.matrices]
+        if not are_unitary(matrices):
+            # The mean squares the basis's condition number; a second pass starts from a good one.
+            correction, undo = invariant_root(self.derived(matrices, n).orbit_types, n)
+            basis, inverse = basis @ correction, undo @ inverse
+            matrices = [undo @ matrix @ correction for matrix in matrices]
+        defect = max(map(unitarity_defect, matrices))
+        if not defect <= ORTHOGONALISED_DEFECT:
+            raise NumericalError(
+                f"the basis is too ill-conditioned: orthogonalising leaves an error of {defect:.1e}"
+            )
+        return UnitaryForm(self.derived(list(map(more_unitary, matrices)), n), basis, inverse)
+
+    # Refusals
+
+    def require_unitary(self, name: str) -> None:
+        """Refuse matrices that are not unitary. `name` is the argument that they came as."""
+        if not self.is_unitary:
+            defects = list(map(unitarity_defect, self.matrices))
+            raise InputError(
+                f"{name} must be orthogonal or unitary, but for generator {np.argmax(defects)} "
+                f"T* T differs from the identity by {max(defects):.1e}. "
+                "Representation.orthogonalized() gives an equivalent one and its basis; "
+                "if the entries carry noise, give its size as tol= to Representation"
+            )
+
+    def require_same_group(self, other: GModule, name: str) -> None:
+        """Refuse a module of another group. `name` is the argument that it came as."""
+        if not self.group.same_generators(other.group):
+            raise InputError(
+                f"{name} belongs to a group with other generators; "
+                "build it as Representation(rep.group, images)"
+            )
+
+    def require_within_exact_limits(self) -> None:
+        """Refuse at once what is too large for exact arithmetic."""
+        way_out = "work in floating point"
+        limits.require(
+            self.dimension, limits.EXACT_DIMENSION, "exact results need dimension {}", way_out
+        )
+        is_counted = self.group.chain_within(LARGEST_REPORTED_ORDER) is not None
+        order = self.group.order if is_counted else LARGEST_REPORTED_ORDER
+        limits.require(order, limits.EXACT_ORDER, "exact results need {} or more elements", way_out)

@@ -1,4 +1,4 @@
-"""The public `Representation`."""
+"""The public `Representation`, and the way to the `GModule` behind it."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from symred._core.aliases import Array, Matrix
+from symred._core.aliases import Array, ElementLike, Matrix, MatrixLike
 from symred._core.inputs import numeric_array, tolerance, whole_number
 from symred._core.linalg import dense, outward
 from symred._output.display import Displayed, Table, counted
 from symred.characters import character_table, irrep_counts
 from symred.errors import InputError
-from symred.groups import Group, GroupLike, finite_group, locate, parse
-from symred.representations._g_module import GModule
+from symred.groups import ConjugacyClass, FiniteGroup, Group, GroupLike, finite_group, locate, parse
+from symred.representations._g_module import Given, GModule
 from symred.representations._homomorphism import true_images
 
 
@@ -26,142 +26,378 @@ class Representation(Displayed):
     group
         A `Group`, or a list of generators.
     images
-        One matrix or permutation for each generator, or a `Group` that has them as its
-        generators. By default, the generators themselves.
+        One n×n matrix or permutation of n points for each generator, or a `Group` that has them
+        as its generators. By default, the generators themselves.
     tol
         The error of noisy matrices, as for `Group`. Rounded images are polished without it.
+
+    Attributes
+    ----------
+    group
+        The `Group` that is represented.
+    dimension
+        The size n of the matrices.
 
     Raises
     ------
     InputError
-        If the images do not define a homomorphism.
+        If the images are malformed, or do not define a homomorphism.
+    NotFiniteError
+        If `group` is a list of matrices that generate an infinite group.
+    LimitError
+        If the group is too large for the images to be checked or polished.
+
+    Examples
+    --------
+    The symmetric group S3 permutes three points. It also acts on a line, by the sign:
+
+    >>> import symred
+    >>> group = symred.Group(["(1 2)", "(1 2 3)"])
+    >>> symred.Representation(group).dimension
+    3
+    >>> sign = symred.Representation(group, [[[-1.0]], [[1.0]]])
+    >>> sign.matrix("(1 3)").tolist()
+    [[-1.0]]
     """
 
-    def __init__(self, group: Any, images: Any = None, *, tol: float | None = None) -> None:
+    def __init__(
+        self, group: GroupLike, images: GroupLike | None = None, *, tol: float | None = None
+    ) -> None:
         tol = None if tol is None else tolerance(tol)
         self._group = group if isinstance(group, Group) else Group(group, tol=tol)
-        finite = finite_group(self._group)
-        images = images.generators if isinstance(images, Group) else images
-        if images is None or (not finite.permutations and len(images) == 0):
-            self._module = GModule.natural(finite)
-        else:
-            parsed = parse(images, "images[{}]")
-            matrices, error = true_images(finite, parsed, tol)
-            self._module = GModule(
-                finite,
-                matrices,
-                parsed.degree,
-                is_sparse=parsed.sparse,
-                origin=("given", parsed.symbolic),
-                error=error,
-            )
+        self._module = _checked_module(finite_group(self._group), images, tol)
 
     @property
     def group(self) -> Group:
-        """The group that is represented."""
+        """The `Group` that is represented."""
         return self._group
 
     @property
     def dimension(self) -> int:
-        """The order of the matrices."""
+        """The size n of the n×n matrices."""
         return self._module.dimension
 
-    def matrix(self, element: Any) -> Matrix:
-        """Return T(g) for an element of the group, in any form of generator."""
+    def matrix(self, element: ElementLike | ConjugacyClass) -> Matrix:
+        """Return the matrix T(g) of an element of the group.
+
+        Parameters
+        ----------
+        element
+            The element g, in any form of generator. A conjugacy class stands for its
+            representative.
+
+        Returns
+        -------
+        array of shape (n, n)
+            It is sparse if the images were, or if it is large and mostly zero.
+
+        Raises
+        ------
+        InputError
+            If the element is not in the group.
+
+        Examples
+        --------
+        >>> import symred
+        >>> points = symred.Representation(["(1 2)", "(1 2 3)"])
+        >>> points.matrix("(2 3)").tolist()
+        [[1.0, 0.0, 0.0], [0.0, 0.0, 1.0], [0.0, 1.0, 0.0]]
+        """
         module = self._module
-        return outward(module.action.matrix(locate(module.group, element)).copy(), module.is_sparse)
+        matrix = module.action.matrix(locate(module.group, element))
+        return outward(matrix.copy(), module.is_sparse)
 
     def character(self) -> Array:
-        """Return the trace on each conjugacy class; a real array if the matrices are real."""
+        """Return the trace on each conjugacy class.
+
+        Returns
+        -------
+        array of shape (classes,)
+            In the order of `Group.conjugacy_classes`. It is real if the matrices are real.
+
+        Raises
+        ------
+        LimitError
+            If the group is too large for its classes to be listed.
+
+        Examples
+        --------
+        The character of a permutation counts its fixed points:
+
+        >>> import symred
+        >>> symred.Representation(["(1 2)", "(1 2 3)"]).character().tolist()
+        [3.0, 1.0, 0.0]
+        """
         return self._module.character()
 
     def multiplicities(self) -> dict[str, int]:
-        """Return how often each complex irrep occurs, zeros included, in the table's order."""
+        """Return how often each complex irrep occurs.
+
+        Returns
+        -------
+        dict
+            The multiplicity by label, zeros included, in the order of the character table.
+
+        Raises
+        ------
+        LimitError
+            If the group is too large for a character table.
+
+        Examples
+        --------
+        >>> import symred
+        >>> symred.Representation(["(1 2)", "(1 2 3)"]).multiplicities()
+        {'1a': 1, '1b': 0, '2a': 1}
+        """
         table = character_table(self._group)
         counts = irrep_counts(table, self.character()).tolist()
         return dict(zip(table.labels, counts, strict=True))
 
-    def reynolds(self, X: Any) -> Matrix:
+    def reynolds(self, X: MatrixLike) -> Matrix:
         """Return the mean of `T(g) X T(g)*` over the group, or of `T(g) x` for a vector.
 
-        For an orthogonal representation this is the orthogonal projection onto the matrices that
-        commute with it. A sparse matrix gives a sparse result.
+        This is the Reynolds operator. For an orthogonal representation it is the orthogonal
+        projection onto the matrices that commute with it.
+
+        Parameters
+        ----------
+        X
+            A matrix of shape (n, n), or a vector of shape (n,) or (n, 1).
+
+        Returns
+        -------
+        array of the shape of X
+            A sparse matrix gives a sparse result.
+
+        Raises
+        ------
+        InputError
+            If X has another shape, or an entry that is not a finite number.
+        LimitError
+            If the mean of a sparse matrix has too many nonzeros, or the group is too large.
+        NumericalError
+            If the representation is too ill-conditioned for the mean to converge.
+
+        Examples
+        --------
+        >>> import symred
+        >>> swap = symred.Representation(["(1 2)"])
+        >>> swap.reynolds([[1, 2], [4, 7]]).tolist()
+        [[4.0, 3.0], [3.0, 4.0]]
+        >>> swap.reynolds([1, 0]).tolist()
+        [0.5, 0.5]
         """
-        n, x = self._module.dimension, numeric_array(X, "X")
-        if x.shape not in ((n,), (n, n), (n, 1)):
+        n = self.dimension
+        x = numeric_array(X, "X")
+        if x.shape in ((n,), (n, n)):
+            return self._module.reynolds(x)
+        if x.shape != (n, 1):
             raise InputError(f"X has shape {x.shape}, where ({n}, {n}) or ({n},) is needed")
-        if x.shape != (n, n) and x.ndim == 2:
-            column = self._module.reynolds(dense(x).ravel())[:, None]
-            return column if isinstance(x, np.ndarray) else outward(column, True)
-        return self._module.reynolds(x)
+        column = self._module.reynolds(dense(x).ravel())[:, None]
+        return column if isinstance(x, np.ndarray) else outward(column, True)
 
-    def direct_sum(self, other: Any) -> Representation:
-        """Return the block-diagonal sum with another representation of the same group."""
-        return representation_of(self._group, self._module.direct_sum(self._sibling(other)))
+    def direct_sum(self, other: RepresentationLike) -> Representation:
+        """Return the block-diagonal sum with another representation of the same group.
 
-    def tensor(self, other: Any) -> Representation:
-        """Return the tensor product, whose matrices are `numpy.kron(T(g), U(g))`."""
-        return representation_of(self._group, self._module.tensor(self._sibling(other)))
+        Parameters
+        ----------
+        other
+            A representation U of dimension m. A group stands for the action by its generators.
+
+        Returns
+        -------
+        Representation
+            Of dimension n + m, with T(g) in the first rows and U(g) in the last.
+
+        Raises
+        ------
+        InputError
+            If `other` belongs to a group with other generators.
+
+        Examples
+        --------
+        >>> import symred
+        >>> points = symred.Representation(["(1 2)", "(1 2 3)"])
+        >>> points.direct_sum(points).multiplicities()
+        {'1a': 2, '1b': 0, '2a': 2}
+        """
+        return _representation_of(self._group, self._module.direct_sum(self._operand(other)))
+
+    def tensor(self, other: RepresentationLike) -> Representation:
+        """Return the tensor product with another representation of the same group.
+
+        Parameters
+        ----------
+        other
+            A representation U of dimension m. A group stands for the action by its generators.
+
+        Returns
+        -------
+        Representation
+            Of dimension n m, with the matrices `numpy.kron(T(g), U(g))`.
+
+        Raises
+        ------
+        InputError
+            If `other` belongs to a group with other generators.
+        LimitError
+            If a product has too many nonzeros.
+
+        Examples
+        --------
+        >>> import symred
+        >>> plane = symred.irreps(["(1 2)", "(1 2 3)"])[2]
+        >>> plane.tensor(plane).multiplicities()
+        {'1a': 1, '1b': 1, '2a': 1}
+        """
+        return _representation_of(self._group, self._module.tensor(self._operand(other)))
 
     def symmetric_power(self, k: int) -> Representation:
         """Return the action on the monomials of degree k in the basis vectors.
 
         They come in the order of `itertools.combinations_with_replacement`, each divided by the
         root of its exponents' factorials, which keeps an orthogonal representation orthogonal.
+
+        Parameters
+        ----------
+        k
+            The degree, from 0.
+
+        Returns
+        -------
+        Representation
+            Of dimension `math.comb(n + k - 1, k)`.
+
+        Raises
+        ------
+        InputError
+            If k is negative or not a whole number.
+        LimitError
+            If k exceeds 500, or the power is too large.
+
+        Examples
+        --------
+        Two quadratic forms in three variables are symmetric, x² + y² + z² and xy + xz + yz:
+
+        >>> import symred
+        >>> quadratics = symred.Representation(["(1 2)", "(1 2 3)"]).symmetric_power(2)
+        >>> quadratics.dimension, quadratics.multiplicities()["1a"]
+        (6, 2)
         """
-        return representation_of(
-            self._group, self._module.power(whole_number(k, "k"), alternating=False)
-        )
+        k = whole_number(k, "k")
+        return _representation_of(self._group, self._module.power(k, alternating=False))
 
     def exterior_power(self, k: int) -> Representation:
-        """Return the action on wedges of k basis vectors, ordered as `itertools.combinations`."""
-        return representation_of(
-            self._group,
-            self._module.power(whole_number(k, "k", most=self.dimension), alternating=True),
-        )
+        """Return the action on wedges of k basis vectors, ordered as `itertools.combinations`.
+
+        Parameters
+        ----------
+        k
+            The degree, from 0 to n.
+
+        Returns
+        -------
+        Representation
+            Of dimension `math.comb(n, k)`.
+
+        Raises
+        ------
+        InputError
+            If k is not a whole number from 0 to n.
+        LimitError
+            If k exceeds 500, or the power is too large.
+
+        Examples
+        --------
+        The highest power is the determinant:
+
+        >>> import symred
+        >>> determinant = symred.Representation(["(1 2)", "(1 2 3)"]).exterior_power(3)
+        >>> determinant.matrix("(1 2)").tolist()
+        [[-1.0]]
+        """
+        k = whole_number(k, "k", most=self.dimension)
+        return _representation_of(self._group, self._module.power(k, alternating=True))
 
     def orthogonalized(self) -> tuple[Representation, Matrix]:
         """Return an equivalent orthogonal (or unitary) representation U, and its basis S.
 
-        `U(g) = inv(S) @ T(g) @ S`, where S is the positive root of the mean of `T(g) T(g)*`. A
-        matrix that commutes with T becomes `inv(S) @ A @ S`, and an invariant form `S* A S`.
-        """
-        unitary, forward, _ = self._module.unitary_form
-        result = self if unitary is self._module else representation_of(self._group, unitary)
-        return result, outward(forward.copy(), self._module.is_sparse)
+        A matrix that commutes with T becomes `inv(S) @ A @ S`, and an invariant form `S* A S`.
 
-    def _sibling(self, other: Any) -> GModule:
+        Returns
+        -------
+        U : Representation
+            It has the matrices `U(g) = inv(S) @ T(g) @ S`.
+        S : array of shape (n, n)
+            The positive root of the mean of `T(g) T(g)*`.
+
+        Raises
+        ------
+        NumericalError
+            If the given basis is too ill-conditioned.
+        LimitError
+            If the matrices mix more than 10,000 rows in one orbit.
+
+        Examples
+        --------
+        >>> import symred
+        >>> oblique = symred.Representation([[[0.0, 2.0], [0.5, 0.0]]])
+        >>> orthogonal, S = oblique.orthogonalized()
+        >>> print(orthogonal)
+        Representation of dimension 2 (orthogonal), from 1 generator
+        >>> S.diagonal().round(3).tolist()
+        [1.581, 0.791]
+        """
+        unitary, basis, _ = self._module.unitary_form
+        result = self if unitary is self._module else _representation_of(self._group, unitary)
+        return result, outward(basis.copy(), self._module.is_sparse)
+
+    def _operand(self, other: RepresentationLike) -> GModule:
+        """Return the module of `other`, which must belong to the same group."""
         module = g_module(other)
         self._module.require_same_group(module, "other")
         return module
 
     def _describe(self) -> Sequence[str | Table]:
-        shape = "unitary" if self._module.is_complex else "orthogonal"
-        shape = shape if self._module.is_unitary else f"not {shape}"
+        word = "unitary" if self._module.is_complex else "orthogonal"
+        form = word if self._module.is_unitary else f"not {word}"
         generators = counted(len(self._module.matrices), "generator")
-        return [f"Representation of dimension {self.dimension:,} ({shape}), from {generators}"]
+        return [f"Representation of dimension {self.dimension:,} ({form}), from {generators}"]
 
 
 #: A `Representation`, or a group, which stands for the action by its own generators.
 RepresentationLike: TypeAlias = Representation | GroupLike
 
 
-def g_module(value: Any) -> GModule:
+def g_module(value: RepresentationLike | GModule) -> GModule:
     """Return what stands behind a `Representation`. A group, or generators, act as they are."""
     if isinstance(value, GModule):
         return value
     return (value if isinstance(value, Representation) else Representation(value))._module
 
 
-def representation_of(group: Group, module: GModule) -> Representation:
+def derived(
+    rep: Representation, matrices: Sequence[Matrix], dimension: int, sparse: bool = False
+) -> Representation:
+    """Wrap matrices that are a representation of the same group by construction."""
+    return _representation_of(rep.group, rep._module.derived(matrices, dimension, sparse))
+
+
+def _representation_of(group: Group, module: GModule) -> Representation:
     """Return the public face of a module of this group. Its matrices need no further check."""
     result = Representation.__new__(Representation)
     result._group, result._module = group, module
     return result
 
 
-def derived(
-    rep: Representation, matrices: Sequence[Matrix], dimension: int, sparse: bool = False
-) -> Representation:
-    """Wrap matrices that are a representation of the same group by construction."""
-    return representation_of(rep.group, rep._module.derived(matrices, dimension, sparse))
+def _checked_module(group: FiniteGroup, images: Any, tol: float | None) -> GModule:
+    """Return the module that a user's images define. With none, the generators act as they are."""
+    images = images.generators if isinstance(images, Group) else images
+    if images is None or (not group.permutations and len(images) == 0):
+        return GModule.natural(group)
+    parsed = parse(images, "images[{}]")
+    matrices, error = true_images(group, parsed, tol)
+    origin = Given(parsed.symbolic)
+    return GModule(
+        group, matrices, parsed.degree, is_sparse=parsed.sparse, origin=origin, error=error
+    )

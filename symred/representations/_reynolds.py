@@ -1,6 +1,11 @@
-"""Means over a group that do not visit every element."""
+"""The Reynolds operator: the mean over a group, found without visiting every element.
 
-from collections.abc import Callable, Sequence
+There are two ways. One sums over a transversal at each level of the stabiliser chain. The other,
+halving, averages with one element at a time, and is cheaper where the transversals are long.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -9,16 +14,25 @@ from symred._core.aliases import Array, Matrix
 from symred._core.diagonal_blocks import scatter
 from symred._core.linalg import adjoint, compact, dense, frobenius
 from symred._core.randomness import stream
+from symred._core.tolerances.projections import (
+    COMPUTED_ZERO,
+    HALVING_LEAST_GAIN,
+    HALVING_SETTLED,
+    HALVING_STALLED,
+    INVARIANT_FORM_FLOOR,
+)
 from symred.errors import NumericalError
 from symred.groups import Action, SchreierTree
 
 #: Halving reaches working precision in about this many steps, whatever the group.
 HALVING_STEPS = 160
-#: Halving stops when a sweep changes this little, or stalls below the second figure, which the
-#: rounding errors in long words set.
-SETTLED = 2e-15
-STALLED = 1e-10
-MOST_SWEEPS = 200
+#: Every sweep has a step or more, so a mean that needs more sweeps than this is not converging.
+MOST_HALVING_SWEEPS = 200
+#: Random elements that join the generators in each sweep. Each costs a product along its word.
+HALVING_NEW_ELEMENTS = 3
+#: They stop joining at this many for each bit of the group's order. So many random elements make
+#: the Cayley graph an expander (Alon and Roichman), and more would only take memory.
+HALVING_ELEMENTS_PER_BIT = 2
 
 
 def average(left: Action, right: Action | None, x: Matrix) -> Matrix:
@@ -28,82 +42,98 @@ def average(left: Action, right: Action | None, x: Matrix) -> Matrix:
     transversal of the mean over a stabiliser, so the cost is the sum of the orbit lengths.
     """
     if sum(left.chain.shape) > HALVING_STEPS:
-        return _by_halving(left, right, x)
+        return _mean_by_halving(left, right, x)
 
-    def move(letter: int, y: Matrix) -> Matrix:
-        return _sandwich(left.letter(letter), right and right.letter(letter), y)
+    def act(letter: int, y: Matrix) -> Matrix:
+        return _transformed(left.letter(letter), right and right.letter(letter), y)
 
     for tree in left.chain.trees[::-1]:
-        x = _transversal_sum(tree, move, x) / len(tree)
+        x = _transversal_sum(tree, act, x) / len(tree)
     return x
 
 
-def invariant_root(orbit_types: Sequence[tuple[Array, Action]], n: int) -> list[Matrix]:
-    """Return the positive root of the mean of `T(g) T(g)*`, and its inverse."""
-    roots: tuple[list[tuple[Array, Matrix]], ...] = ([], [])
-    for indices, action in orbit_types:
-        limits.require(
-            action.dimension,
-            limits.DENSE_ORDER,
-            "orthogonalising needs a dense block of order {}",
-            "give orthogonal matrices",
-        )
-        values, vectors = np.linalg.eigh(dense(average(action, action, action.identity)))
-        values = np.maximum(values, 1e-16 * values[-1])
-        for placed, power in zip(roots, (0.5, -0.5), strict=True):
-            root = vectors * values**power @ adjoint(vectors)
-            placed.append((indices, root * (np.abs(root) > 1e-15 * np.abs(root).max())))
-    return compact([scatter(n, placed) for placed in roots])
-
-
-def _sandwich(left: Matrix, right: Matrix | None, x: Matrix) -> Matrix:
+def _transformed(left: Matrix, right: Matrix | None, x: Matrix) -> Matrix:
+    """Return `left @ x @ right*`, for a matrix or for each in an array [row, batch, column]."""
     if x.ndim == 3:
-        moved = (left @ x.reshape(len(x), -1)).reshape(-1, x.shape[2])
-        return _sandwich_right(moved, right).reshape(x.shape)
-    return _sandwich_right(left @ x, right)
+        rows = (left @ x.reshape(len(x), -1)).reshape(-1, x.shape[2])
+        return _times_adjoint(rows, right).reshape(x.shape)
+    return _times_adjoint(left @ x, right)
 
 
-def _sandwich_right(x: Matrix, right: Matrix | None) -> Matrix:
+def _times_adjoint(x: Matrix, right: Matrix | None) -> Matrix:
     return x if right is None else x @ adjoint(right)
 
 
-def _transversal_sum(
-    tree: SchreierTree, move: Callable[[int, Matrix], Matrix], x: Matrix
-) -> Matrix:
-    """Walk the tree depth first, so that only one path's matrices are held."""
+def _transversal_sum(tree: SchreierTree, act: Callable[[int, Matrix], Matrix], x: Matrix) -> Matrix:
+    """Sum the images of x under a transversal. Going depth first stores only one path's images."""
 
     def subtree(node: int, image: Matrix) -> Matrix:
         total = image
         for child in (np.flatnonzero(tree.parent[1:] == node) + 1).tolist():
-            total = total + subtree(child, move(tree.letters[tree.edge[child]], image))
+            total = total + subtree(child, act(tree.letters[tree.edge[child]], image))
         return total
 
     return subtree(0, x)
 
 
-def _by_halving(left: Action, right: Action | None, x: Matrix) -> Matrix:
+def _mean_by_halving(left: Action, right: Action | None, x: Matrix) -> Matrix:
     """Replace x by the mean of x and its image under one element, again and again.
 
     The invariant part never changes, and a random element halves the square of the rest. The
     changes show only how far the largest entries have come, so a least number of steps is taken.
     """
-    chain, rng, size = left.chain, stream("halving"), frobenius(x)
-    pool = [(left.letter(s), right and right.letter(s)) for s in chain.generators]
-    previous, steps = np.inf, 0
-    for _ in range(MOST_SWEEPS):
-        if len(pool) < len(chain.generators) + 2 * chain.order.bit_length():
-            fresh: Array = chain.random(rng, 3).T
-            pool += [(left.matrix(g), right and right.matrix(g)) for g in fresh]
+    size = frobenius(x)
+    previous_change = np.inf
+    steps = 0
+    for sweep in islice(_sweeps(left, right), MOST_HALVING_SWEEPS):
         change = 0.0
-        for pair in pool:
-            step = (_sandwich(*pair, x) - x) / 2
-            x, change = x + step, max(change, frobenius(step))
-        steps += len(pool)
-        is_still = change <= SETTLED * size or previous / 1.1 <= change <= STALLED * size
-        if change == 0 or (is_still and steps >= HALVING_STEPS):
+        for pair in sweep:
+            step = (_transformed(*pair, x) - x) / 2
+            x = x + step
+            change = max(change, frobenius(step))
+        steps += len(sweep)
+        has_settled = change <= HALVING_SETTLED * size
+        has_stalled = previous_change / HALVING_LEAST_GAIN <= change <= HALVING_STALLED * size
+        if change == 0 or ((has_settled or has_stalled) and steps >= HALVING_STEPS):
             return x
-        previous = change
+        previous_change = change
     raise NumericalError(
-        f"the mean over the group did not settle (relative change {previous / size:.1e}); "
+        f"the mean over the group did not settle (relative change {previous_change / size:.1e}); "
         "the matrices are too ill-conditioned, or their words too long"
     )
+
+
+def _sweeps(left: Action, right: Action | None) -> Iterator[list[tuple[Matrix, Matrix | None]]]:
+    """Yield the pairs L(g), R(g) of each sweep: the generators, and ever more random elements."""
+    chain = left.chain
+    rng = stream("halving")
+    pairs = [(left.letter(s), right and right.letter(s)) for s in chain.generators]
+    enough = len(pairs) + HALVING_ELEMENTS_PER_BIT * chain.order.bit_length()
+    while True:
+        if len(pairs) < enough:
+            elements: Array = chain.random(rng, HALVING_NEW_ELEMENTS).T
+            pairs += [(left.matrix(g), right and right.matrix(g)) for g in elements]
+        yield pairs
+
+
+def invariant_root(orbit_types: Sequence[tuple[Array, Action]], n: int) -> list[Matrix]:
+    """Return the positive root of the mean of `T(g) T(g)*`, and its inverse."""
+    roots, inverses = [], []
+    for indices, action in orbit_types:
+        limits.require(
+            action.dimension,
+            limits.DENSE_ORDER,
+            "orthogonalising needs a dense block of size {}",
+            "give orthogonal matrices",
+        )
+        values, vectors = np.linalg.eigh(dense(average(action, action, action.identity)))
+        values = np.maximum(values, INVARIANT_FORM_FLOOR * values[-1])
+        roots.append((indices, _hermitian_matrix(values**0.5, vectors)))
+        inverses.append((indices, _hermitian_matrix(values**-0.5, vectors)))
+    return compact([scatter(n, roots), scatter(n, inverses)])
+
+
+def _hermitian_matrix(values: Array, vectors: Array) -> Array:
+    """Return the matrix with these eigenvalues and eigenvectors, with its zeros made exact."""
+    matrix = vectors * values @ adjoint(vectors)
+    return matrix * (np.abs(matrix) > COMPUTED_ZERO * np.abs(matrix).max())
