@@ -1,4 +1,17 @@
-"""Reductions: each module holds one step, with its lift beside it."""
+"""Reductions: steps from a problem to a smaller one with the same optimum, each with its lift.
+
+`_step` defines a step, and a route as a chain of them. `_reduce` chains the steps of a method, and
+`_reduction` is the public face of the result. The steps themselves are in four folders:
+
+presolve   rescaling, eliminating free variables, and swapping the primal and the dual
+subspace   Permenter and Parrilo's admissible subspaces, and the algebra of the data
+symmetry   the fixed points of a group
+sparsity   chordal and arrow decompositions
+
+For "auto", `_planner` keeps the steps that pay, by the estimates of `_cost_model` and the limits in
+`_planner_settings`. No subspace or group is used before `_confirmation` has checked that it keeps
+even the smallest entries of the data, which `_dynamic_range` brings into view.
+"""
 
 from symred.sdp.reductions._cost_model import solve_seconds
 from symred.sdp.reductions._reduce import METHODS, find_route, reduce, require_used_rows

@@ -14,30 +14,27 @@ import numpy as np
 from symred._core.aliases import Rng
 from symred._core.budgets import spend
 from symred._core.sparse_arrays import row_norms
+from symred._core.tolerances.subspaces import (
+    HARMLESS_OPTIMUM_CHANGE,
+    KEPT_ENTRY_CHANGE,
+    LEAST_TRIAL_DEFECT,
+    PLAIN_ENTRY_CHANGE,
+    REDUCED_ENTRY_NOISE,
+)
 from symred.errors import NumericalError
 from symred.sdp._conic_form import ConicForm
 from symred.sdp.reductions._cost_model import solve_seconds
 from symred.sdp.reductions._dynamic_range import AbsorptionError, Layers, Magnitudes, Parts
-from symred.sdp.reductions._step import NOISE, Step
+from symred.sdp.reductions._planner_settings import (
+    LONGEST_TRIAL_SECONDS,
+    SHORT_TRIAL_SECONDS,
+    TRIAL_ITERATIONS,
+    TRIAL_SHARE,
+)
+from symred.sdp.reductions._step import Step
 from symred.sdp.solver import Settings, interior_point
 
 AnyStep = TypeVar("AnyStep", bound=Step)
-
-#: An entry is kept if it changes by less than this share of itself. The bound pairs the largest
-#: defect with the smallest entry, so most entries are kept far better than the solver's tolerance.
-KEPT = 1e-6
-#: Past this share the data plainly differ, and no trial solve is made.
-ROUGHLY_KEPT = 1e-4
-#: The most that a trial solve may find the optimum to move, relative to itself. Its bound is in
-#: norms, and so at least ten times too high.
-HARMLESS = 1e-6
-#: A problem that takes more steps than this is not well conditioned.
-TRIAL_ITERATIONS = 60
-#: Seconds, as estimated, up to which a trial solve is always made, and past which none is.
-SHORT_TRIAL, LONGEST_TRIAL = 0.05, 600.0
-#: A trial solve counts a smaller defect as this. It cannot tell an optimum below 1e-6 of its terms
-#: from zero.
-LEAST_DEFECT = 1e-12
 
 
 class LostEntryError(NumericalError):
@@ -55,44 +52,62 @@ def confirmed(
     `defects` measures the step on the levelled problem. `build` gets the layers for which that
     succeeded, and the largest defect.
     """
-    measured = []
+    tries = []
     for layers in Magnitudes(problem).layerings(rng):
-        measured.append((layers, found := defects(layers)))
-        if _largest_change(found, layers) <= KEPT:
+        found = defects(layers)
+        tries.append((layers, max(found)))
+        if _largest_change(found, layers) <= KEPT_ENTRY_CHANGE:
             with suppress(AbsorptionError):
                 return build(layers, max(found))
             break
 
     # No rule tells noise beside 1 from data beside 1e16, but a solution shows if it matters.
-    for layers in Magnitudes(problem, denoised=True).layerings(rng):
-        if _largest_change(defects(layers), layers) <= ROUGHLY_KEPT:
-            whole, found = measured[0]
-            step = build(whole, max(found))
-            if _is_worth_a_trial(step) and is_harmless(step.problem, max(found)):
-                return step
-            raise NumericalError("the optimum may depend on the last digits of the data")
-    raise LostEntryError("the subspace does not keep the small entries of the data")
+    if not _keeps_all_but_noise(problem, defects, rng):
+        raise LostEntryError("the subspace does not keep the small entries of the data")
+    one_layer, defect = tries[0]
+    step = build(one_layer, defect)
+    if not (_is_worth_a_trial(step) and is_harmless(step.problem, defect)):
+        raise NumericalError("the optimum may depend on the last digits of the data")
+    return step
 
 
 def _largest_change(defects: Parts, layers: Layers) -> float:
     """Return the most that an entry changes relative to itself. Rounding can hide some defect."""
-    return float(np.max(np.maximum(defects, NOISE) * layers.ranges))
+    return float(np.max(np.maximum(defects, REDUCED_ENTRY_NOISE) * layers.ranges))
+
+
+def _keeps_all_but_noise(problem: ConicForm, defects: Callable[[Layers], Parts], rng: Rng) -> bool:
+    """Tell whether a step roughly keeps the entries that cannot be rounding noise."""
+    return any(
+        _largest_change(defects(layers), layers) <= PLAIN_ENTRY_CHANGE
+        for layers in Magnitudes(problem, denoised=True).layerings(rng)
+    )
 
 
 def _is_worth_a_trial(step: Step) -> bool:
     """Tell whether solving the reduced problem twice costs little, or less than the source once."""
-    return solve_seconds(step.problem) <= max(SHORT_TRIAL, solve_seconds(step.source) / 2)
+    allowance = max(SHORT_TRIAL_SECONDS, TRIAL_SHARE * solve_seconds(step.source))
+    return solve_seconds(step.problem) <= allowance
 
 
 def is_harmless(problem: ConicForm, defect: float) -> bool:
-    """Solve a problem, and tell whether changes of this share of its data keep its optimum."""
-    if (seconds := solve_seconds(problem)) > LONGEST_TRIAL:
+    """Solve a problem, and tell whether changes of this share of its data keep its optimum.
+
+    To first order, changes dC, dA and db move the optimum by `⟨dC, X⟩ + db'y - y' dA(X)`.
+    """
+    seconds = solve_seconds(problem)
+    if seconds > LONGEST_TRIAL_SECONDS:
         return False
     spend(seconds)
     solution = interior_point(problem, Settings(max_iterations=TRIAL_ITERATIONS))
     if solution.status != "optimal":
         return False
-    norm, norms = np.linalg.norm, row_norms(problem.A)
-    x, y = norm(solution._triple.x), norm(solution.y * norms)
-    terms = norm(problem.c) * x + norm(problem.b / norms) * y + x * y
-    return bool(max(defect, LEAST_DEFECT) * terms <= HARMLESS * abs(solution.objective))
+    # The bound is for equations that are scaled to norm 1.
+    scales = row_norms(problem.A)
+    c_norm = np.linalg.norm(problem.c)
+    b_norm = np.linalg.norm(problem.b / scales)
+    x_norm = np.linalg.norm(solution._triple.x)
+    y_norm = np.linalg.norm(solution.y * scales)
+    sensitivity = c_norm * x_norm + b_norm * y_norm + x_norm * y_norm
+    change = max(defect, LEAST_TRIAL_DEFECT) * sensitivity
+    return bool(change <= HARMLESS_OPTIMUM_CHANGE * abs(solution.objective))

@@ -1,124 +1,248 @@
-"""Estimate seconds on one core, to choose among reductions. Only their ratios matter."""
+"""Estimate seconds on one core, to choose among reductions. Only their ratios matter.
 
-from typing import Any
+The constants are fitted to timings. Those named `_PRODUCTS` or `_GATHERS` are multiples of the
+units in `_core/budgets.py`: a multiplication in a matrix product, and an entry read from memory.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from symred._core import limits
+from symred._core.aliases import Array
 from symred._core.budgets import GATHER, OVERHEAD, PRODUCT
 from symred._core.sparse_arrays import nonzeros
 from symred.sdp._cones import FREE, NONNEGATIVE, Space
 from symred.sdp._conic_form import ConicForm
+from symred.sdp.reductions._planner_settings import (
+    BASE_BUDGET_SECONDS,
+    MOST_LABEL_ROUNDS,
+    SPLITTING_OVERRUN,
+    SPLITTING_ROUNDS,
+)
 from symred.sdp.solver import LARGE_BLOCK
 
-ITERATIONS = 18
-#: Seconds for each pair of constraints that a block links, where the factorisation is sparse.
-SPARSE_ENTRY = 7e-8
-#: The Python overhead of one iteration, of one batch in it, and of one block in its batch.
-ITERATION, BATCH, BLOCK = 6e-4, 4e-4, 4e-6
-#: A search that was asked for by name may take this many seconds, and this many times the work
-#: that well-conditioned data of its size need.
-PATIENCE, OVERRUN = 2.0, 80
-#: Labels take a few rounds as a rule, but along a path they spread only a few steps in each.
-MOST_ROUNDS = 1000
+# An iteration of the interior-point method: the cones
+
+#: A well-conditioned problem takes about this many iterations, whatever its size.
+TYPICAL_ITERATIONS = 18
+#: The Python overhead of one iteration, of one batch of equal blocks in it, and of one block.
+ITERATION_SECONDS, BATCH_SECONDS, BLOCK_SECONDS = 6e-4, 4e-4, 4e-6
+#: The scaling, directions and step lengths of an n×n block cost this many n×n matrix products.
+BLOCK_PRODUCTS = 7
+#: Seconds for each entry of a small block, which is worked on in a batch.
+SMALL_BLOCK_ENTRY_SECONDS = 2.5e-7
+#: A large block is worked on alone, with more overhead but less time for each entry.
+LARGE_BLOCK_SECONDS, LARGE_BLOCK_ENTRY_SECONDS = 1.4e-3, 7e-8
+#: Applying A and its adjoint reads each nonzero, and each row of the blocks, several times.
+RESIDUAL_GATHERS = 20
+
+# An iteration: forming and factorising the Schur complement
+
+#: The formula that sums over pairs of nonzeros reads this many entries for each pair.
+NONZERO_PAIR_GATHERS = 4
+#: The formula that multiplies matrices passes over the block for each constraint. That costs this
+#: much for each entry, beside the product itself.
+CONSTRAINT_PASS_PRODUCTS = 40
+#: Product and pass together, for a clique, whose constraints have few nonzeros there.
+CLIQUE_PASS_PRODUCTS = 50
+#: One n×n matrix product takes as long as this many dense Cholesky factorisations of that size.
+CHOLESKYS_PER_PRODUCT = 5
+#: Assembling and copying a dense complement reads each entry this many times.
+DENSE_COMPLEMENT_GATHERS = 6
+#: A sparse factorisation has an overhead, a cost for each constraint, and one for each pair of
+#: constraints that a cone links.
+SPARSE_FACTOR_SECONDS, SPARSE_ROW_SECONDS, LINKED_PAIR_SECONDS = 1e-3, 2e-6, 7e-8
+#: The solver keeps a cone out of the sparse pattern if it has at most this size, and more than
+#: this many times √m constraints.
+DETACHED_CONE_SIZE, DETACHED_CONE_MEMBERS = 6, 4
+
+# The search for a combinatorial subspace
+
+#: Its start: an overhead, and a cost for each equation and for each coordinate or nonzero.
+LABELS_SECONDS, LABELS_EQUATION_SECONDS, LABELS_ENTRY_SECONDS = 3e-3, 3e-5, 3e-7
+#: A hopeless search ends after about this many squares of a sample.
+FIRST_LABEL_SQUARES = 2
+#: It keeps about this many arrays as long as a point, and together they must fit the limit of one.
+LABEL_SEARCH_ARRAYS = 8
+#: One round makes a few groups of array operations, and samples, compares and sorts each entry.
+REFINING_OVERHEADS, REFINING_GATHERS = 4, 40
+
+# The decomposition into simple ideals
+
+#: The overhead of one decomposition, of each second-order cone in it, and of each psd block.
+SPLITTING_SECONDS, SPLITTING_CONE_SECONDS, SPLITTING_BLOCK_SECONDS = 4e-3, 3e-4, 3e-3
+#: The eigenvectors and changes of basis of an n×n block cost this many n×n matrix products.
+SPLITTING_PRODUCTS = 20
+#: Seconds for each entry of a block, which is unpacked and compared with the tolerance.
+SPLITTING_ENTRY_SECONDS = 5e-7
+
+# The other steps
+
+#: The search for clique trees has a cost for each nonzero, for each block, and for each row.
+CLIQUES_ENTRY_SECONDS, CLIQUES_BLOCK_SECONDS, CLIQUES_ROW_SECONDS = 2e-7, 2e-3, 6e-5
+#: A round of eliminating free variables has an overhead, and a cost for each nonzero.
+ELIMINATION_SECONDS, ELIMINATION_ENTRY_SECONDS = 2e-3, 1e-7
 
 
-def block_seconds(n: float) -> float:
-    """Return one iteration's work on a psd block, without the Schur complement."""
-    return BLOCK + 7 * PRODUCT * n**3 + (7e-8 * n**2 + 1.4e-3 if n > LARGE_BLOCK else 2.5e-7 * n**2)
+def solve_seconds(problem: ConicForm) -> float:
+    """Estimate the interior-point method's time. It is infinite past the solver's limits."""
+    sizes = _matrix_sizes(problem.space)
+    if sizes.max(initial=0) > limits.DENSE_ORDER:
+        return np.inf
+    overhead = ITERATION_SECONDS + BATCH_SECONDS * len(np.unique(sizes))
+    blocks = overhead + sum(map(_block_seconds, sizes.tolist()))
+    cones = _ConeUsage.of(problem)
+    residuals = RESIDUAL_GATHERS * GATHER * (problem.A.nnz + problem.space.order)
+    passes_over_data = _schur_complement_seconds(cones) + residuals
+    iteration = blocks + passes_over_data + _factorisation_seconds(problem, cones)
+    return TYPICAL_ITERATIONS * float(iteration)
 
 
-def linking_seconds(members: Any) -> Any:
+def _matrix_sizes(space: Space) -> Array:
+    """Return the sizes of the psd blocks that are larger than 1×1."""
+    return space.sizes[space.is_psd & (space.sizes > 1)]
+
+
+def _block_seconds(n: float) -> float:
+    """Return one iteration's work on an n×n psd block, without the Schur complement."""
+    if n > LARGE_BLOCK:
+        entries = LARGE_BLOCK_ENTRY_SECONDS * n**2 + LARGE_BLOCK_SECONDS
+    else:
+        entries = SMALL_BLOCK_ENTRY_SECONDS * n**2
+    return BLOCK_SECONDS + BLOCK_PRODUCTS * PRODUCT * n**3 + entries
+
+
+class _ConeUsage(NamedTuple):
+    """For each cone that A touches: its size, the constraints that touch it, and their nonzeros.
+
+    Each free or nonnegative variable is a cone of its own, and only a psd block has a size over 1.
+    """
+
+    sizes: Array
+    members: Array
+    entries: Array
+
+    @classmethod
+    def of(cls, problem: ConicForm) -> "_ConeUsage":
+        space, m = problem.space, problem.m
+        constraint, index, _ = nonzeros(problem.A)
+        block, i, _ = space.entry(index)
+        # A cone is known by its first row in the block-diagonal matrix.
+        cone = space.row_starts[block] + i * np.isin(space.kinds, (FREE, NONNEGATIVE))[block]
+        pairs = np.unique(cone * m + constraint)
+        used, members = np.unique(pairs // max(m, 1), return_counts=True)
+        owner = np.searchsorted(space.row_starts, used, "right") - 1
+        sizes = np.where(space.is_psd[owner], space.sizes[owner], 1.0)
+        return cls(sizes, members, np.bincount(cone)[used])
+
+
+def _schur_complement_seconds(cones: _ConeUsage) -> float:
+    """Return the work of forming the Schur complement, by the cheaper formula for each cone."""
+    n, members, entries = cones
+    by_pairs = NONZERO_PAIR_GATHERS * GATHER * entries**2.0
+    rows_used = np.minimum(n, entries / members)
+    products = members * (PRODUCT * n**2 * (2 * rows_used + CONSTRAINT_PASS_PRODUCTS))
+    inner_products = members * np.minimum(GATHER * entries, PRODUCT * members * n**2)
+    return np.minimum(by_pairs, products + inner_products).sum()
+
+
+def _factorisation_seconds(problem: ConicForm, cones: _ConeUsage) -> float:
+    """Return the work of factorising the Schur complement, as a dense or a sparse matrix."""
+    space, m = problem.space, problem.m
+    free = int(space.sizes[space.kinds == FREE].sum())
+    dense = dense_cholesky_seconds(m + 2 * free) + DENSE_COMPLEMENT_GATHERS * GATHER * m**2
+    is_thin = cones.sizes <= DETACHED_CONE_SIZE
+    is_crowded = cones.members > DETACHED_CONE_MEMBERS * np.sqrt(m)
+    linked = cones.members[~(is_thin & is_crowded)].astype(float)
+    sparse = _linking_seconds(linked).sum() + SPARSE_ROW_SECONDS * m + SPARSE_FACTOR_SECONDS
+    return min(dense if m * m <= limits.ENTRIES else np.inf, sparse)
+
+
+def dense_cholesky_seconds(n: int) -> float:
+    """Estimate the Cholesky factorisation of a dense n×n matrix."""
+    return PRODUCT * n**3 / CHOLESKYS_PER_PRODUCT
+
+
+def _linking_seconds(members: Any) -> Any:
     """Return one iteration's work on a sparse Schur complement, for a cone with these members."""
-    return SPARSE_ENTRY * members**2 + PRODUCT * members**3
+    return LINKED_PAIR_SECONDS * members**2 + PRODUCT * members**3
 
 
 def clique_seconds(
     own: int, separator: int, members: float, entries: float, constraints: float
 ) -> float:
-    """Return one iteration's work on a clique, whose own rows each bring some of the data."""
+    """Return one iteration's work on a clique that `members` constraints touch.
+
+    It shares `separator` rows with its parent. Each of its `own` other rows brings, on average,
+    `entries` nonzeros and `constraints` constraints.
+    """
     n = own + separator
-    formulas = min(4 * GATHER * (entries * own) ** 2, 50 * PRODUCT * constraints * own * n**2)
-    return block_seconds(n) + linking_seconds(members) + formulas
-
-
-def solve_seconds(problem: ConicForm) -> float:
-    """Estimate the interior-point method's time. It is infinite past the solver's limits."""
-    space, m = problem.space, problem.m
-    orders = space.sizes[space.is_psd & (space.sizes > 1)]
-    if orders.max(initial=0) > limits.DENSE_ORDER:
-        return np.inf
-    seconds = ITERATION + BATCH * len(np.unique(orders)) + sum(map(block_seconds, orders.tolist()))
-
-    rows, index, _ = nonzeros(problem.A)
-    block, i, _ = space.entry(index)
-    cone = space.row_starts[block] + i * np.isin(space.kinds, (FREE, NONNEGATIVE))[block]
-    cones, members = np.unique(np.unique(cone * m + rows) // max(m, 1), return_counts=True)
-    owner = np.searchsorted(space.row_starts, cones, "right") - 1
-    n, counts = np.where(space.is_psd[owner], space.sizes[owner], 1.0), np.bincount(cone)[cones]
-    by_pairs = 4 * GATHER * counts**2.0
-    by_products = members * (PRODUCT * n**2 * (2 * np.minimum(n, counts / members) + 40))
-    by_products += members * np.minimum(GATHER * counts, PRODUCT * members * n**2)
-    seconds += np.minimum(by_pairs, by_products).sum() + 20 * GATHER * (len(rows) + space.order)
-
-    free = int(space.sizes[space.kinds == FREE].sum())
-    dense = PRODUCT * (m + 2 * free) ** 3 / 5 + 6 * GATHER * m**2
-    linked = members[(n > 6) | (members <= 4 * np.sqrt(m))].astype(float)
-    sparse = linking_seconds(linked).sum() + 2e-6 * m + 1e-3
-    return ITERATIONS * float(seconds + min(dense if m * m <= limits.ENTRIES else np.inf, sparse))
+    by_pairs = NONZERO_PAIR_GATHERS * GATHER * (entries * own) ** 2
+    by_products = CLIQUE_PASS_PRODUCTS * PRODUCT * constraints * own * n**2
+    return _block_seconds(n) + _linking_seconds(members) + min(by_pairs, by_products)
 
 
 def labels_seconds(problem: ConicForm) -> float:
     """Estimate the first rounds of a search for labels, after which a hopeless one ends."""
     space = problem.space
-    if space.dimension > limits.ENTRIES // 8:
+    if space.dimension > limits.ENTRIES // LABEL_SEARCH_ARRAYS:
         return np.inf
-    cubes = (space.sizes[space.is_psd] ** 3.0).sum()
     return (
-        3e-3 + 3e-5 * problem.m + 3e-7 * (space.dimension + problem.data.nnz) + 2 * PRODUCT * cubes
+        LABELS_SECONDS
+        + LABELS_EQUATION_SECONDS * problem.m
+        + LABELS_ENTRY_SECONDS * (space.dimension + problem.data.nnz)
+        + FIRST_LABEL_SQUARES * _square_seconds(space)
     )
 
 
 def refining_seconds(space: Space) -> float:
     """Estimate one round of a search for labels."""
-    cubes = float((space.sizes[space.is_psd] ** 3.0).sum())
-    return 4 * OVERHEAD + 40 * GATHER * space.dimension + PRODUCT * cubes
+    passes = REFINING_GATHERS * GATHER * space.dimension
+    return REFINING_OVERHEADS * OVERHEAD + passes + _square_seconds(space)
+
+
+def _square_seconds(space: Space) -> float:
+    """Estimate the matrix products that square a point."""
+    return PRODUCT * float((space.sizes[space.is_psd] ** 3.0).sum())
 
 
 def splitting_seconds(problem: ConicForm) -> float:
-    """Estimate one run of the numeric route on all blocks."""
+    """Estimate one decomposition into simple ideals: a run of the numeric route on all blocks."""
     space = problem.space
-    orders = space.sizes[space.is_psd & (space.sizes > 1)]
-    vectors = np.sum(~np.isin(space.kinds, (FREE, NONNEGATIVE)) & ~space.is_psd)
-    return (
-        4e-3
-        + 3e-4 * vectors
-        + float(np.sum(3e-3 + 20 * PRODUCT * orders**3.0 + 5e-7 * orders**2.0))
+    n = _matrix_sizes(space)
+    second_order_cones = np.sum(~np.isin(space.kinds, (FREE, NONNEGATIVE)) & ~space.is_psd)
+    blocks = (
+        SPLITTING_BLOCK_SECONDS
+        + SPLITTING_PRODUCTS * PRODUCT * n**3.0
+        + SPLITTING_ENTRY_SECONDS * n**2.0
     )
-
-
-def closure_budget(problem: ConicForm) -> float:
-    """Return the work allowed for finding labels."""
-    return PATIENCE + MOST_ROUNDS * refining_seconds(problem.space)
-
-
-def splitting_budget(problem: ConicForm) -> float:
-    """Return the work allowed for splitting an algebra into its ideals."""
-    return 5 * first_round_budget(problem)
-
-
-def first_round_budget(problem: ConicForm) -> float:
-    """Return the work allowed for a first algebra inside S_opt. If that is slow, all are."""
-    return PATIENCE + OVERRUN * splitting_seconds(problem)
+    return SPLITTING_SECONDS + SPLITTING_CONE_SECONDS * second_order_cones + float(np.sum(blocks))
 
 
 def cliques_seconds(problem: ConicForm) -> float:
-    """Estimate the search for clique trees."""
+    """Estimate the search for clique trees, which skips blocks up to 2×2."""
     space = problem.space
-    orders = space.sizes[space.is_psd & (space.sizes > 2)]
-    return 2e-7 * problem.data.nnz + float(np.sum(2e-3 + 6e-5 * orders))
+    sizes = space.sizes[space.is_psd & (space.sizes > 2)]
+    blocks = CLIQUES_BLOCK_SECONDS + CLIQUES_ROW_SECONDS * sizes
+    return CLIQUES_ENTRY_SECONDS * problem.data.nnz + float(np.sum(blocks))
 
 
 def round_seconds(nonzeros: int) -> float:
     """Estimate one round of eliminating free variables."""
-    return 2e-3 + 1e-7 * nonzeros
+    return ELIMINATION_SECONDS + ELIMINATION_ENTRY_SECONDS * nonzeros
+
+
+def closure_budget(problem: ConicForm) -> float:
+    """Return the work allowed for finding labels."""
+    return BASE_BUDGET_SECONDS + MOST_LABEL_ROUNDS * refining_seconds(problem.space)
+
+
+def first_round_budget(problem: ConicForm) -> float:
+    """Return the work allowed for a first algebra inside S_opt. If that is slow, all are."""
+    return BASE_BUDGET_SECONDS + SPLITTING_OVERRUN * splitting_seconds(problem)
+
+
+def splitting_budget(problem: ConicForm) -> float:
+    """Return the work allowed for splitting an algebra into its ideals."""
+    return SPLITTING_ROUNDS * first_round_budget(problem)

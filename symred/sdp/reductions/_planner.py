@@ -13,91 +13,114 @@ from symred.sdp.reductions._cost_model import (
     solve_seconds,
     splitting_seconds,
 )
-from symred.sdp.reductions._step import Step
+from symred.sdp.reductions._planner_settings import (
+    ELIMINATION_SHARE,
+    FULL_LABEL_SEARCH,
+    LEAST_STEP_SAVING,
+    LONGEST_COUNTED_SOLVE,
+    MINIMAL_SUBSPACE_SHARE,
+    MINIMAL_SUBSPACE_SLOWDOWN,
+    MINIMAL_SUBSPACE_SPLITTINGS,
+    SEARCH_SHARE,
+    SUBSPACE_SHARE,
+    SWAPPED_EQUATIONS_SHARE,
+    TINY_PROBLEM_SHRINKAGE,
+)
+from symred.sdp.reductions._step import Step, problem_after
 from symred.sdp.reductions.presolve import Swap, balanced, swapped_equations, without_free
 from symred.sdp.reductions.sparsity import chordal_steps
 from symred.sdp.reductions.subspace import SubspaceSearch
 
-#: A step must save this share of the estimated time.
-SAVING = 0.15
-#: A search that may find nothing is made if it costs at most this share of the solve.
-GAMBLE = 0.1
-#: A subspace that has been found may take this share to be split and confirmed, all searches in.
-INVESTMENT = 0.6
-#: A solve that is estimated to take longer, or is past the solver's limits, counts as a day.
-LONGEST_SOLVE = 86_400.0
-#: The search for S_opt takes about this many decompositions.
-JORDAN_ROUNDS = 2.5
-
 
 class Planner:
-    """Collects steps. Searches that take less than `free_seconds` are made whatever they save."""
+    """Collects steps. Searches that take less than `free_seconds` are made whatever they save.
+
+    `problem` is what the `steps` so far have left, and `seconds` is the estimate of its solve.
+    """
 
     def __init__(self, problem: ConicForm, keep_cones: bool, free_seconds: float, rng: Rng) -> None:
-        self.problem, self.seconds = problem, solve_seconds(problem)
-        self.keep_cones, self.free_seconds, self.rng = keep_cones, free_seconds, rng
+        self.keep_cones = keep_cones
+        self.free_seconds = free_seconds
+        self.rng = rng
         self.steps: list[Step] = []
+        self.problem = problem
+        self.seconds = solve_seconds(problem)
 
     def plan(self) -> list[Step]:
+        """Try a swap of sides, elimination, a subspace and a chordal split, in that order."""
         if not self.keep_cones:
             self._offer(self._swap)
         with suppress(LimitError, NumericalError):
-            # The subspaces need this step, so it may pay together with them if not alone.
-            with budget(self._allowance(GAMBLE / 2)):
-                pending = without_free(self.problem, self.rng)
-            self._offer(lambda: pending)
+            with budget(self._allowance(ELIMINATION_SHARE, self.seconds)):
+                elimination = without_free(self.problem, self.rng)
+            self._offer(lambda: elimination)
+            # The subspaces need that step, so it may pay together with them if not alone.
+            pending = [step for step in elimination if step not in self.steps]
             if self._affords(labels_seconds(self.problem)):
-                self._offer(lambda: self._subspace([s for s in pending if s not in self.steps]))
+                self._offer(lambda: self._subspace(pending))
         if not self.keep_cones and self._affords(cliques_seconds(self.problem)):
             self._offer(lambda: chordal_steps(self.problem))
         return self.steps
 
-    def _allowance(self, share: float) -> float:
-        """Return the work that a search may do, as a share of the solve."""
-        return max(share * min(self.seconds, LONGEST_SOLVE), self.free_seconds)
+    def _allowance(self, share: float, solve: float) -> float:
+        """Return the work that a search may do, as a share of the seconds of a solve."""
+        return max(share * min(solve, LONGEST_COUNTED_SOLVE), self.free_seconds)
 
-    def _affords(self, seconds: float, share: float = GAMBLE) -> bool:
-        return seconds <= self._allowance(share)
+    def _affords(self, seconds: float, share: float = SEARCH_SHARE) -> bool:
+        return seconds <= self._allowance(share, self.seconds)
 
     def _offer(self, search: Callable[[], list[Step]]) -> None:
+        """Run a search, and keep its steps if they pay. A search that fails changes nothing."""
         with suppress(LimitError, NumericalError):
             if steps := search():
-                seconds = solve_seconds(after := steps[-1].problem)
-                # A tiny solve is all overhead, which hides what a step saves.
-                is_smaller = seconds <= self.free_seconds and _size(after) < 0.8 * _size(
-                    self.problem
-                )
-                if seconds < (1 - SAVING) * self.seconds or is_smaller:
+                reduced = steps[-1].problem
+                seconds = solve_seconds(reduced)
+                if self._pays(reduced, seconds):
                     self.steps += steps
-                    self.problem, self.seconds = after, seconds
+                    self.problem, self.seconds = reduced, seconds
+
+    def _pays(self, reduced: ConicForm, seconds: float) -> bool:
+        """Tell whether a problem is enough faster to solve, or else tiny and enough smaller."""
+        is_faster = seconds < (1 - LEAST_STEP_SAVING) * self.seconds
+        is_smaller = _size(reduced) < TINY_PROBLEM_SHRINKAGE * _size(self.problem)
+        return is_faster or (seconds <= self.free_seconds and is_smaller)
 
     def _swap(self) -> list[Step]:
+        """Return the swap of the two sides, if that leaves far fewer equations."""
         problem = self.problem
-        is_worth = (
-            problem.dimension < 1.7 * problem.m and swapped_equations(problem) < 0.7 * problem.m
-        )
-        return [Swap(problem)] if is_worth else []
+        # At least dimension - m equations remain, which rules out most problems without a count.
+        is_possible = problem.dimension < (1 + SWAPPED_EQUATIONS_SHARE) * problem.m
+        if is_possible and swapped_equations(problem) < SWAPPED_EQUATIONS_SHARE * problem.m:
+            return [Swap(problem)]
+        return []
 
-    def _subspace(self, steps: list[Step]) -> list[Step]:
-        """Try the 0/1 subspace, and S_opt too if that is cheap next to the remaining solve."""
-        steps += balanced(steps[-1].problem if steps else self.problem)
-        problem = steps[-1].problem if steps else self.problem
-        splitting = splitting_seconds(problem)
-        is_thorough = self._affords(JORDAN_ROUNDS * splitting + 5 * labels_seconds(problem))
-        keeps = self.keep_cones or not self._affords(splitting, share=INVESTMENT - GAMBLE)
-        with budget(self._allowance(INVESTMENT) + self.free_seconds):
-            search = SubspaceSearch.of(problem, "zero-one", self.rng, give_up=not is_thorough)
-            if search is None:
-                return []
-            found = search.combinatorial("zero-one", keeps, only_smaller=True)
-            remaining = solve_seconds(found.problem) if found else self.seconds
-            allowance = max(2 * GAMBLE * min(remaining, LONGEST_SOLVE), self.free_seconds)
-            if is_thorough and JORDAN_ROUNDS * splitting <= allowance:
-                with suppress(LimitError):
-                    step = search.smallest(self.keep_cones, allowance)
-                    if step and solve_seconds(step.problem) < 1.1 * remaining:
-                        found = step
+    def _subspace(self, pending: list[Step]) -> list[Step]:
+        """Return the pending steps, a rescaling and the step to a subspace, if one is found."""
+        steps = pending + balanced(problem_after(pending, self.problem))
+        with budget(self._allowance(SUBSPACE_SHARE, self.seconds) + self.free_seconds):
+            found = self._best_subspace(problem_after(steps, self.problem))
         return [*steps, found] if found else []
+
+    def _best_subspace(self, problem: ConicForm) -> Step | None:
+        """Try the 0/1 subspace, and S_opt too if that is cheap next to the remaining solve."""
+        splitting = splitting_seconds(problem)
+        minimal_search = MINIMAL_SUBSPACE_SPLITTINGS * splitting
+        is_thorough = self._affords(minimal_search + FULL_LABEL_SEARCH * labels_seconds(problem))
+        search = SubspaceSearch.of(problem, "zero-one", self.rng, give_up=not is_thorough)
+        if search is None:
+            return None
+
+        can_split = self._affords(splitting, share=SUBSPACE_SHARE - SEARCH_SHARE)
+        keep_cones = self.keep_cones or not can_split
+        zero_one = search.combinatorial("zero-one", keep_cones, only_smaller=True)
+        remaining = solve_seconds(zero_one.problem) if zero_one else self.seconds
+        allowance = self._allowance(MINIMAL_SUBSPACE_SHARE, remaining)
+        if is_thorough and minimal_search <= allowance:
+            with suppress(LimitError):
+                step = search.minimal(self.keep_cones, allowance)
+                if step and solve_seconds(step.problem) < MINIMAL_SUBSPACE_SLOWDOWN * remaining:
+                    return step
+        return zero_one
 
 
 def _size(problem: ConicForm) -> int:

@@ -1,5 +1,6 @@
 """One reduction step, and a route, which is a chain of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,20 +9,18 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array
 from symred._core.sparse_arrays import nonzeros
+from symred._core.tolerances.subspaces import REDUCED_ENTRY_NOISE, VANISHED_ROW
 from symred.groups import Group
 from symred.sdp._conic_form import ConicForm
-from symred.sdp._dependent_rows import row_basis
 from symred.sdp._solution import POINT, Solution, Triple, transferred
 
-#: In a computed row of data, entries below this share of the row's source are rounding errors.
-NOISE = 2e-14
-#: A whole row below this share of its source has vanished, and one this near to others is implied.
-#: Computed bases and the data's own noise leave errors up to a tenth of it.
-VANISHED = 3e-8
+#: Reduced data may have `limits.ENTRIES` nonzeros divided by this. A sparse matrix under
+#: construction needs several arrays of that length.
+ARRAYS_PER_NONZERO = 4
 
 
 class Step:
-    """A smaller `problem` with the same optimum as `source`. Subclasses hold the way back."""
+    """A smaller `problem` with the same optimum as `source`. Subclasses define the way back."""
 
     name: str
     source: ConicForm
@@ -35,35 +34,12 @@ class Step:
 
     @property
     def ranks(self) -> list[int]:
+        """The ranks of that subspace's simple cones."""
         return self.problem.ranks
 
     def lift(self, triple: Triple) -> Triple:
         """Return the source's point or ray for one of the smaller problem."""
         raise NotImplementedError
-
-
-def constant(triple: Triple) -> float:
-    """Return the weight of b and C in a triple's equations: 1 for a point, and 0 for a ray."""
-    return float(triple.claim == POINT)
-
-
-def cleaned(
-    rows: sparse.csr_array, sizes: Array, noise: float = NOISE, vanished: Array | float = VANISHED
-) -> sparse.csr_array:
-    """Drop the rounding errors from rows that were computed from rows of the given norms."""
-    owner, _, values = nonzeros(rows)
-    lengths = np.sqrt(np.bincount(owner, (values / sizes[owner]) ** 2, len(sizes)))
-    result = rows.copy()
-    result.data[(np.abs(values) <= noise * sizes[owner]) | (lengths <= vanished)[owner]] = 0
-    result.eliminate_zeros()
-    return result
-
-
-def needed_rows(rows: sparse.csr_array, b: Array, b_size: float, tol: float) -> Array:
-    """Return equations that imply the rest. If they conflict, enough of them to show that."""
-    basis = row_basis(rows, tol)
-    conflict = basis.conflict(b, error=tol * b_size)
-    return basis.kept if conflict is None else np.union1d(basis.kept, np.flatnonzero(conflict))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +51,7 @@ class Route:
 
     @property
     def problem(self) -> ConicForm:
-        return self.steps[-1].problem if self.steps else self.source
+        return problem_after(self.steps, self.source)
 
     @property
     def dimension(self) -> int:
@@ -100,11 +76,40 @@ class Route:
         return triple
 
 
+def problem_after(steps: Sequence[Step], source: ConicForm) -> ConicForm:
+    """Return the problem that some steps leave. With no steps it is their source."""
+    return steps[-1].problem if steps else source
+
+
+def constant(triple: Triple) -> float:
+    """Return the weight of b and C in a triple's equations: 1 for a point, and 0 for a ray."""
+    return float(triple.claim == POINT)
+
+
+def cleaned(
+    rows: sparse.csr_array,
+    sizes: Array,
+    noise: float = REDUCED_ENTRY_NOISE,
+    vanished: Array | float = VANISHED_ROW,
+) -> sparse.csr_array:
+    """Drop the rounding errors from rows that were computed from rows with the norms `sizes`.
+
+    An entry goes if it is within the share `noise` of that norm, and a whole row within `vanished`.
+    """
+    owner, _, values = nonzeros(rows)
+    lengths = np.sqrt(np.bincount(owner, (values / sizes[owner]) ** 2, len(sizes)))
+    is_error = (np.abs(values) <= noise * sizes[owner]) | (lengths <= vanished)[owner]
+    result = rows.copy()
+    result.data[is_error] = 0
+    result.eliminate_zeros()
+    return result
+
+
 def require_entries(count: int) -> None:
     """Refuse reduced data that have become too dense."""
     limits.require(
         count,
-        limits.ENTRIES // 4,
+        limits.ENTRIES // ARRAYS_PER_NONZERO,
         "the reduced data have {} or more nonzeros",
         'use keep_cones=True, or method="auto"',
     )

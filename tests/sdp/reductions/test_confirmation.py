@@ -8,10 +8,16 @@ from scipy import sparse
 
 from symred import LimitError, sdp
 from symred._core.budgets import OverBudgetError, budget, spend
+from symred._core.tolerances.subspaces import PROJECTED_SAMPLE_TOL
 from symred.decomposition.numeric._trial_basis import Frame
 from symred.sdp.reductions._reduce import METHODS
-from symred.sdp.reductions.subspace import _jordan, _minimal_subspace, _restriction, _zero_one
-from symred.sdp.reductions.subspace._simple_ideals import generated
+from symred.sdp.reductions.subspace import (
+    _combinatorial_subspaces,
+    _minimal_subspace,
+    _restricted_data,
+    _subspace_search,
+)
+from symred.sdp.reductions.subspace._simple_ideals import generated_ideals
 from tests.sdp.reductions.symmetric import chsh_moments
 from tests.sdp.support import theta_of_cycle
 
@@ -44,13 +50,17 @@ def test_an_ill_conditioned_search_ends_with_the_0_1_subspace(method, monkeypatc
 def test_labels_that_are_not_admissible_are_not_used(skipped, keep_cones, monkeypatch):
     def broken(*arguments):
         with monkeypatch.context() as patch:
-            owner = _zero_one if skipped == "squared" else _zero_one.Affine
+            owner = (
+                _combinatorial_subspaces
+                if skipped == "squared"
+                else _combinatorial_subspaces.Affine
+            )
             # The seeds are found and kept before the projection is broken.
             assert arguments[0][0].seeds
             patch.setattr(owner, skipped, lambda _, point: point)
-            return _zero_one.closure(*arguments)
+            return _combinatorial_subspaces.closure(*arguments)
 
-    monkeypatch.setattr(_jordan, "closure", broken)
+    monkeypatch.setattr(_subspace_search, "closure", broken)
     problem = theta_of_cycle(7)
     if skipped == "onto_null_space":
         # The second equation touches neither seed, so only the projection shows it.
@@ -62,19 +72,19 @@ def test_labels_that_are_not_admissible_are_not_used(skipped, keep_cones, monkey
 
 def test_ideals_outside_the_0_1_subspace_are_not_used(monkeypatch):
     def tilted(space, points, tol, rng, jordan):
-        is_search = tol == _minimal_subspace.PROJECTED_SAMPLES
+        is_search = tol == PROJECTED_SAMPLE_TOL
         points = rng.normal(size=(1, space.dimension)) if is_search else points
-        return generated(space, points, tol, rng, jordan=jordan)
+        return generated_ideals(space, points, tol, rng, jordan=jordan)
 
-    monkeypatch.setattr(_minimal_subspace, "generated", tilted)
+    monkeypatch.setattr(_minimal_subspace, "generated_ideals", tilted)
     assert reduced_optimum(theta_of_cycle(7), method="jordan") == pytest.approx(LOVASZ)
     assert sdp.reduce(theta_of_cycle(7), method="jordan").dimension == 4
 
 
 @pytest.mark.parametrize("keep_cones", [False, True])
 def test_a_lost_equation_is_noticed(keep_cones, monkeypatch):
-    needed = _restriction.needed_rows
-    monkeypatch.setattr(_restriction, "needed_rows", lambda *given: needed(*given)[:1])
+    needed = _restricted_data._needed_equations
+    monkeypatch.setattr(_restricted_data, "_needed_equations", lambda *given: needed(*given)[:1])
     value = reduced_optimum(theta_of_cycle(7), method="jordan", keep_cones=keep_cones)
     assert value == pytest.approx(LOVASZ)
 

@@ -12,7 +12,7 @@ from symred.sdp._solution import Triple
 from symred.sdp.reductions._reduction import Reduction, route_of
 from symred.sdp.reductions._step import Route
 from symred.sdp.reductions.presolve._dualisation import Swap
-from symred.sdp.reductions.subspace._restriction import Restriction
+from symred.sdp.reductions.subspace._reformulation import Restriction
 from tests.sdp.reductions.symmetric import (
     in_other_units,
     invariant_problem,

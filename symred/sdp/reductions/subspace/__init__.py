@@ -1,12 +1,30 @@
-"""TODO"""
+"""Restrict a problem to a subspace that contains its solutions, after Permenter and Parrilo.
+
+The numbers are those of their "Dimension reduction for semidefinite programs via Jordan algebras".
+
+_affine_sets              the null space L of the constraints, C_L and Y_L⊥ (Lemma 3.1)
+_admissibility            the conditions on an admissible subspace (Theorem 3.1), as tests
+_combinatorial_subspaces  the 0/1, partition and coordinate subspaces (Section 5)
+_minimal_subspace         the smallest admissible subspace, S_opt (Theorem 3.2)
+_simple_ideals            the decomposition of a subalgebra into simple ideals (Section 2.3.2),
+                          from `_wedderburn_blocks` and `_spin_factors`
+_embedding                the map Ψ from the ideals' cones (Proposition 2.6), which applies the
+                          matrix products of `_congruence`
+_reformulation            the smaller problems (18) and (21), made of `_restricted_data`
+_subspace_search          all this in turn: find a subspace, confirm it, and reformulate
+
+Two more reductions use the same Ψ. `_data_algebra` block-diagonalises the data themselves, and
+`_face` restricts a problem to a known face of the psd cone.
+"""
 
 from symred.sdp.reductions.subspace._admissibility import require_same_equations
 from symred.sdp.reductions.subspace._affine_sets import Affine
 from symred.sdp.reductions.subspace._congruence import DENSE_ROWS, Columns, sparsified
 from symred.sdp.reductions.subspace._data_algebra import algebra_steps
 from symred.sdp.reductions.subspace._embedding import Embedding, Ideal, Spanned
-from symred.sdp.reductions.subspace._jordan import SubspaceSearch, subspace_steps
-from symred.sdp.reductions.subspace._restriction import Restriction, selection
+from symred.sdp.reductions.subspace._reformulation import Restriction
+from symred.sdp.reductions.subspace._restricted_data import selection
+from symred.sdp.reductions.subspace._subspace_search import SubspaceSearch, subspace_steps
 
 __all__ = [
     "DENSE_ROWS",

@@ -1,4 +1,8 @@
-"""The affine sets of a problem, in Permenter and Parrilo's terms: L is the null space of A."""
+"""The affine sets of a problem, in the terms of Permenter and Parrilo's Lemma 3.1.
+
+L is the null space of A. A feasible X lies in Y + L, for any solution Y of the equations, and a
+feasible Z in C + L⊥. The points of least norm in these two sets are Y_L⊥ and C_L.
+"""
 
 from copy import copy
 from functools import cached_property
@@ -7,11 +11,13 @@ import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array
-from symred._core.budgets import GATHER, OVERHEAD, PRODUCT, spend
+from symred._core.budgets import GATHER, OVERHEAD, spend
 from symred._core.linalg import dense, largest_entry
 from symred._core.sparse_arrays import row_norms, scaled_rows, used_columns
+from symred._core.tolerances.subspaces import PROJECTION_ACCURACY, VANISHED_COST
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._dependent_rows import row_basis
+from symred.sdp.reductions._cost_model import dense_cholesky_seconds
 from symred.sdp.reductions._dynamic_range import Layers
 from symred.sdp.solver import (
     MOST_DENSE,
@@ -23,66 +29,71 @@ from symred.sdp.solver import (
     sparse_fronts,
 )
 
-#: A projection is refined until its correction is below this share of the point, or stalls.
-PRECISE = 1e-14
-#: A projection below this share of the point is only rounding.
-ZERO = 1e-13
+#: A projection is refined at most this often. As a rule it is accurate, or stalls, much sooner.
+MOST_PROJECTION_STEPS = 10
+#: A correction above this share of the last one shows that refinement has stalled.
+STALLED_PROJECTION = 0.5
+#: One refinement multiplies by A and its transpose, at this many reads from memory for a nonzero.
+PROJECTION_GATHERS = 4
+#: Past this share of nonzeros, a dense product forms the Gram matrix faster than a sparse one.
+DENSE_GRAM_FILL = 0.05
 
 
 class Affine:
-    """Projections onto L and its complement, by the normal equations with refinement."""
+    """Projections onto L and its complement, by the normal equations with refinement.
+
+    They use an independent set of the equations, each divided by its entry of `norms`.
+    `is_consistent` tells whether the equations have a solution at all.
+    """
 
     def __init__(self, problem: ConicForm) -> None:
         problem.space.require_points()
-        self.problem, self.norms = problem, row_norms(problem.A)
+        self.problem = problem
+        self.norms = row_norms(problem.A)
         unit, self._used = used_columns(scaled_rows(problem.A, 1 / self.norms))
         basis = row_basis(unit)
         self.is_consistent = basis.conflict(problem.b / self.norms) is None
-        self._rows, self._A = basis.kept, unit[basis.kept]
+        self._rows = basis.kept
+        self._A = unit[basis.kept]
         self._long = np.flatnonzero(crowded_columns(self._A))[:MOST_DENSE]
         self._long_columns = self._A[:, self._long].T.toarray(order="C")
 
     @cached_property
     def _solve(self) -> Solver:
-        A, m = self._A, len(self._rows)
-        if A.nnz == A.shape[1]:
-            # No two rows share a coordinate, so they are orthonormal.
-            return lambda right: right
-        apart, nothing = crowded_columns(A), sparse.csr_array((m, 0))
-        apart &= apart.sum() <= MOST_DENSE
-        inside = A[:, np.flatnonzero(~apart)]
-        fronts = sparse_fronts(m, [abs(inside).tocsc()], nothing, int(apart.sum()))
-        if fronts is None:
-            require_dense_complement(m)
-            spend(PRODUCT * m**3 / 5)
-            rows = A.toarray() if A.nnz > 0.05 * np.prod(A.shape) else A
-            return factored(
-                Complement(dense(rows @ rows.T), np.zeros((m, 0)), np.zeros(0)), nothing, None
-            )
-        columns = A[:, np.flatnonzero(apart)].toarray()
-        gram = Complement(sparse.csr_array(inside @ inside.T), columns, np.ones(columns.shape[1]))
-        return factored(gram, nothing, fronts)
+        return _gram_solver(self._A)
 
     def _nearest(self, point: Array, right: Array | float) -> tuple[Array, Array]:
         """Return the nearest point with `A x = right`, and the weights of the rows taken off it."""
-        x, weights, last = point[self._used], np.zeros(len(self._rows)), np.inf
-        for _ in range(10):
-            spend(OVERHEAD + 4 * GATHER * self._A.nnz)
+        x = point[self._used]
+        weights = np.zeros(len(self._rows))
+        last_size = np.inf
+        for _ in range(MOST_PROJECTION_STEPS):
+            spend(OVERHEAD + PROJECTION_GATHERS * GATHER * self._A.nnz)
             change = self._solve(self._A @ x - right)
-            moved = self._A.T @ change
+            correction = self._A.T @ change
             # No refinement sees the rounding of these long sums, so they are added pairwise.
-            moved[self._long] = (self._long_columns * change).sum(axis=1)
-            x, weights = x - moved, weights + change
-            size = float(np.linalg.norm(moved))
-            if size <= PRECISE * np.linalg.norm(x) or size > last / 2:
+            correction[self._long] = (self._long_columns * change).sum(axis=1)
+            x = x - correction
+            weights = weights + change
+            size = float(np.linalg.norm(correction))
+            is_accurate = size <= PROJECTION_ACCURACY * np.linalg.norm(x)
+            if is_accurate or size > STALLED_PROJECTION * last_size:
                 break
-            last = size
+            last_size = size
         result = point.copy()
         result[self._used] = x
         return result, weights
 
     def onto_null_space(self, point: Array) -> Array:
+        """Return P_L(point)."""
         return self._nearest(point, 0.0)[0]
+
+    def plus_projection(self, point: Array) -> Array:
+        """Return `point + P_L(point)`, which enlarges a subspace just as P_L(point) does.
+
+        A projection that is all noise would be taken for structure if it stood alone.
+        """
+        return point + self.onto_null_space(point)
 
     def residuals(self, point: Array, right: Array | float) -> Array:
         """Return by how much a point misses each independent equation, scaled to norm 1."""
@@ -103,7 +114,7 @@ class Affine:
         """C_L, in units of C's largest entry."""
         c = self.problem.c / (largest_entry(self.problem.c) or 1.0)
         cost = self.onto_null_space(c)
-        return cost * (np.linalg.norm(cost) > ZERO * np.linalg.norm(c))
+        return cost * (np.linalg.norm(cost) > VANISHED_COST * np.linalg.norm(c))
 
     @property
     def has_cost(self) -> bool:
@@ -112,7 +123,7 @@ class Affine:
 
     @cached_property
     def seeds(self) -> list[Array]:
-        """Those of C_L and Y_L⊥ that are not zero, with norm 1. An admissible subspace has them."""
+        """Those of C_L and Y_L⊥ that are not zero, with norm 1. A search starts from them."""
         scaled = [v / largest_entry(v) for v in (self._cost, self.least_solution) if v.any()]
         return [v / np.linalg.norm(v) for v in scaled]
 
@@ -123,7 +134,9 @@ class Affine:
         if not (layers.keeps_constraints and layers.problem is self.problem):
             return Affine(layers.levelled)
         other = copy(self)
-        other.problem, other._solve = layers.levelled, self._solve
+        other.problem = layers.levelled
+        other._solve = self._solve
+        # These cached values depend on C and b, which levelling has changed.
         for name in ("least_solution", "_cost", "seeds"):
             vars(other).pop(name, None)
         return other
@@ -133,3 +146,26 @@ class Affine:
         y = np.zeros(self.problem.m)
         y[self._rows] = self._nearest(point, 0.0)[1]
         return y / self.norms
+
+
+def _gram_solver(A: sparse.csr_array) -> Solver:
+    """Factorise A A' for independent rows of norm 1, as a sparse matrix if that pays."""
+    m = A.shape[0]
+    if A.nnz == A.shape[1]:
+        # No two rows share a coordinate, so they are orthonormal.
+        return lambda right: right
+    no_free_columns = sparse.csr_array((m, 0))
+    # A few dense columns would fill the matrix, so they are kept apart as a term of low rank.
+    is_apart = crowded_columns(A)
+    is_apart &= is_apart.sum() <= MOST_DENSE
+    inside = A[:, np.flatnonzero(~is_apart)]
+    fronts = sparse_fronts(m, [abs(inside).tocsc()], no_free_columns, int(is_apart.sum()))
+    if fronts is None:
+        require_dense_complement(m)
+        spend(dense_cholesky_seconds(m))
+        rows = A.toarray() if A.nnz > DENSE_GRAM_FILL * np.prod(A.shape) else A
+        gram = Complement(dense(rows @ rows.T), np.zeros((m, 0)), np.zeros(0))
+    else:
+        columns = A[:, np.flatnonzero(is_apart)].toarray()
+        gram = Complement(sparse.csr_array(inside @ inside.T), columns, np.ones(columns.shape[1]))
+    return factored(gram, no_free_columns, fronts)
