@@ -22,13 +22,15 @@ def run():
     """one Schur complement by the combined formula, beside the best single one"""
     for name, (family, *sizes) in CASES.items():
         data = families.listed(family(*sizes))
-        T, U = (half @ half.T for half in np.random.default_rng(0).normal(size=(2, *[data[0]] * 2)))
+        n = data[0]
+        T, U = (half @ half.T for half in np.random.default_rng(0).normal(size=(2, n, n)))
         times = {}
         for only in (1, 2, 3, None):
             plan = BlockPlan(*data, only=only)
             out = np.zeros((len(plan.members),) * 2)
             times[only] = 1000 * seconds(lambda a=(T, U, out), p=plan: p.add(*a), runs=20)
-        combined, best = times.pop(None), min(times, key=times.get)
+        combined = times.pop(None)
+        best = min(times, key=times.get)
         report(name, combined, times[best], f"F{best}", within=1.2, unit="ms")
         counts = np.bincount(plan.formulas, minlength=4)
         print("   ", ", ".join(f"F{k} {t:.2f} ms (chosen {counts[k]}×)" for k, t in times.items()))

@@ -1,4 +1,17 @@
-"""Semidefinite programs: state or read them, reduce them, solve them."""
+"""Semidefinite programs: state or read them, reduce them, solve them.
+
+Stating a problem
+    ``_problem`` has the public `Problem`, a face on the standard pair in ``_conic_form``, whose
+    points are laid out by ``_cones``. Users' matrices come in through ``_block_input``, and
+    ``_unsymmetric_entries`` checks them. ``formats`` reads and writes files.
+Solving it
+    ``_solve`` shrinks it by ``reductions``, runs the ``solver``, and lifts the answer.
+    ``_solution`` measures that on the problem as it was given. ``_method_comparison`` does the same
+    by every method, and ``cvxpy`` for a model from CVXPY.
+Shared by the reductions and the solver
+    ``_dependent_rows`` finds implied equations, and ``_elimination_tree`` the cliques of a sparse
+    pattern.
+"""
 
 from symred.sdp._cones import NONNEGATIVE as NONNEGATIVE
 from symred.sdp._cones import PSD as PSD

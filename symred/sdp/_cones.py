@@ -4,6 +4,8 @@ A point is one vector. A psd block stands in it as its upper triangle by columns
 off the diagonal times √2, so that the dot product of two points is the trace inner product.
 """
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -22,15 +24,31 @@ FREE, NONNEGATIVE, SECOND_ORDER, ROTATED, PSD = KINDS = (
     "rotated",
     "psd",
 )
+#: An entry off the diagonal stands for two, so its coordinate has this weight.
 ROOT2 = 2**0.5
+#: Cached layouts of triangles. Each takes the memory of a few matrices, so only some are kept.
+CACHED_TRIANGLES = 4
 
 
 @dataclass(frozen=True)
 class Cone:
-    """One block of variables: a symmetric matrix of order `size`, or a vector of that length.
+    """One block of variables: a symmetric matrix or a vector, and the cone that it lies in.
 
-    `kind` is "free", "nonnegative", "second_order" (`x[0] ≥ ‖x[1:]‖`), "rotated"
-    (`2 x[0] x[1] ≥ ‖x[2:]‖²` with `x[0], x[1] ≥ 0`) or "psd".
+    Parameters
+    ----------
+    kind
+        "free", "nonnegative", "second_order" (``x[0] ≥ ‖x[1:]‖``), "rotated"
+        (``2 x[0] x[1] ≥ ‖x[2:]‖²`` with ``x[0], x[1] ≥ 0``) or "psd".
+    size
+        The n of an n×n psd block, or the length of any other.
+
+    Examples
+    --------
+    >>> from symred import sdp
+    >>> cone = sdp.Cone("second_order", 3)
+    >>> problem = sdp.Problem.standard([1, 0, 0], [[0, 1, 0], [0, 0, 1]], [3, 4], cones=[cone])
+    >>> round(sdp.solve(problem).objective, 4)  # The length of the vector (3, 4).
+    5.0
     """
 
     kind: str
@@ -62,7 +80,9 @@ class Space:
         self.starts = np.concatenate([[0], np.cumsum(self.lengths)])
         #: Each block's first row in the block-diagonal matrix, where a vector is a diagonal.
         self.row_starts = np.concatenate([[0], np.cumsum(self.sizes)])
-        self.dimension, self.order = int(self.starts[-1]), int(self.row_starts[-1])
+        self.dimension = int(self.starts[-1])
+        #: The number of rows of that matrix.
+        self.order = int(self.row_starts[-1])
 
     def index(self, block: Array | int, i: Array, j: Array) -> Array:
         """Return the coordinates of entries. In a vector, i and j are equal."""
@@ -72,9 +92,24 @@ class Space:
     def entry(self, index: Array) -> tuple[Array, Array, Array]:
         """Undo `index`, with i ≤ j."""
         block = np.searchsorted(self.starts, index, side="right") - 1
-        local, is_psd = index - self.starts[block], self.is_psd[block]
+        local = index - self.starts[block]
+        is_psd = self.is_psd[block]
+        # The column is the largest j with j (j + 1) / 2 ≤ local.
         j = np.where(is_psd, ((np.sqrt(8.0 * local + 1) - 1) / 2).astype(np.int64), local)
         return block, np.where(is_psd, local - triangular(j), j), j
+
+    @property
+    def full_starts(self) -> Array:
+        """Where each block begins if a psd block takes all its n² entries, and then the total."""
+        return np.r_[0, np.cumsum(np.where(self.is_psd, self.sizes**2, self.sizes))]
+
+    def full_entry(self, position: Array) -> tuple[Array, Array, Array]:
+        """Return the block, row and column of positions in that layout, row by row."""
+        starts = self.full_starts
+        block: Array = np.searchsorted(starts, position, side="right") - 1
+        local = position - starts[block]
+        i, j = np.where(self.is_psd[block], np.divmod(local, self.sizes[block]), local)
+        return block, i, j
 
     def weights(self, index: Array) -> Array:
         """Return the factor, 1 or √2, between entries and their coordinates."""
@@ -87,7 +122,7 @@ class Space:
         return ranges(self.starts[:-1][chosen], self.lengths[chosen])
 
     def require_points(self) -> None:
-        """Refuse a space whose points cannot be held as dense vectors."""
+        """Refuse a space whose points cannot be stored as dense vectors."""
         limits.require(
             self.dimension,
             limits.ENTRIES // 2,
@@ -97,6 +132,7 @@ class Space:
 
     @cached_property
     def batches(self) -> list[Batch]:
+        """The cones, gathered by kind and size."""
         self.require_points()
         batches = []
         for kind in KINDS:
@@ -142,9 +178,11 @@ class Space:
 
     def ranks(self) -> list[int]:
         """Return the rank of each simple cone, in order."""
-        scalar = self.kinds == NONNEGATIVE
-        ranks = np.where(self.is_psd, self.sizes, np.where(scalar, 1, np.minimum(self.sizes, 2)))
-        return np.repeat(ranks, np.where(scalar, self.sizes, self.kinds != FREE)).tolist()
+        is_scalar = self.kinds == NONNEGATIVE
+        ranks = np.select([self.is_psd, is_scalar], [self.sizes, 1], np.minimum(self.sizes, 2))
+        # Each nonnegative variable is a simple cone, and a free block has none.
+        counts = np.where(is_scalar, self.sizes, self.kinds != FREE)
+        return np.repeat(ranks, counts).tolist()
 
     def summary(self) -> str:
         """Return a phrase such as "psd 7, 2 (×3); nonnegative 5"."""
@@ -164,11 +202,11 @@ def tally(sizes: Sequence[int], most: int = 8) -> str:
 
 
 def triangular(n: Array) -> Array:
-    """Return the number of entries in a triangle of order n."""
+    """Return the number of entries in a triangle of an n×n matrix."""
     return n * (n + 1) // 2
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=CACHED_TRIANGLES)
 def _triangle(n: int) -> tuple[Array, Array, Array]:
     """Return each coordinate's place in a flat matrix, its weight, and each entry's coordinate."""
     j, i = np.tril_indices(n)
@@ -178,13 +216,14 @@ def _triangle(n: int) -> tuple[Array, Array, Array]:
 
 
 def coordinates_of(n: int) -> Array:
-    """Return the coordinate of each entry of a matrix of order n."""
+    """Return the coordinate of each entry of an n×n matrix."""
     return _triangle(n)[2]
 
 
 def packed(matrices: Array) -> Array:
     """Return the coordinates of symmetric matrices, along the last axis."""
-    places, weights, _ = _triangle(n := matrices.shape[-1])
+    n = matrices.shape[-1]
+    places, weights, _ = _triangle(n)
     return matrices.reshape(*matrices.shape[:-2], n * n).take(places, axis=-1) * weights
 
 
@@ -208,7 +247,8 @@ def turned_entries(
     """Apply `turned` to the nonzeros of sparse points. Duplicates in the result add up."""
     block, i, _ = space.entry(index)
     mixed = (space.kinds == ROTATED)[block] & (i < 2)
-    first, share = (index - i)[mixed], values[mixed] / ROOT2
+    first = (index - i)[mixed]
+    share = values[mixed] / ROOT2
     return (
         np.concatenate([rows[~mixed], rows[mixed], rows[mixed]]),
         np.concatenate([index[~mixed], first, first + 1]),

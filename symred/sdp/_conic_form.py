@@ -30,9 +30,12 @@ class ConicForm:
     def __init__(
         self, space: Space, data: sparse.csr_array, b: Array, is_lmi: bool, offset: float = 0.0
     ) -> None:
+        self.space = space
+        self.data = data
         # Adding zero copies b, and makes any -0.0 plain.
-        self.space, self.data, self.b = space, data, b + 0.0
-        self.is_lmi, self.offset = is_lmi, offset
+        self.b = b + 0.0
+        self.is_lmi = is_lmi
+        self.offset = offset
 
     @property
     def cones(self) -> tuple[Cone, ...]:
@@ -59,10 +62,12 @@ class ConicForm:
 
     @cached_property
     def A(self) -> sparse.csr_array:
+        """The coordinates of each A[i], as rows."""
         return self.points[1:]
 
     @cached_property
     def c(self) -> Array:
+        """The coordinates of C, as a dense vector."""
         self.space.require_points()
         return self.points[:1].toarray()[0]
 

@@ -1,6 +1,12 @@
-"""The rows of a sparse matrix: their norms, and which of them the others imply."""
+"""Find the rows of a sparse matrix that the others imply.
 
+The cheap cases go first: empty rows, rows with a column to themselves, and copies. What is left
+falls into linked sets that share no column, and each set is factored by itself.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
@@ -14,15 +20,36 @@ from symred._core.randomness import stream
 from symred._core.sparse_arrays import nonzeros, row_norms, scaled_rows, used_columns
 from symred._core.superlu import symmetric_lu
 from symred._core.tolerances.penalties import DATA_ROUNDING, LARGEST_NOISE
+from symred._core.tolerances.problems import (
+    CONFLICT_MARGIN,
+    DEPENDENT,
+    INDEPENDENT_GRAM_PIVOT,
+    LONE_ENTRY_SIZE,
+    NEGLIGIBLE_RELATION_WEIGHT,
+    RELATION_PROBE_MARGIN,
+    RELATION_WEIGHT_PRECISION,
+    ROW_GRAM_SHIFT,
+    SUSPECT_GRAM_PIVOT,
+)
 
-#: A unit row this near to the span of others is implied by them.
-DEPENDENT = 1e-10
-#: The Gram matrix squares distances, so it can only name suspects: those with smaller pivots.
-SUSPECT = 1e-11
-#: The most entries of a Gram matrix, or of rows held densely, spent on one linked set of rows.
-AFFORDABLE = 40_000_000
+#: A pass that peels off rows visits all the nonzeros, so peeling ends once this share survives it.
+PEELING_STALL = 0.99
+#: The most entries of a Gram matrix, or of dense rows, for one linked set: 320 MB.
+LINKED_SET_ENTRIES = 40_000_000
+#: Pivoted QR is the accurate way, and up to this many multiplications it is quick enough too.
+ROW_QR_WORK = 1e8
+#: It also beats the Gram matrix where there are this many rows for each column.
+ROW_QR_ASPECT = 4
 #: Seconds for a multiplication in pivoted QR, half of which cannot be done in blocks.
-PIVOTED = 5 * PRODUCT
+PIVOTED_QR_SECONDS = 5 * PRODUCT
+#: Up to this many rows, a dense factorisation is too quick to be worth avoiding.
+FEW_LINKED_ROWS = 300
+#: A Gram matrix with more terms in a row, or with this share of all entries, would fill in.
+SPARSE_GRAM_ROW, SPARSE_GRAM_FILL = 200, 0.2
+#: Past this share of nonzeros, a dense product forms the rows' Gram matrix faster.
+DENSE_ROWS_FILL = 0.05
+#: A false relation can pass on one random vector by chance, but hardly on this many.
+RELATION_PROBES = 4
 
 
 def noise_floor(largest: Array | float, share: float = DATA_ROUNDING) -> Array:
@@ -47,46 +74,73 @@ class RowBasis:
         terms = abs(self.relations) @ np.abs(right)
         # Each weight is uncertain by a share of 1, however small it is itself.
         reached = (self.relations != 0) @ np.abs(right)
-        floor = error + noise_floor(largest_entry(right), self.tol / 100)
-        excess = np.abs(misses) - self.tol * (10 * terms + reached / 100) - floor
+        allowed = self.tol * (CONFLICT_MARGIN * terms + reached / RELATION_WEIGHT_PRECISION)
+        floor = error + noise_floor(largest_entry(right), self.tol / RELATION_WEIGHT_PRECISION)
+        excess = np.abs(misses) - allowed - floor
         if excess.max(initial=0.0) <= 0:
             return None
         worst = int(excess.argmax())
         return self.relations[[worst]].toarray()[0] / misses[worst]
 
 
+class _Terms(NamedTuple):
+    """Terms of relations: the one that drops the row `implied` has `weight` times `row`."""
+
+    implied: Array
+    row: Array
+    weight: Array
+
+    @classmethod
+    def leading(cls, implied: Array) -> "_Terms":
+        """Return each dropped row's term in its own relation."""
+        return cls(implied, implied, np.ones(len(implied)))
+
+
 def row_basis(matrix: sparse.csr_array, tol: float = DEPENDENT) -> RowBasis:
     """Find independent rows that span all. A linked set too large to examine is kept whole."""
-    m, norms = matrix.shape[0], row_norms(matrix)
+    m = matrix.shape[0]
+    norms = row_norms(matrix)
     unit, _ = used_columns(scaled_rows(matrix, 1 / norms))
-    empty = np.flatnonzero(np.diff(unit.indptr) == 0)
-    # Each entry is (dropped row, row in its relation, coefficient).
-    terms = [(empty, empty, np.ones(len(empty)))]
+    terms = _Terms(*map(np.concatenate, zip(*_relations(unit, tol), strict=True)))
+    dropped, relation = compacted(terms.implied)
+    weights = terms.weight * norms[terms.implied] / norms[terms.row]
+    relations = sparse.csr_array((weights, (relation, terms.row)), shape=(len(dropped), m))
+    return RowBasis(np.delete(np.arange(m), dropped), relations, tol)
+
+
+def _relations(unit: sparse.csr_array, tol: float) -> Iterator[_Terms]:
+    """Yield the terms of the relations among rows of norm 1 or 0."""
+    yield _Terms.leading(np.flatnonzero(np.diff(unit.indptr) == 0))
     entangled = _entangled(unit)
     copies, originals, signs = _copies(unit, entangled, tol)
-    terms += [(copies, copies, np.ones(len(copies))), (copies, originals, -signs)]
+    yield _Terms.leading(copies)
+    yield _Terms(copies, originals, -signs)
     if len(copies):
         entangled = np.setdiff1d(entangled, copies, assume_unique=True)
         entangled = entangled[_entangled(unit[entangled])]
-    rows, columns, _ = nonzeros(unit[entangled])
-    _, cluster = connected(len(entangled) + unit.shape[1], rows, len(entangled) + columns)
-    cluster = cluster[: len(entangled)]
-    order = np.argsort(cluster, kind="stable")
-    for linked in np.split(entangled[order], np.flatnonzero(np.diff(cluster[order])) + 1):
-        if len(linked) > 1:
-            implied, among, coefficients = _relations(used_columns(unit[linked])[0], tol)
-            terms.append((linked[implied], linked[among], coefficients))
-    dropped, among, coefficients = map(np.concatenate, zip(*terms, strict=True))
-    gone, place = compacted(dropped)
-    weights = coefficients * norms[dropped] / norms[among]
-    relations = sparse.csr_array((weights, (place, among)), shape=(len(gone), m))
-    return RowBasis(np.delete(np.arange(m), gone), relations, tol)
+    for linked in _linked_sets(unit, entangled):
+        if len(linked) > 1 and (found := _combinations(used_columns(unit[linked])[0], tol)):
+            yield _Terms.leading(linked[found.implied])
+            k, among = np.nonzero(np.abs(found.weights) > NEGLIGIBLE_RELATION_WEIGHT)
+            yield _Terms(
+                linked[found.implied[k]], linked[found.basis[among]], -found.weights[k, among]
+            )
+
+
+def _linked_sets(unit: sparse.csr_array, among: Array) -> list[Array]:
+    """Split some rows into the sets that shared columns connect."""
+    count = len(among)
+    rows, columns, _ = nonzeros(unit[among])
+    _, component = connected(count + unit.shape[1], rows, count + columns)
+    order = np.argsort(component[:count], kind="stable")
+    return np.split(among[order], np.flatnonzero(np.diff(component[order])) + 1)
 
 
 def distinct_rows(matrix: sparse.csr_array, right: Array) -> Array:
     """Return the equations that are not 0 = 0, nor entry by entry a multiple of an earlier one."""
     norms = row_norms(matrix)
-    unit, right = used_columns(scaled_rows(matrix, 1 / norms))[0], right / norms
+    unit, _ = used_columns(scaled_rows(matrix, 1 / norms))
+    right = right / norms
     among = np.flatnonzero((np.diff(unit.indptr) > 0) | (right != 0))
     copies, originals, signs = _copies(unit, among, DEPENDENT)
     is_equal = np.abs(right[copies] - signs * right[originals]) <= DEPENDENT * np.abs(right[copies])
@@ -96,19 +150,20 @@ def distinct_rows(matrix: sparse.csr_array, right: Array) -> Array:
 
 
 def _entangled(unit: sparse.csr_array) -> Array:
-    """Return the rows left after peeling off, again and again, those with a column of their own."""
+    """Return the rows left after peeling off, again and again, those alone in some column."""
     rows, columns, values = nonzeros(unit)
     while len(rows):
-        alone = (np.bincount(columns)[columns] == 1) & (np.abs(values) > 1e-4)
+        alone = (np.bincount(columns)[columns] == 1) & (np.abs(values) > LONE_ENTRY_SIZE)
         stays = np.bincount(rows[alone], minlength=unit.shape[0])[rows] == 0
         rows, columns, values = rows[stays], columns[stays], values[stays]
-        if stays.mean() > 0.99:
+        if stays.mean() > PEELING_STALL:
             break
     return compacted(rows)[0]
 
 
 def _copies(unit: sparse.csr_array, among: Array, tol: float) -> tuple[Array, Array, Array]:
     """Return the rows that equal an earlier one up to sign, those earlier ones, and the signs."""
+    # Equal rows have equal products with a random vector, and others almost never do.
     marks = unit[among] @ stream("row marks").normal(size=unit.shape[1])
     label = clusters(np.abs(marks), tol)
     first = first_members(label, len(among))[label]
@@ -120,41 +175,58 @@ def _copies(unit: sparse.csr_array, among: Array, tol: float) -> tuple[Array, Ar
     return copies[equal], originals[equal], signs[equal]
 
 
+class _Combinations(NamedTuple):
+    """The rows `implied` equal `weights` times the rows `basis`."""
+
+    basis: Array
+    implied: Array
+    weights: Array
+
+    @classmethod
+    def of(cls, triangle: Array, pivots: Array, rank: int) -> "_Combinations":
+        """Read them from the upper triangle of a pivoted factorisation."""
+        weights = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:]).T
+        return cls(pivots[:rank], pivots[rank:], weights)
+
+
+def _combinations(unit: sparse.csr_array, tol: float) -> _Combinations | None:
+    """Factor a linked set of unit rows, unless it is plainly independent or too large."""
+    m, n = unit.shape
+    if _is_plainly_independent(unit):
+        return None
+    work = m * n * min(m, n)
+    if m * n <= LINKED_SET_ENTRIES and (work <= ROW_QR_WORK or n <= m / ROW_QR_ASPECT):
+        return _by_pivoted_qr(unit, tol)
+    return _by_gram_matrix(unit, tol) if m * m <= LINKED_SET_ENTRIES else None
+
+
 def _is_plainly_independent(unit: sparse.csr_array) -> bool:
     """Tell cheaply that many rows on a mesh are independent, by a sparse Gram matrix's pivots."""
     m, n = unit.shape
-    if not 300 < m <= n or np.sum(np.bincount(unit.indices) ** 2) > min(200 * m, 0.2 * m * m):
+    if not FEW_LINKED_ROWS < m <= n:
         return False
-    factor = symmetric_lu(unit @ unit.T + 1e-14 * sparse.eye_array(m))
-    return factor is not None and bool(factor.U.diagonal().min() > 1e-7)
+    if np.sum(np.bincount(unit.indices) ** 2) > min(SPARSE_GRAM_ROW * m, SPARSE_GRAM_FILL * m * m):
+        return False
+    factor = symmetric_lu(unit @ unit.T + ROW_GRAM_SHIFT * sparse.eye_array(m))
+    return factor is not None and bool(factor.U.diagonal().min() > INDEPENDENT_GRAM_PIVOT)
 
 
-def _relations(unit: sparse.csr_array, tol: float) -> tuple[Array, Array, Array]:
-    """Return the nonzeros of relations among linked unit rows, by pivoted elimination."""
+def _by_pivoted_qr(unit: sparse.csr_array, tol: float) -> _Combinations:
     m, n = unit.shape
-    nothing = np.zeros(0, dtype=np.intp)
-    if _is_plainly_independent(unit):
-        return nothing, nothing, np.zeros(0)
-    if m * n <= AFFORDABLE and (m * n * min(m, n) <= 1e8 or n <= m / 4):
-        spend(PIVOTED * m * n * min(m, n))
-        triangle, pivots = linalg.qr(unit.toarray().T, mode="r", pivoting=True)
-        rank = int(np.sum(np.abs(np.diagonal(triangle)) > tol))
-        weights = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:]).T
-        basis, implied = pivots[:rank], pivots[rank:]
-    elif m * m <= AFFORDABLE:
-        spend(PRODUCT * m**3 / 2)
-        rows = unit.toarray() if unit.nnz > 0.05 * m * n else unit
-        factor, pivots, rank, _ = linalg.lapack.dpstrf(dense(rows @ rows.T), tol=SUSPECT)
-        basis, implied = pivots[:rank] - 1, pivots[rank:] - 1
-        weights = linalg.solve_triangular(factor[:rank, :rank], factor[:rank, rank:]).T
-        probes = unit @ stream("relation test").normal(size=(n, 4))
-        holds = np.abs(probes[implied] - weights @ probes[basis]).max(axis=1) <= 10 * tol
-        implied, weights = implied[holds], weights[holds]
-    else:
-        return nothing, nothing, np.zeros(0)
-    k, among = np.nonzero(np.abs(weights) > 1e-14)
-    return (
-        np.concatenate([implied, implied[k]]),
-        np.concatenate([implied, basis[among]]),
-        np.concatenate([np.ones(len(implied)), -weights[k, among]]),
-    )
+    spend(PIVOTED_QR_SECONDS * m * n * min(m, n))
+    triangle, pivots = linalg.qr(unit.toarray().T, mode="r", pivoting=True)
+    rank = int(np.sum(np.abs(np.diagonal(triangle)) > tol))
+    return _Combinations.of(triangle, pivots, rank)
+
+
+def _by_gram_matrix(unit: sparse.csr_array, tol: float) -> _Combinations:
+    """Find suspects by a pivoted Cholesky factorisation, and test them on random vectors."""
+    m, n = unit.shape
+    spend(PRODUCT * m**3 / 2)
+    rows = unit.toarray() if unit.nnz > DENSE_ROWS_FILL * m * n else unit
+    triangle, pivots, rank, _ = linalg.lapack.dpstrf(dense(rows @ rows.T), tol=SUSPECT_GRAM_PIVOT)
+    basis, suspects, weights = _Combinations.of(triangle, pivots - 1, rank)
+    probes = unit @ stream("relation test").normal(size=(n, RELATION_PROBES))
+    misses = np.abs(probes[suspects] - weights @ probes[basis]).max(axis=1)
+    is_implied = misses <= RELATION_PROBE_MARGIN * tol
+    return _Combinations(basis, suspects[is_implied], weights[is_implied])

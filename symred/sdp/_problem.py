@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from symred._core.aliases import Matrix
+from symred._core.aliases import Matrix, MatrixLike
 from symred._core.inputs import members, real_vector
 from symred._core.sparse_arrays import assembled
 from symred._output.display import Displayed, Table, counted
 from symred.errors import InputError
-from symred.sdp._block_input import data_rows
+from symred.sdp._block_input import BlocksLike, ConesLike, ConstraintsLike, data_rows
 from symred.sdp._cones import PSD, Cone
 from symred.sdp._conic_form import ConicForm
 
@@ -21,12 +21,22 @@ from symred.sdp._conic_form import ConicForm
 class Problem(Displayed):
     """A semidefinite program, from `Problem.standard`, `Problem.lmi` or `read`.
 
-    Either form is held as the pair
+    Either form is stored as the pair ::
 
         min ⟨C, X⟩  with  ⟨A[i], X⟩ = b[i]  and X in the cones,
         max b'y     with  Z = C - Σ y[i] A[i] in their duals,
 
     where a matrix inequality has C = -F0, A = -F and b = -c, so that y is its vector x.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from symred import sdp
+    >>> problem = sdp.Problem.standard([[2, 1], [1, 2]], [np.eye(2)], [1])
+    >>> problem.form, problem.m, problem.dimension
+    ('standard', 1, 3)
+    >>> problem.cones
+    (Cone(kind='psd', size=2),)
     """
 
     def __init__(self, form: ConicForm | None = None, /) -> None:
@@ -35,28 +45,86 @@ class Problem(Displayed):
         self._form = form
 
     @classmethod
-    def standard(cls, C: Any, A: Any, b: Any, *, cones: Any = None) -> Problem:
+    def standard(
+        cls, C: BlocksLike, A: ConstraintsLike, b: MatrixLike, *, cones: ConesLike | None = None
+    ) -> Problem:
         """Return the problem: minimise ⟨C, X⟩ with ⟨A[i], X⟩ = b[i] and X positive semidefinite.
 
         Parameters
         ----------
         C, A
-            C and each A[i] are a symmetric matrix, dense or sparse, or a list of blocks. A block
-            is a symmetric matrix or a vector; in A it may be None for zeros.
+            C and each of the m items of A are a symmetric n×n matrix, dense or sparse, or a list of
+            blocks. A block is a symmetric matrix or a vector; in A it may be None for zeros.
+        b
+            The right-hand sides, of shape (m,).
         cones
             The kind of each block, as in `Cone`. By default a matrix is "psd" and a vector
             "nonnegative".
+
+        Returns
+        -------
+        Problem
+            Its `form` is "standard".
+
+        Raises
+        ------
+        InputError
+            If a matrix is not real, finite and symmetric, or the shapes and cones do not agree.
+        LimitError
+            If a psd block is too large.
+
+        Examples
+        --------
+        The least eigenvalue of C is the minimum of ⟨C, X⟩ over the matrices with trace 1.
+
+        >>> import numpy as np
+        >>> from symred import sdp
+        >>> problem = sdp.Problem.standard([[2, 1], [1, 2]], [np.eye(2)], [1])
+        >>> round(sdp.solve(problem).objective, 4)
+        1.0
         """
         A = members(A, "A")
         space, data = data_rows({"C": C} | {f"A[{i}]": a for i, a in enumerate(A)}, cones)
         return cls(ConicForm(space, data, real_vector(b, "b", len(A), "A"), is_lmi=False))
 
     @classmethod
-    def lmi(cls, c: Any, F0: Any, F: Any, *, cones: Any = None) -> Problem:
+    def lmi(
+        cls, c: MatrixLike, F0: BlocksLike, F: ConstraintsLike, *, cones: ConesLike | None = None
+    ) -> Problem:
         """Return the problem: minimise c'x with Σ x[i] F[i] - F0 positive semidefinite.
 
-        Matrices, blocks and `cones` are as in `standard`. A "free" block is a set of equations:
-        its multipliers are free, and its slack is zero.
+        Parameters
+        ----------
+        c
+            The costs, of shape (m,).
+        F0, F
+            F0 and each of the m items of F are a symmetric n×n matrix or a list of blocks, as in
+            `standard`.
+        cones
+            The kind of each block, as in `standard`. A "free" block is a set of equations: its
+            multipliers are free, and its slack is zero.
+
+        Returns
+        -------
+        Problem
+            Its `form` is "lmi".
+
+        Raises
+        ------
+        InputError
+            If a matrix is not real, finite and symmetric, or the shapes and cones do not agree.
+        LimitError
+            If a psd block is too large.
+
+        Examples
+        --------
+        The largest eigenvalue of F0 is the least x for which x I - F0 is positive semidefinite.
+
+        >>> import numpy as np
+        >>> from symred import sdp
+        >>> problem = sdp.Problem.lmi([1], [[2, 1], [1, 2]], [np.eye(2)])
+        >>> sdp.solve(problem).y.round(4).tolist()
+        [3.0]
         """
         F = members(F, "F")
         space, data = data_rows({"F0": F0} | {f"F[{i}]": f for i, f in enumerate(F)}, cones)
@@ -69,13 +137,16 @@ class Problem(Displayed):
 
     @property
     def cones(self) -> tuple[Cone, ...]:
-        """The `kind` and `size` of each block."""
+        """One `Cone` for each block, with its `kind` and `size`."""
         return self._form.space.cones
 
     @property
     def ranks(self) -> list[int]:
-        """One rank for each cone: a psd block's order, 2 for a second-order cone, 1 for a
-        nonnegative variable. Free variables have none."""
+        """One rank for each simple cone.
+
+        It is n for an n×n psd block, 2 for a second-order cone and 1 for a nonnegative variable.
+        Free variables have none.
+        """
         return self._form.space.ranks()
 
     @property
@@ -89,19 +160,30 @@ class Problem(Displayed):
         return self._form.space.dimension
 
     def arrays(self) -> tuple[Any, Any, Any]:
-        """Return `(C, A, b)`, or `(c, F0, F)` for an LMI, with each matrix as a list of blocks.
+        """Return the data, in the order in which `standard` or `lmi` takes them.
 
-        A psd block is a scipy.sparse matrix, and any other a vector.
+        Returns
+        -------
+        tuple
+            ``(C, A, b)``, or ``(c, F0, F)`` for an LMI. The vector has shape (m,), and A or F is a
+            list of m matrices. Each matrix is a list of blocks, in which a psd block is a
+            scipy.sparse matrix and any other a vector.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from symred import sdp
+        >>> C, A, b = sdp.Problem.standard([[2, 1], [1, 2]], [np.eye(2)], [1]).arrays()
+        >>> C[0].toarray().tolist(), len(A), b.tolist()
+        ([[2.0, 1.0], [1.0, 2.0]], 1, [1.0])
         """
-        data = -self._form.data if self._form.is_lmi else self._form.data
+        form = self._form
+        data = -form.data if form.is_lmi else form.data
         first, *rest = (self._blocks(data[[row]]) for row in range(self.m + 1))
-        return (
-            (-self._form.b, first, rest)
-            if self._form.is_lmi
-            else (first, rest, self._form.b.copy())
-        )
+        return (-form.b, first, rest) if form.is_lmi else (first, rest, form.b.copy())
 
     def _blocks(self, row: sparse.csr_array) -> list[Matrix]:
+        """Return one row of the data as a list of blocks."""
         block, i, j = self._form.space.entry(row.indices)
         cuts = np.searchsorted(block, np.arange(len(self.cones) + 1))
         blocks: list[Matrix] = []

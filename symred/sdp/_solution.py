@@ -1,27 +1,32 @@
 """The public `Solution`, and the checks on the user's own problem that decide its status."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from symred._core.aliases import Array
 from symred._core.linalg import largest_entry, read_only
 from symred._core.sparse_arrays import row_norms
+from symred._core.tolerances.problems import (
+    DEFAULT_ACCURACY,
+    RAY_CONDITION_ERROR,
+    RAY_GAIN_CANCELLATION,
+    RAY_GAIN_KEPT,
+    USABLE_ERROR,
+)
 from symred._output.display import Table, Tabular, counted
 from symred.sdp._cones import FREE, NONNEGATIVE
 from symred.sdp._conic_form import ConicForm
 
-#: The default bound on the DIMACS errors of an "optimal" solution.
-DEFAULT_ACCURACY = 1e-7
-#: Up to these errors a solution is "inaccurate", and past them the solve has "failed".
-USABLE = 1e-3
-#: A ray's objective below this share of its own terms is only what their cancellation leaves.
-CANCELLED = 1e-10
-#: A condition on a ray that fails by this share of its own terms does not hold at all.
-UNBALANCED = 1e-2
-#: Rounds of dropping entries from a ray. Each follows a chain of big-M constraints one link.
-MOST_PRUNINGS = 20
+#: Rounds of dropping entries from a ray. Each follows a chain of big-M constraints by one link,
+#: and costs a pass over the data.
+RAY_PRUNING_ROUNDS = 20
+#: The statuses that another try may improve on.
+UNSETTLED_STATUSES = ("inaccurate", "failed")
 #: What a triple (x, y, z) of the standard pair claims to be. A ray in y shows that no x is
 #: feasible, and a ray in x that no y is.
 POINT, Y_RAY, X_RAY = "point", "ray in y", "ray in x"
@@ -68,6 +73,16 @@ class Solution(Tabular):
         and ⟨X, Z⟩. For a certificate they measure its own equations and cone.
     iterations, message
         The solver's steps, and why it stopped.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from symred import sdp
+    >>> solution = sdp.solve(sdp.Problem.standard([[2, 1], [1, 2]], [np.eye(2)], [1]))
+    >>> solution.status, round(solution.objective, 4)
+    ('optimal', 1.0)
+    >>> solution.X[0].round(3).tolist()
+    [[0.5, -0.5], [-0.5, 0.5]]
     """
 
     status: str
@@ -81,14 +96,17 @@ class Solution(Tabular):
 
     @property
     def X(self) -> list[Array]:
+        """The blocks of X, of shape (n, n) for a psd block and (n,) for any other."""
         return self._problem.space.blocks(self._triple.x)
 
     @property
     def y(self) -> Array:
+        """The multipliers of the equations, or an LMI's variables: read-only, of shape (m,)."""
         return read_only(self._triple.y)
 
     @property
     def Z(self) -> list[Array]:
+        """The blocks of the slack Z, with the shapes of those of X."""
         return self._problem.space.blocks(self._triple.z)
 
     def _headline(self) -> str:
@@ -101,6 +119,11 @@ class Solution(Tabular):
         return [self._headline(), Table([("measure", "error"), *rows], "<>"), steps]
 
 
+def triple_of(solution: Solution) -> Triple:
+    """Return the coordinates behind a solution."""
+    return solution._triple
+
+
 def objective_error(solution: Solution) -> float:
     """Return the most that the residuals move the objective, relative to it.
 
@@ -108,21 +131,17 @@ def objective_error(solution: Solution) -> float:
     """
     if not np.isfinite(solution.objective):
         return 0.0
-    problem, (x, y, z) = (
-        solution._problem,
-        (solution._triple.x, solution._triple.y, solution._triple.z),
-    )
-    moves = np.abs(problem.A @ x - problem.b) @ np.abs(y)
-    moves += np.abs(problem.A.T @ y + z - problem.c) @ np.abs(x)
-    return float(moves / (1 + abs(solution.objective)))
+    problem, triple = solution._problem, solution._triple
+    change = np.abs(problem.A @ triple.x - problem.b) @ np.abs(triple.y)
+    change += np.abs(problem.A.T @ triple.y + triple.z - problem.c) @ np.abs(triple.x)
+    return float(change / (1 + abs(solution.objective)))
 
 
 def fits(solution: object, problem: ConicForm) -> bool:
     """Tell whether a user's value is a solution of a problem with these cones and equations."""
-    return isinstance(solution, Solution) and (solution._problem.cones, len(solution.y)) == (
-        problem.cones,
-        problem.m,
-    )
+    if not isinstance(solution, Solution):
+        return False
+    return solution._problem.cones == problem.cones and len(solution.y) == problem.m
 
 
 def transferred(
@@ -146,8 +165,8 @@ def checked(
     value += -problem.offset if problem.is_lmi else problem.offset
     worst = np.max(errors)
     if triple.claim == POINT:
-        status = "optimal" if worst <= tol else "inaccurate" if worst <= USABLE else "failed"
-    elif worst <= min(tol, DEFAULT_ACCURACY) and _holds_term_by_term(problem, triple):
+        status = "optimal" if worst <= tol else "inaccurate" if worst <= USABLE_ERROR else "failed"
+    elif worst <= min(tol, DEFAULT_ACCURACY) and _is_ray_term_by_term(problem, triple):
         is_primal = (triple.claim == Y_RAY) != problem.is_lmi
         status, value = ("primal_infeasible", np.inf) if is_primal else ("dual_infeasible", -np.inf)
     else:
@@ -161,13 +180,13 @@ def _normalised(problem: ConicForm, triple: Triple) -> Triple:
     if triple.claim == POINT:
         return triple
     terms = problem.b * y if triple.claim == Y_RAY else -problem.c * x
-    gain = terms.sum() if terms.sum() > CANCELLED * np.abs(terms).sum() else np.nan
+    gain = terms.sum() if terms.sum() > RAY_GAIN_CANCELLATION * np.abs(terms).sum() else np.nan
     if triple.claim == Y_RAY:
         return Triple(np.zeros_like(x), y / gain, z / gain, Y_RAY)
     return Triple(x / gain, np.zeros_like(y), np.zeros_like(z), X_RAY)
 
 
-def _holds_term_by_term(problem: ConicForm, ray: Triple) -> bool:
+def _is_ray_term_by_term(problem: ConicForm, ray: Triple) -> bool:
     """Tell whether a ray's linear conditions hold relative to their own terms.
 
     In norm, a tiny entry of the ray may be left over from the iteration, or may be what a big-M
@@ -176,44 +195,62 @@ def _holds_term_by_term(problem: ConicForm, ray: Triple) -> bool:
     space, A = problem.space, problem.A
     linear = space.spots(FREE, NONNEGATIVE)
     if ray.claim == Y_RAY:
-        conditions, entries, gains = A[:, linear].T.tocsr(), ray.y, problem.b
+        conditions = A[:, linear].T.tocsr()
+        entries, gains = ray.y, problem.b
         is_equation = np.isin(linear, space.spots(FREE))
     else:
-        rows = np.flatnonzero(np.diff(A[:, linear].indptr) == np.diff(A.indptr))
-        conditions, entries, gains, is_equation = A[rows], ray.x, -problem.c, np.array(True)
+        is_linear_row = np.diff(A[:, linear].indptr) == np.diff(A.indptr)
+        conditions = A[np.flatnonzero(is_linear_row)]
+        entries, gains = ray.x, -problem.c
+        is_equation = np.array(True)
     sizes = abs(conditions)
-    for _ in range(MOST_PRUNINGS):
+    for _ in range(RAY_PRUNING_ROUNDS):
         values = conditions @ entries
-        fails = np.where(is_equation, np.abs(values), values) > UNBALANCED * (
-            sizes @ np.abs(entries)
-        )
+        violations = np.where(is_equation, np.abs(values), values)
+        fails = violations > RAY_CONDITION_ERROR * (sizes @ np.abs(entries))
         if not fails.any():
             break
         entries = entries * (fails @ sizes == 0)
-    return bool(gains @ entries > 0.5)
+    return bool(gains @ entries > RAY_GAIN_KEPT)
 
 
 def _errors(problem: ConicForm, triple: Triple) -> tuple[float, ...]:
-    A, b, c, space = problem.A, problem.b, problem.c, problem.space
-    x, y, z = triple.x, triple.y, triple.z
-    if not all(np.isfinite(part).all() for part in (x, y, z)):
-        return (np.inf,) * 6
-    if triple.claim == POINT:
-        primal, dual = 1 + largest_entry(b), 1 + largest_entry(problem.data[:1])
-        values = c @ x + problem.offset, b @ y + problem.offset
-        size = 1 + abs(values[0]) + abs(values[1])
-        residuals = A @ x - b, A.T @ y + z - c
-        gaps = abs(values[0] - values[1]) / size, abs(x @ z) / size
-    else:
-        # A ray's errors are in units of the sizes that the data suggest for a solution.
-        norms = row_norms(A)
-        primal, dual = 1 / (np.linalg.norm(c) or 1.0), 1 / (largest_entry(b / norms) or 1.0)
-        residuals, gaps = (A @ x / norms, A.T @ y + z), (0.0, 0.0)
-    errors = (
-        np.linalg.norm(residuals[0]) / primal,
-        space.violation(x, dual=False) / primal,
-        np.linalg.norm(residuals[1]) / dual,
-        space.violation(z, dual=True) / dual,
-        *gaps,
+    """Return the six DIMACS errors, in the order of `_MEASURES`."""
+    if not all(np.isfinite(part).all() for part in (triple.x, triple.y, triple.z)):
+        return (np.inf,) * len(_MEASURES)
+    measure = _point_errors if triple.claim == POINT else _ray_errors
+    return tuple(map(float, measure(problem, triple)))
+
+
+def _point_errors(problem: ConicForm, point: Triple) -> tuple[Any, ...]:
+    A, b, c = problem.A, problem.b, problem.c
+    x, y, z = point.x, point.y, point.z
+    primal_unit = 1 + largest_entry(b)
+    dual_unit = 1 + largest_entry(problem.data[:1])
+    primal_value = c @ x + problem.offset
+    dual_value = b @ y + problem.offset
+    value_unit = 1 + abs(primal_value) + abs(dual_value)
+    return (
+        np.linalg.norm(A @ x - b) / primal_unit,
+        problem.space.violation(x, dual=False) / primal_unit,
+        np.linalg.norm(A.T @ y + z - c) / dual_unit,
+        problem.space.violation(z, dual=True) / dual_unit,
+        abs(primal_value - dual_value) / value_unit,
+        abs(x @ z) / value_unit,
     )
-    return tuple(map(float, errors))
+
+
+def _ray_errors(problem: ConicForm, ray: Triple) -> tuple[Any, ...]:
+    """A ray has no gap. Its errors are relative to the size of solution that the data suggest."""
+    A = problem.A
+    norms = row_norms(A)
+    primal_unit = 1 / (np.linalg.norm(problem.c) or 1.0)
+    dual_unit = 1 / (largest_entry(problem.b / norms) or 1.0)
+    return (
+        np.linalg.norm(A @ ray.x / norms) / primal_unit,
+        problem.space.violation(ray.x, dual=False) / primal_unit,
+        np.linalg.norm(A.T @ ray.y + ray.z) / dual_unit,
+        problem.space.violation(ray.z, dual=True) / dual_unit,
+        0.0,
+        0.0,
+    )

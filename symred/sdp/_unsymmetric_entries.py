@@ -6,6 +6,8 @@ other rows. Such residue is told from a fault beside a penalty by its pattern: i
 the block, it has the size that rounding gives, and nobody would have typed it.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,7 +51,8 @@ def unsymmetric_pair(
 ) -> Pair | None:
     """Return the pair that differs most beyond rounding, from the distinct nonzeros of matrices."""
     pairs = _Pairs(matrix, space.index(block, i, j), i, j, values)
-    if not (is_wrong := pairs.gap > MIRROR_ERROR * pairs.size).any():
+    is_wrong = pairs.gap > MIRROR_ERROR * pairs.size
+    if not is_wrong.any():
         return None
     first_row = matrix * space.order + space.row_starts[block]
     rows = _Rows(first_row + i, first_row + j, values, pairs.entry)
@@ -57,19 +60,22 @@ def unsymmetric_pair(
 
     blocks = _Blocks(first_row[pairs.entry], space.sizes[block[pairs.entry]], pairs, is_wrong)
     largest = maxima(matrix, np.abs(values))[matrix[pairs.entry]]
-    is_lone_residue = pairs.gap <= SINGLE_RESIDUE * rows.larger
-    is_lone_residue |= rows.larger <= SECOND_RESIDUE * largest
+    is_wrong &= ~_is_residue(pairs, rows, blocks, largest)
+    return pairs.worst(is_wrong, i, j) if is_wrong.any() else None
+
+
+def _is_residue(pairs: _Pairs, rows: _Rows, blocks: _Blocks, largest: Array) -> Array:
+    """Tell which gaps rounding may have left, given the largest entry of each pair's matrix."""
+    is_lone = (pairs.gap <= SINGLE_RESIDUE * rows.larger) | (
+        rows.larger <= SECOND_RESIDUE * largest
+    )
     noise = np.where(largest < PENALTY, MIRROR_ERROR, PRODUCT_RESIDUE) * largest
-    is_spread_residue = pairs.gap <= np.maximum(noise, MIRROR_ERROR * rows.smaller)
-    is_spread_residue &= blocks.is_noisy(is_beside_large=pairs.gap <= PRODUCT_RESIDUE * rows.larger)
-    # In a large entry's own row a residue has only a few bits, so it can look as if it was typed.
-    is_spread_residue &= ~blocks.is_typed() | (pairs.gap <= PRODUCT_RESIDUE * rows.larger)
-    is_wrong &= ~(blocks.has_size_of_residue(largest) & (is_lone_residue | is_spread_residue))
-    if not is_wrong.any():
-        return None
-    k = np.where(is_wrong, pairs.gap, 0).argmax()
-    row, column = sorted((int(i[pairs.entry[k]]), int(j[pairs.entry[k]])))
-    return Pair(int(pairs.entry[k]), row, column, float(pairs.upper[k]), float(pairs.lower[k]))
+    is_beside_large = pairs.gap <= PRODUCT_RESIDUE * rows.larger
+    is_spread = pairs.gap <= np.maximum(noise, MIRROR_ERROR * rows.smaller)
+    is_spread &= blocks.is_noisy(is_beside_large)
+    # In the row of a large entry a residue has only a few bits, so it can look as if it was typed.
+    is_spread &= ~blocks.is_typed() | is_beside_large
+    return blocks.has_size_of_residue(largest) & (is_lone | is_spread)
 
 
 class _Pairs:
@@ -82,10 +88,18 @@ class _Pairs:
         is_new[1:] = (np.diff(index[order]) != 0) | (np.diff(matrix[order]) != 0)
         both = np.zeros((2, np.count_nonzero(is_new)))
         both[(i > j)[order].astype(np.intp), np.cumsum(is_new) - 1] = values[order]
-        self.entry, (self.upper, self.lower) = order[is_new], both
+        self.entry = order[is_new]
+        self.upper, self.lower = both
         self.size = np.abs(both).max(axis=0)
         #: The skew part. Halves cannot overflow.
         self.gap = np.abs(self.upper / 2 - self.lower / 2)
+
+    def worst(self, among: Array, i: Array, j: Array) -> Pair:
+        """Return the marked pair with the largest gap."""
+        k = np.where(among, self.gap, 0).argmax()
+        entry = int(self.entry[k])
+        row, column = sorted((int(i[entry]), int(j[entry])))
+        return Pair(entry, row, column, float(self.upper[k]), float(self.lower[k]))
 
 
 class _Rows:
@@ -93,7 +107,9 @@ class _Rows:
 
     def __init__(self, rows: Array, columns: Array, values: Array, entry: Array) -> None:
         used, numbers = np.unique(np.r_[rows, columns], return_inverse=True)
-        ends, sizes, on_diagonal = numbers.reshape(2, -1), np.abs(values), rows == columns
+        ends = numbers.reshape(2, -1)
+        sizes = np.abs(values)
+        on_diagonal = rows == columns
         largest = maxima(numbers, np.r_[sizes, sizes])[ends[:, entry]]
         #: The largest entry of the smaller row, and of the larger.
         self.smaller, self.larger = largest.min(axis=0), largest.max(axis=0)
@@ -109,27 +125,28 @@ class _Rows:
 class _Blocks:
     """What the doubtful pairs of a block look like together. Each answer is given for each pair."""
 
-    def __init__(self, labels: Array, orders: Array, pairs: _Pairs, is_doubtful: Array) -> None:
-        self._owner = np.unique(labels, return_inverse=True)[1]
-        self._orders, self._pairs, self._is_doubtful = orders, pairs, is_doubtful
-        self._worst = maxima(self._owner, pairs.gap * is_doubtful)[self._owner]
+    def __init__(self, labels: Array, sizes: Array, pairs: _Pairs, is_doubtful: Array) -> None:
+        self._block = np.unique(labels, return_inverse=True)[1]
+        self._sizes, self._pairs, self._is_doubtful = sizes, pairs, is_doubtful
+        self._worst = maxima(self._block, pairs.gap * is_doubtful)[self._block]
 
     def _count(self, chosen: Array) -> Array:
-        return np.bincount(self._owner, chosen)[self._owner]
+        return np.bincount(self._block, chosen)[self._block]
 
     def is_noisy(self, is_beside_large: Array) -> Array:
         """Tell whether half of the pairs that could show the worst gap have one like it."""
-        pairs, least = self._pairs, self._worst / RESIDUE_SPREAD
+        pairs = self._pairs
+        least = self._worst / RESIDUE_SPREAD
         could_show_it = (pairs.size >= least) & (MIRROR_ERROR * pairs.size <= self._worst)
         showing = self._count(could_show_it & (pairs.gap >= least))
-        is_alone = (showing == 1) & (self._orders > 2) & ~is_beside_large
+        is_alone = (showing == 1) & (self._sizes > 2) & ~is_beside_large
         is_triangle = (self._count(pairs.upper != 0) == 0) | (self._count(pairs.lower != 0) == 0)
         is_common = 2 * showing >= self._count(could_show_it)
         return is_common & ~is_alone & ~(is_triangle & (showing > 1))
 
     def has_size_of_residue(self, largest: Array) -> Array:
         """Tell whether the doubtful entries have a size that rounding can leave of `largest`."""
-        share = maxima(self._owner, self._pairs.size * self._is_doubtful)[self._owner] / largest
+        share = maxima(self._block, self._pairs.size * self._is_doubtful)[self._block] / largest
         return (share <= NO_RESIDUE_SHARES[0]) | (share >= NO_RESIDUE_SHARES[1])
 
     def is_typed(self) -> Array:

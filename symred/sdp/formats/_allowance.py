@@ -10,7 +10,7 @@ from symred._core import limits
 from symred._core.aliases import Array
 
 #: Deflate needs over two bytes for each new line or index, so real data shrink less than this.
-EXPANSION = 50
+FILE_EXPANSION = 50
 #: A matrix with few distinct values and a periodic pattern packs several nonzeros into a byte.
 NONZEROS_PER_BYTE = 10
 
@@ -24,7 +24,9 @@ class Allowance:
     def require_bytes(self, size: int, for_any_file: int) -> None:
         """Check the size that compressed data expand to."""
         require_file_size(size, "expands to")
-        self._require(size, for_any_file + EXPANSION * self.stored, "expands to at least {} bytes")
+        self._require(
+            size, for_any_file + FILE_EXPANSION * self.stored, "expands to at least {} bytes"
+        )
 
     def require_count(self, count: int, noun: str) -> None:
         """Check a number of cones or of constraints. Each that has an entry takes over a byte."""
@@ -45,13 +47,13 @@ class Allowance:
 
 
 def require_file_size(size: int, verb: str) -> None:
-    """Check the limit on bytes that holds however they are stored."""
+    """Check the limit on bytes that applies however they are stored."""
     limits.require(
         size, limits.FILE_BYTES, f"the file {verb} at least {{}} bytes", "build it from arrays"
     )
 
 
 def total_rows(sizes: Array) -> int:
-    """Return the sum of whole numbers held as floats, or the largest if it is past the limit."""
+    """Return the sum of whole numbers stored as floats, or the largest if it is past the limit."""
     largest = int(sizes.max(initial=0))
     return largest if largest > limits.DEGREE else int(sizes.sum())

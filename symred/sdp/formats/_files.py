@@ -1,4 +1,6 @@
-"""Reading and writing files, whichever format they hold."""
+"""Reading and writing files, whichever format they have."""
+
+from __future__ import annotations
 
 import gzip
 import os
@@ -9,7 +11,7 @@ import zlib
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -20,29 +22,50 @@ from symred.sdp._cones import NONNEGATIVE, Cone, Space
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._problem import Problem, conic_form
 from symred.sdp.formats._allowance import Allowance, require_file_size
-from symred.sdp.formats._sdpa_reader import parse_sdpa
-from symred.sdp.formats._sdpa_writer import format_sdpa
-from symred.sdp.formats._sedumi_reader import parse_sedumi
-from symred.sdp.formats._sedumi_writer import format_sedumi
-from symred.sdp.formats._signatures import SIGNATURE_BYTES, is_mat_file, refuse_other_saves
+from symred.sdp.formats.sdpa import format_sdpa, parse_sdpa
+from symred.sdp.formats.sedumi import (
+    MAT_SIGNATURE_BYTES,
+    format_sedumi,
+    is_mat_file,
+    parse_sedumi,
+    refuse_other_saves,
+)
+
+#: A file's name.
+PathLike: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
 _FORMS = {".dat-s": "lmi", ".dat": "lmi", ".sdpa": "lmi", ".mat": "standard"}
-#: Bytes read at a time, between checks of the limits.
-_PIECE = 2**22
+_GZIP_SIGNATURE = b"\x1f\x8b"
+#: Bytes read between checks of the limits: few calls, and little to read past a limit.
+FILE_READ_BYTES = 2**22
+#: The default of the gzip program. Python's own, 9, is much slower for little gain.
+GZIP_LEVEL = 6
+#: Random bytes in the name of a file being written, so that two writers do not collide.
+DRAFT_NAME_BYTES = 8
 
 
-def read(path: str | os.PathLike[str]) -> Problem:
+def read(path: PathLike) -> Problem:
     """Read an SDPA file, sparse or dense, as an LMI, or a SeDuMi .mat file in standard form.
 
     The format and any gzip compression are recognised by the content.
+
+    Parameters
+    ----------
+    path
+        The file's name.
+
+    Returns
+    -------
+    Problem
+        Its `form` is "lmi" for an SDPA file, and "standard" for a SeDuMi file.
 
     Raises
     ------
     InputError
         For a broken or ambiguous file, with the line number in an SDPA file.
     LimitError
-        If the file holds or expands to over 1 GiB, claims a size past the limits, or describes
-        far more than a file of its size can hold.
+        If the file has or expands to over 1 GiB, claims a size past the limits, or describes
+        far more than a file of its size can contain.
     OSError
         If it cannot be opened.
 
@@ -51,6 +74,17 @@ def read(path: str | os.PathLike[str]) -> Problem:
     UserWarning
         If the file has conditions that are ignored, such as SCIP-SDP's integer variables, or if
         it is valid in both of SDPA's formats.
+
+    Examples
+    --------
+    This file minimises x, subject to the 1×1 inequality 2 x - 6 ≥ 0.
+
+    >>> from pathlib import Path
+    >>> from symred import sdp
+    >>> lines = ["1 = m", "1 = blocks", "1", "1.0", "0 1 1 1 6.0", "1 1 1 1 2.0"]
+    >>> _ = Path("tiny.dat-s").write_text("\\n".join(lines))
+    >>> round(sdp.solve(sdp.read("tiny.dat-s")).objective, 4)
+    3.0
     """
     file = _path(path)
     try:
@@ -64,11 +98,13 @@ def read(path: str | os.PathLike[str]) -> Problem:
 
 
 def _parsed(file: Path) -> tuple[ConicForm, list[str]]:
+    """Return the problem in a file, and the notes that the user should be warned of."""
     content = _stored(file)
     allowance = Allowance(len(content))
-    if content.startswith(b"\x1f\x8b"):
+    if content.startswith(_GZIP_SIGNATURE):
         content = _gunzipped(content, allowance)
-    refuse_other_saves(start := content[:SIGNATURE_BYTES])
+    start = content[:MAT_SIGNATURE_BYTES]
+    refuse_other_saves(start)
     if is_mat_file(start):
         return parse_sedumi(content, allowance)
     try:
@@ -81,21 +117,47 @@ def _parsed(file: Path) -> tuple[ConicForm, list[str]]:
         ) from None
 
 
-def write(problem: Problem, path: str | os.PathLike[str]) -> None:
+def write(problem: Problem, path: PathLike) -> None:
     """Write a problem as SDPA sparse (.dat-s) or for SeDuMi (.mat); add .gz to compress it.
 
     The file appears whole or not at all. An SDPA file states an LMI and a SeDuMi file the standard
     form, so a problem in the other form is written as its dual: the optimum changes sign.
 
+    Parameters
+    ----------
+    problem
+        The problem, in either form.
+    path
+        The file's name, whose ending chooses the format. An existing file is replaced.
+
+    Raises
+    ------
+    InputError
+        If the name has none of these endings.
+    LimitError
+        If the problem is too large for the format.
+    OSError
+        If the file cannot be written.
+
     Warns
     -----
     UserWarning
         For the names .dat and .sdpa, under which the program SDPA would misread the file.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from symred import sdp
+    >>> problem = sdp.Problem.lmi([1], [[2, 1], [1, 2]], [np.eye(2)])
+    >>> sdp.write(problem, "eigenvalue.dat-s.gz")
+    >>> sdp.read("eigenvalue.dat-s.gz").cones
+    (Cone(kind='psd', size=2),)
     """
     file, conic = _path(path), conic_form(problem)
-    content = (format_sdpa if form_of(file) == "lmi" else format_sedumi)(_without_offset(conic))
+    formatted = format_sdpa if form_of(file) == "lmi" else format_sedumi
+    content = formatted(_without_offset(conic))
     if file.suffix.lower() == ".gz":
-        content = gzip.compress(content, compresslevel=6, mtime=0)
+        content = gzip.compress(content, compresslevel=GZIP_LEVEL, mtime=0)
     _replace(file, content)
     # SDPA goes by the last two letters of the name, in lower case.
     unpacked = file.stem if file.suffix.lower() == ".gz" else file.name
@@ -109,8 +171,9 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
 
 
 def _replace(file: Path, content: bytes) -> None:
+    """Write a draft beside the file and rename it, so that no reader sees half of it."""
     target = Path(os.path.realpath(file))
-    draft = target.with_name(f".symred-{secrets.token_hex(8)}.tmp")
+    draft = target.with_name(f".symred-{secrets.token_hex(DRAFT_NAME_BYTES)}.tmp")
     try:
         with draft.open("xb") as stream:
             stream.write(content)
@@ -147,12 +210,14 @@ def _suffix(file: Path) -> str:
 
 
 def _stored(file: Path) -> bytes:
+    """Return the bytes on disk, within the limit."""
     require_file_size(file.stat().st_size, "has")
     with file.open("rb") as stream:
         chunks, size = [], 0
         # A pipe or a device tells no size in advance.
-        while chunk := stream.read(_PIECE):
-            require_file_size(size := size + len(chunk), "has")
+        while chunk := stream.read(FILE_READ_BYTES):
+            size += len(chunk)
+            require_file_size(size, "has")
             chunks.append(chunk)
     return b"".join(chunks)
 
@@ -160,10 +225,11 @@ def _stored(file: Path) -> bytes:
 def _gunzipped(content: bytes, allowance: Allowance) -> bytes:
     try:
         with gzip.GzipFile(fileobj=BytesIO(content)) as expanded:
-            refuse_other_saves(start := expanded.read(SIGNATURE_BYTES))
+            start = expanded.read(MAT_SIGNATURE_BYTES)
+            refuse_other_saves(start)
             free = limits.SMALL_FILE_ARRAYS if is_mat_file(start) else limits.SMALL_FILE_TEXT
             # The first pass only counts, so a refusal takes no memory.
-            while expanded.read(_PIECE):
+            while expanded.read(FILE_READ_BYTES):
                 allowance.require_bytes(expanded.tell(), free)
             size = expanded.tell()
             expanded.rewind()

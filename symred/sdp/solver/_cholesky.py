@@ -12,14 +12,15 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from symred._core.aliases import Array
+from symred.sdp.solver._settings import CHOLESKY_SHIFTS
 
 ONE_THREAD = os.environ.get("OPENBLAS_NUM_THREADS", os.environ.get("OMP_NUM_THREADS")) == "1"
-#: Above this order, halving a matrix puts most of the work into matrix products.
-LEAF = 32
+#: Above this size, halving a matrix puts most of the work into matrix products.
+TRIANGLE_LEAF_SIZE = 32
+#: From this many matrices on, halving pays at any size, since numpy inverts them one at a time.
+HALVED_STACK = 20
 #: OpenBLAS starts no threads for a solve with fewer multiplications.
-SMALL_SOLVE = 1000
-#: The shares of its own diagonal that are added to a matrix, until one makes it definite.
-SHIFTS = (1e-16, 2e-15, 1e-13, 1e-11, 1e-9, 1e-6, 1e-3, 1.0)
+UNTHREADED_SOLVE = 1000
 
 
 def cholesky(matrices: Array, overwrite: bool = False) -> Array:
@@ -34,7 +35,7 @@ def cholesky(matrices: Array, overwrite: bool = False) -> Array:
 
 def shifted_cholesky(matrix: Array, diagonal: Array) -> Array:
     """Return the lower factor of a matrix that may be singular, or indefinite by rounding."""
-    for shift in SHIFTS:
+    for shift in CHOLESKY_SHIFTS:
         shifted = matrix.copy()
         shifted.flat[:: len(matrix) + 1] += shift * diagonal
         with suppress(np.linalg.LinAlgError):
@@ -49,9 +50,10 @@ def inverted(lower: Array) -> Array:
         return lapack.dtrtri(lower[0].T)[0].T[None]
     if n == 1:
         return 1 / lower
-    if n <= LEAF and count < 20:
+    if n <= TRIANGLE_LEAF_SIZE and count < HALVED_STACK:
         return np.linalg.inv(lower)
-    h, result = n // 2, np.zeros_like(lower)
+    h = n // 2
+    result = np.zeros_like(lower)
     result[:, :h, :h] = top = inverted(lower[:, :h, :h])
     result[:, h:, h:] = bottom = inverted(lower[:, h:, h:])
     result[:, h:, :h] = -(bottom @ (lower[:, h:, :h] @ top))
@@ -62,9 +64,9 @@ def forward(lower: Array, right: Array) -> Array:
     """Solve `lower @ result = right`, for a vector or for several columns."""
     if right.ndim == 1:
         return blas.dtrsv(lower.T, right, trans=True)
-    if ONE_THREAD or lower.size * right.shape[1] < SMALL_SOLVE:
+    if ONE_THREAD or lower.size * right.shape[1] < UNTHREADED_SOLVE:
         return blas.dtrsm(1.0, lower.T, right, trans_a=True) if right.size else right
-    if (h := len(lower) // 2) <= LEAF:
+    if (h := len(lower) // 2) <= TRIANGLE_LEAF_SIZE:
         return np.linalg.solve(lower, right)
     top = forward(lower[:h, :h], right[:h])
     return np.vstack([top, forward(lower[h:, h:], right[h:] - lower[h:, :h] @ top)])

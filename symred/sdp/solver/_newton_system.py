@@ -12,32 +12,37 @@ from scipy import sparse
 
 from symred._core.aliases import Array
 from symred.sdp.solver._cholesky import backward, forward, shifted_cholesky
-from symred.sdp.solver._multifrontal import Fronts, is_local, saddle
+from symred.sdp.solver._dense_columns import crowded_columns
+from symred.sdp.solver._multifrontal import Fronts, saddle
 from symred.sdp.solver._schur_complement import Complement
+from symred.sdp.solver._settings import PIVOT_UPDATE_FLOOR
 
 Solver = Callable[[Array], Array]
 
 
 def factored(complement: Complement, free: sparse.csr_array, fronts: Fronts | None) -> Solver:
     """Return the solver for one Newton system. Raises `LinAlgError` if there is none."""
-    core, (m, count) = complement.core, free.shape
-    diagonal = _positive(core.diagonal(), complement)
+    diagonal = _positive(complement.core.diagonal(), complement)
     if not np.isfinite(diagonal).all():
         raise np.linalg.LinAlgError
-    if not count:
-        return (
-            _dense(core, diagonal)
-            if fronts is None
-            else _sparse(complement, diagonal, free, fronts)
-        )
+    if free.shape[1]:
+        return _with_free_variables(complement, diagonal, free, fronts)
+    if fronts is None:
+        return _dense(complement.core, diagonal)
+    return _sparse(complement, diagonal, free, fronts)
 
-    # Adding multiples of the equations F' dy = right makes M definite, and changes no solution.
-    local = np.ones(count, dtype=bool) if fronts is None else is_local(free)
-    added = sparse.csr_array(free * (local / (free.power(2).T @ (1 / diagonal))))
-    core = core + added @ free.T
+
+def _with_free_variables(
+    complement: Complement, diagonal: Array, free: sparse.csr_array, fronts: Fronts | None
+) -> Solver:
+    """Add multiples of the equations in F' dy, which makes M definite and changes no solution."""
+    m, count = free.shape
+    is_added = np.ones(count, dtype=bool) if fronts is None else ~crowded_columns(free)
+    added = sparse.csr_array(free * (is_added / (free.power(2).T @ (1 / diagonal))))
+    core = complement.core + added @ free.T
     diagonal = _positive(core.diagonal(), complement)
     if fronts is None:
-        solve = _saddle(core, diagonal, free.toarray())
+        solve = _dense_saddle(core, diagonal, free.toarray())
     else:
         solve = _sparse(replace(complement, core=core), diagonal, free, fronts)
     return lambda right: solve(np.r_[right[:m] + added @ right[m:], right[m:]])
@@ -59,8 +64,10 @@ def _dense(core: Array, diagonal: Array) -> Solver:
     return lambda right: backward(lower, forward(lower, right))
 
 
-def _saddle(core: Array, diagonal: Array, free: Array) -> Solver:
-    lower, m = shifted_cholesky(core, diagonal), len(core)
+def _dense_saddle(core: Array, diagonal: Array, free: Array) -> Solver:
+    """Eliminate dy, which leaves the definite matrix F' M⁻¹ F for du."""
+    m = len(core)
+    lower = shifted_cholesky(core, diagonal)
     half = forward(lower, free)
     inner = half.T @ half
     solve_inner = _dense(inner, inner.diagonal())
@@ -81,14 +88,19 @@ def _sparse(
     Woodbury's formula would lose all accuracy here, as the core alone is often nearly singular.
     """
     scales = np.r_[diagonal, free.power(2).T @ (1 / diagonal)]
-    factor, pivots = fronts.factor(saddle(complement.core, free), scales), fronts.signs
+    factor = fronts.factor(saddle(complement.core, free), scales)
     # Additions come before subtractions, so that every partial sum is definite.
-    first = np.argsort(complement.weights < 0, kind="stable")
-    pending, updates = np.pad(complement.columns, ((0, free.shape[1]), (0, 0)))[fronts.order], []
-    pending = factor.forward(pending[:, first]).T if len(first) else pending
-    for weight in complement.weights[first]:
-        updates.append(update := _RankOne(pivots, pending[0], weight))
-        pivots, pending = update.pivots, update.forward(pending[1:])
+    order = np.argsort(complement.weights < 0, kind="stable")
+    pending = np.pad(complement.columns, ((0, free.shape[1]), (0, 0)))[fronts.order]
+    if len(order):
+        pending = factor.forward(pending[:, order]).T
+    pivots = fronts.signs
+    updates = []
+    for weight in complement.weights[order]:
+        update = _RankOne(pivots, pending[0], weight)
+        updates.append(update)
+        pivots = update.pivots
+        pending = update.forward(pending[1:])
 
     def solve(right: Array) -> Array:
         result = factor.forward(right[fronts.order])
@@ -108,9 +120,9 @@ class _RankOne:
     def __init__(self, d: Array, p: Array, weight: float) -> None:
         self.p, self.q = p, weight * p / d
         sums = 1 + np.r_[0, np.cumsum(self.q * p)]
-        # A subtraction can cancel to nothing. Like a shift, the floor keeps the pivots positive.
-        sums = np.maximum(sums, 1e-16)
-        self.before, self.pivots = sums[:-1], d * sums[1:] / sums[:-1]
+        sums = np.maximum(sums, PIVOT_UPDATE_FLOOR)
+        self.before = sums[:-1]
+        self.pivots = d * sums[1:] / sums[:-1]
 
     def forward(self, right: Array) -> Array:
         result = right.copy()

@@ -2,269 +2,271 @@
 
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from symred._core.aliases import Array
 from symred._output.progress import working
 from symred.sdp._conic_form import ConicForm
-from symred.sdp._solution import POINT, USABLE, X_RAY, Y_RAY, Solution, checked
-from symred.sdp.solver._predictor_corrector import Attempt, Iterate, Point, System
-from symred.sdp.solver._scaled_problem import Prepared
-from symred.sdp.solver._settings import Settings
+from symred.sdp._solution import POINT, UNSETTLED_STATUSES, Solution, checked
+from symred.sdp.solver._iterate import Iterate, Point, ProblemStructure, Run
+from symred.sdp.solver._predictor_corrector import centring_step, predictor_corrector_step
+from symred.sdp.solver._scaled_problem import ScaledProblem
+from symred.sdp.solver._settings import (
+    AIM_BELOW_TOL,
+    CENTRED_CHANGE,
+    CENTRING_ERROR_GROWTH,
+    CENTRING_STEPS,
+    CLEAR_PROGRESS_RATIO,
+    CRAWL_PROGRESS,
+    CRAWL_STEPS,
+    FIRST_ATTEMPT,
+    HARMFUL_RESIDUAL_LEFT,
+    HARMLESS_GAP_AIMS,
+    HARMLESS_GAP_SHARE,
+    LATER_ATTEMPTS,
+    MOST_LARGER_STARTS,
+    NEGLIGIBLE_DUAL_RESIDUAL,
+    OUTGROWN_START,
+    RAY_SIZE,
+    RESTART_GROWTH,
+    SHARPENING_MISSES,
+    Attempt,
+    Settings,
+)
+from symred.sdp.solver._stopping_criteria import (
+    Errors,
+    Measures,
+    RunHistory,
+    ray_distances,
+    small_objective_gap,
+    unscaled_objectives,
+)
 
-#: The iteration aims this far below `tol`, which leaves room for the errors that lifting adds.
-AIM = 0.1
-#: A ray is reported once every solution would have to be this many times larger than the data.
-RAY = 1e9
-#: Steps without progress after which a run ends: with a usable point in hand, and without.
-IDLE_STEPS = (5, 15)
-#: A run crawls if this many steps, far outside its start, remove less than `CRAWL` of a residual.
-CRAWL_STEPS, CRAWL = 6, 0.8
-#: After a crawl the next start is this many times the last iterate, at most `REGROWTHS` times.
-GROWTH, REGROWTHS = 1e4, 3
-#: Objectives below this, next to data of norm 1, are measured by their terms.
-SMALL_VALUE = 1e-2
-#: The most steps of centring. They end at a change of `SETTLED` tolerances, as each about squares
-#: the distance from the path, and may let the errors grow to `CENTRING_SLACK` times the aim.
-CENTRING_STEPS, SETTLED, CENTRING_SLACK = 5, 3, 3
 _HEADER = "iter  primal objective    dual objective  p.infeas  d.infeas       gap  steps    seconds"
 
 
 @working("Solving")
 def interior_point(problem: ConicForm, settings: Settings) -> Solution:
     """Solve a problem as it stands. Where one run falls short, other ways are tried."""
-    prepared = Prepared(problem)
-    if prepared.ray is not None:
-        found = checked(problem, prepared.ray, settings.tol, 0, "The equations are inconsistent.")
+    data = ScaledProblem(problem)
+    if data.ray is not None:
+        found = checked(problem, data.ray, settings.tol, 0, "The equations are inconsistent.")
         if found.status != "failed":
             return found
-    path = Path(System(prepared), settings)
-    first = "hkm" if settings.direction == "auto" else settings.direction
-    other = "nt" if settings.direction == "auto" else settings.direction
+    follower = _PathFollower(ProblemStructure(data), settings)
     with np.errstate(all="ignore"):
-        best = path.follow(Attempt(first, start=100, patience=0.5))
-        for attempt, after in (
-            (Attempt(first, start=30, patience=1), ("inaccurate",)),
-            (Attempt(other, start=1e3, patience=1), ("failed", "inaccurate")),
-            (Attempt(other, start=100, patience=1, keeps_c=False), ("failed",)),
-            (Attempt(other, start=100, patience=1, keeps_b=False), ("failed",)),
-            (Attempt(other, start=1e7, patience=1), ("failed",)),
-        ):
-            if best.status in after and not path.is_spent:
-                found = path.follow(attempt)
-                is_better = (
-                    attempt.keeps_b and attempt.keeps_c and max(found.errors) < max(best.errors)
-                )
-                best = found if is_better or found.status.endswith("infeasible") else best
-    if best.status in ("failed", "inaccurate") and path.is_spent:
-        best = replace(best, message=path.limit_reached)
-    return replace(best, iterations=path.iterations)
+        best = follower.follow(FIRST_ATTEMPT)
+        for attempt in LATER_ATTEMPTS:
+            if best.status in attempt.after and not follower.is_spent:
+                found = follower.follow(attempt)
+                is_same_problem = attempt.keeps_b and attempt.keeps_c
+                is_better = is_same_problem and max(found.errors) < max(best.errors)
+                if is_better or found.status.endswith("infeasible"):
+                    best = found
+    if best.status in UNSETTLED_STATUSES and follower.is_spent:
+        best = replace(best, message=follower.limit_message)
+    return replace(best, iterations=follower.iterations)
 
 
-class Path:
+class _Start(NamedTuple):
+    """The first x is `size * tilt` times the identity, entry by entry, and z is `size / tilt`."""
+
+    size: float
+    tilt: Array | float = 1.0
+
+    def iterate(self, run: Run) -> Iterate:
+        data, identity = run.structure.data, run.structure.identity
+        x = self.size * identity * self.tilt
+        z = self.size * identity / self.tilt
+        return Iterate(run, Point(x, 0 * data.free_cost, 0 * data.b, z))
+
+    def enlarged(self, at: Iterate) -> "_Start | None":
+        """Return a start that surrounds an iterate, if that lies far outside this one."""
+        on_diagonal = at.run.structure.identity != 0
+        x, z = at.point.x[on_diagonal], at.point.z[on_diagonal]
+        old_tilt = np.broadcast_to(self.tilt, on_diagonal.shape)[on_diagonal]
+        if max((x / old_tilt).max(), (z * old_tilt).max()) < OUTGROWN_START * self.size:
+            return None
+        tilt = np.ones(len(on_diagonal))
+        tilt[on_diagonal] = np.sqrt(x / z)
+        return _Start(RESTART_GROWTH * float(np.sqrt(x * z).max()), tilt)
+
+
+class _PathFollower:
     """The runs on one problem, which share its budget of iterations and time."""
 
-    def __init__(self, system: System, settings: Settings) -> None:
-        self.system, self.data, self.settings = system, system.data, settings
-        self.iterations, self.began = 0, time.monotonic()
-        self.aim, self.regrowths = AIM * settings.tol, 0
+    def __init__(self, structure: ProblemStructure, settings: Settings) -> None:
+        self.structure, self.data, self.settings = structure, structure.data, settings
+        self.aim = AIM_BELOW_TOL * settings.tol
+        self.began = time.monotonic()
+        self.iterations = 0
+        self.larger_starts = 0
 
     @property
     def is_spent(self) -> bool:
         return self.iterations >= self.settings.max_iterations or self.settings.out_of_time
 
     @property
-    def limit_reached(self) -> str:
-        return (
-            f"The solver reached {'time_limit' if self.settings.out_of_time else 'max_iterations'}."
-        )
-
-    def _start(self, attempt: Attempt) -> Iterate:
-        data, one = self.data, self.system.identity
-        goal = Point(
-            data.c * attempt.keeps_c, data.cost * attempt.keeps_c, data.b * attempt.keeps_b, one[:0]
-        )
-        x, z = attempt.start * one * attempt.tilt, attempt.start * one / attempt.tilt
-        return Iterate(self.system, goal, Point(x, 0 * data.cost, 0 * data.b, z), attempt)
-
-    def _regrown(self, at: Iterate, steps: list[Array]) -> Attempt | None:
-        """Return a start that surrounds the iterate, if the run crawls because its own did not."""
-        left = np.prod(1 - np.array(steps[-CRAWL_STEPS:]), axis=0)
-        if len(steps) < CRAWL_STEPS or left.max() < 1 - CRAWL or self.regrowths == REGROWTHS:
-            return None
-        attempt, diagonal = at.attempt, self.system.identity != 0
-        x, z = at.point.x[diagonal], at.point.z[diagonal]
-        earlier = np.broadcast_to(attempt.tilt, diagonal.shape)[diagonal]
-        if max((x / earlier).max(), (z * earlier).max()) < 3 * attempt.start:
-            return None
-        self.regrowths += 1
-        tilt = np.ones(len(diagonal))
-        tilt[diagonal] = np.sqrt(x / z)
-        return replace(attempt, start=GROWTH * float(np.sqrt(x * z).max()), tilt=tilt)
-
-    def _blur(self, at: Iterate) -> float:
-        """Return the gap relative to the objective, however small that is next to the data."""
-        size = abs(at.primal_value) + abs(at.dual_value)
-        if size >= SMALL_VALUE or not (at.goal.y.any() and (at.goal.x.any() or at.goal.u.any())):
-            return 0.0
-        size += min(SMALL_VALUE, at.terms + SMALL_VALUE * self.data.faintest)
-        return max(abs(at.primal_value - at.dual_value), at.gap) / size
-
-    def _errors(self, at: Iterate) -> tuple[Array, Array]:
-        """Return the infeasibilities and the gap: as the user will see them, and as scaled."""
-        data, norm = self.data, np.linalg.norm
-        gap = max(abs(at.primal_value - at.dual_value), at.gap)
-        values = data.value_unit * np.array([at.primal_value, at.dual_value]) + data.problem.offset
-        seen = [
-            norm(at.primal_residual * data.primal_units),
-            np.hypot(
-                norm(at.dual_residual * data.dual_units), norm(at.free_residual * data.free_units)
-            ),
-            data.value_unit * gap / (1 + np.abs(values).sum()),
-        ]
-        scaled = [
-            norm(at.primal_residual),
-            np.hypot(norm(at.dual_residual), norm(at.free_residual)),
-            gap / (SMALL_VALUE + abs(at.primal_value) + abs(at.dual_value)),
-        ]
-        return np.array(seen), np.array(scaled)
-
-    def _rays(self, at: Iterate) -> dict[str, float]:
-        """Return how far the iterate is from each kind of ray."""
-        goal, norm = at.goal, np.linalg.norm
-        slack = np.hypot(norm(goal.x - at.dual_residual), norm(goal.u - at.free_residual))
-        return {
-            Y_RAY: slack / at.dual_value if at.dual_value > 0 else np.inf,
-            X_RAY: norm(goal.y - at.primal_residual) / -at.primal_value
-            if at.primal_value < 0
-            else np.inf,
-        }
-
-    def _solution(self, point: Point, claim: str, message: str) -> Solution:
-        triple = self.data.restored(point.x, point.u, point.y, point.z, claim)
-        return checked(self.data.problem, triple, self.settings.tol, self.iterations, message)
+    def limit_message(self) -> str:
+        limit = "time_limit" if self.settings.out_of_time else "max_iterations"
+        return f"The solver reached {limit}."
 
     def follow(self, attempt: Attempt) -> Solution:
         """Make one run, and return its best point or its ray."""
-        self.settings.say(f"{attempt.direction.upper()} direction\n{_HEADER}")
-        at = self._start(attempt)
+        run = self._run(attempt)
+        self.settings.say(f"{run.direction.upper()} direction\n{_HEADER}")
+        start = _Start(attempt.start)
+        at = start.iterate(run)
+        history = RunHistory(at.point, self.settings.tol, self.aim)
         steps: list[Array] = []
-        best, least, records = at.point, np.inf, np.full(5, np.inf)
-        # The steps since any measure last improved, and since the worst one did by much.
-        idle = stale = 0
         while True:
-            seen, scaled = self._errors(at)
-            self._log(at, seen, steps[-1] if steps else np.zeros(2))
-            errors = np.maximum(seen, AIM * scaled)
-            merit, rays = errors.max(), self._rays(at)
-            if merit <= self.aim:
-                return self._sharpened(at)
-            stale = (stale + 1) * (not merit < 0.6 * least)
-            if merit < least:
-                best, least = at.point, merit
-            for claim in (claim for claim, distance in rays.items() if distance < 1 / RAY):
-                found = self._solution(at.point, claim, "The iterates follow a ray.")
-                if found.status != "failed":
-                    return found
-            # A measure counts as progress only until it is too small to matter.
-            gap = max(at.gap, 1e-3 * abs(at.primal_value - at.dual_value))
-            measures = np.r_[np.maximum(errors[:2], self.aim), gap, *rays.values()]
-            improved = measures < 0.85 * records
-            idle, records = (idle + 1) * (not improved.any()), np.where(improved, measures, records)
+            errors = Errors(at)
+            self._log(at, errors, steps[-1] if steps else np.zeros(2))
+            if errors.worst <= self.aim:
+                return self._finished(at, errors)
+            rays = ray_distances(at)
+            if (certificate := self._certificate(at, rays)) is not None:
+                return certificate
+            history.add(at, errors, rays)
             if self.is_spent:
-                return self._solution(best, POINT, self.limit_reached)
-            if idle >= IDLE_STEPS[bool(least > USABLE)] or (
-                least <= self.settings.tol and stale > 1
-            ):
+                return self._solution(history.best, POINT, self.limit_message)
+            if history.has_stalled:
                 break
-            if least > USABLE and (larger := self._regrown(at, steps)):
-                self.settings.say(
-                    "The solution lies far outside the start, so a larger one follows."
-                )
-                at, steps, records = self._start(larger), [], np.full(5, np.inf)
+            if not history.has_usable_point and (larger := self._larger_start(start, at, steps)):
+                start = larger
+                at = start.iterate(run)
+                steps.clear()
+                history.forget_records()
                 continue
             try:
-                at, lengths = self._advanced(at, seen, scaled)
+                at, lengths = self._step(at, errors)
             except np.linalg.LinAlgError:
                 break
             steps.append(lengths)
-        return self._solution(best, POINT, "Rounding errors ended the progress.")
+        return self._solution(history.best, POINT, "Rounding errors ended the progress.")
 
-    def _negligible(self, seen: Array, scaled: Array) -> float:
-        """Return the size of a primal residual that matters to neither measure of it."""
-        return 0.1 * self.aim * (min(1.0, scaled[0] / seen[0]) if seen[0] else 1.0)
+    def _run(self, attempt: Attempt) -> Run:
+        chosen = self.settings.direction
+        return Run(
+            self.structure,
+            b=self.data.b * attempt.keeps_b,
+            c=self.data.c * attempt.keeps_c,
+            free_cost=self.data.free_cost * attempt.keeps_c,
+            direction=attempt.direction if chosen == "auto" else chosen,
+            patience=attempt.patience,
+        )
 
-    def _advanced(self, at: Iterate, seen: Array, scaled: Array) -> tuple[Iterate, Array]:
+    def _step(self, at: Iterate, errors: Errors) -> tuple[Iterate, Array]:
         """Take a step. Residuals are left alone while they matter to no error, the gap included."""
-        negligible = self._negligible(seen, scaled)
-        allowed = max(1e-2 * at.gap, 3 * self.aim * (abs(at.primal_value) + abs(at.dual_value)))
-        if at.primal_slip > allowed:
-            negligible = min(negligible, 1e-2 * scaled[0])
-        is_feasible = max(seen[1], AIM * scaled[1]) < 1e-4 * self.aim
-        step = at.advanced(negligible, is_feasible and at.dual_slip < allowed)
+        harmless = max(
+            HARMLESS_GAP_SHARE * at.gap, HARMLESS_GAP_AIMS * self.aim * at.objective_size
+        )
+        negligible = errors.negligible_residual(self.aim)
+        if at.gap_from_primal_residual > harmless:
+            negligible = min(negligible, HARMFUL_RESIDUAL_LEFT * errors.scaled.primal)
+        is_dual_feasible = (
+            errors.combined.dual < NEGLIGIBLE_DUAL_RESIDUAL * self.aim
+            and at.gap_from_dual_residual < harmless
+        )
+        step = predictor_corrector_step(at, negligible, is_dual_feasible)
         self.iterations += 1
         return step
 
-    def _sharpened(self, at: Iterate) -> Solution:
-        """Finish a run that meets the tolerance. A tiny optimum gets more steps, for its digits.
+    def _certificate(self, at: Iterate, rays: dict[str, float]) -> Solution | None:
+        """Return the proof of infeasibility that an iterate gives, if it passes the check."""
+        for claim, distance in rays.items():
+            if distance < 1 / RAY_SIZE:
+                found = self._solution(at.point, claim, "The iterates follow a ray.")
+                if found.status != "failed":
+                    return found
+        return None
+
+    def _larger_start(self, start: _Start, at: Iterate, steps: list[Array]) -> _Start | None:
+        """Return a new start, if the run crawls because its start was too small."""
+        if len(steps) < CRAWL_STEPS or self.larger_starts == MOST_LARGER_STARTS:
+            return None
+        residuals_left = np.prod(1 - np.array(steps[-CRAWL_STEPS:]), axis=0)
+        if residuals_left.max() < 1 - CRAWL_PROGRESS:
+            return None
+        if (larger := start.enlarged(at)) is not None:
+            self.larger_starts += 1
+            self.settings.say("The solution lies far outside the start, so a larger one follows.")
+        return larger
+
+    def _finished(self, at: Iterate, errors: Errors) -> Solution:
+        """End a run that has reached its aim."""
+        best = self._sharpened(at, errors)
+        point = self._centred(best) if self.settings.centres else best.point
+        return self._solution(point, POINT, "The errors are within the tolerance.")
+
+    def _sharpened(self, at: Iterate, errors: Errors) -> Iterate:
+        """Give a tiny optimum more steps, for its digits.
 
         The DIMACS gap is absolute below 1, and would pass any volume of a steel truss in SI units.
         """
-        best, blur, misses = at, self._blur(at), 0
-        seen, scaled = self._errors(at)
-        gap = scaled[2]
-        while blur > self.settings.tol and misses < 3 and not self.is_spent:
+        best, least_gap = at, errors.scaled.gap
+        relative_gap = small_objective_gap(at)
+        misses = 0
+        while relative_gap > self.settings.tol and misses < SHARPENING_MISSES and not self.is_spent:
             try:
-                at, lengths = self._advanced(at, seen, scaled)
+                at, lengths = self._step(at, errors)
             except np.linalg.LinAlgError:
                 break
-            seen, scaled = self._errors(at)
-            self._log(at, seen, lengths)
+            errors = Errors(at)
+            self._log(at, errors, lengths)
             misses += 1
-            if scaled[2] < 0.6 * gap and np.maximum(seen, AIM * scaled).max() <= self.aim:
-                best, blur, gap, misses = at, self._blur(at), scaled[2], 0
-        point = self._centred(best) if self.settings.centres else best.point
-        return self._solution(point, POINT, "The errors are within the tolerance.")
+            if errors.scaled.gap < CLEAR_PROGRESS_RATIO * least_gap and errors.worst <= self.aim:
+                best, least_gap = at, errors.scaled.gap
+                relative_gap = small_objective_gap(at)
+                misses = 0
+        return best
 
     def _centred(self, at: Iterate) -> Point:
         """Move onto the central path, for as long as the errors stay within the tolerance.
 
         Along a curved boundary the gap grows only with the square of the distance from the
-        solution. On the path, that distance is of the order of the gap itself.
+        solution. On the path, that distance is about as small as the gap itself.
         """
         for _ in range(CENTRING_STEPS):
             if self.is_spent or not at.gap:
                 break
             try:
-                moved, lengths = at.centred(self._negligible(*self._errors(at)))
+                moved, lengths = centring_step(at, Errors(at).negligible_residual(self.aim))
             except np.linalg.LinAlgError:
                 break
             self.iterations += 1
-            seen, scaled = self._errors(moved)
-            self._log(moved, seen, lengths)
-            if not np.maximum(seen, AIM * scaled).max() <= CENTRING_SLACK * self.aim:
+            errors = Errors(moved)
+            self._log(moved, errors, lengths)
+            if not errors.worst <= CENTRING_ERROR_GROWTH * self.aim:
                 break
-            change, at = _change(at.point, moved.point), moved
-            if change <= SETTLED * self.settings.tol:
+            change = _relative_change(at.point, moved.point)
+            at = moved
+            if change <= CENTRED_CHANGE * self.settings.tol:
                 break
         return at.point
 
-    def _log(self, at: Iterate, errors: Array, lengths: Array) -> None:
+    def _solution(self, point: Point, claim: str, message: str) -> Solution:
+        triple = self.data.restored(point.x, point.u, point.y, point.z, claim)
+        return checked(self.data.problem, triple, self.settings.tol, self.iterations, message)
+
+    def _log(self, at: Iterate, errors: Errors, lengths: Array) -> None:
+        """Print a line under `_HEADER`. For an LMI the two sides change places."""
         if not self.settings.verbose:
             return
-        problem = self.data.problem
-        values = self.data.value_unit * np.array([at.primal_value, at.dual_value]) + problem.offset
-        if problem.is_lmi:
-            values, errors, lengths = -values[::-1], errors[[1, 0, 2]], lengths[::-1]
+        values, shown = unscaled_objectives(at), errors.dimacs
+        if self.data.problem.is_lmi:
+            values, lengths = -values[::-1], lengths[::-1]
+            shown = Measures(shown.dual, shown.primal, shown.gap)
         self.settings.say(
             f"{self.iterations:4}  {values[0]:16.8e}  {values[1]:16.8e}  "
-            + "".join(f"{error:8.1e}  " for error in errors)
+            + "".join(f"{error:8.1e}  " for error in shown)
             + f"{lengths[0]:4.2f} {lengths[1]:4.2f} {time.monotonic() - self.began:6.2f}"
         )
 
 
-def _change(old: Point, new: Point) -> float:
+def _relative_change(old: Point, new: Point) -> float:
     """Return the larger of the relative changes in x and z."""
     pairs = ((old.x, new.x), (old.z, new.z))
     return max(float(np.linalg.norm(b - a) / np.linalg.norm(a)) for a, b in pairs)

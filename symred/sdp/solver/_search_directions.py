@@ -1,7 +1,11 @@
-"""The linearised complementarity condition of each kind of cone, at one iterate.
+"""The search directions: HRVW/KSH/M (HKM for short), and Nesterov and Todd's (NT).
 
-For every kind it reads `dx = μ z⁻¹ - x - second_order(dx, dz) - H(dz)`. A constructor raises
-`LinAlgError` if x or z is not inside the cone.
+A direction is a way to linearise the complementarity condition `x ∘ z = μ e` at an iterate. For
+every kind of cone the result reads `dx = μ z⁻¹ - x - second_order(dx, dz) - H(dz)`, and only H and
+the second-order term differ. In a psd block, H(dZ) is the symmetric part of `T dZ U`, with T and U
+as in Fujisawa, Kojima and Nakata.
+
+A constructor raises `LinAlgError` if x or z is not inside the cone.
 """
 
 from typing import Protocol
@@ -11,11 +15,11 @@ from scipy import sparse
 
 from symred._core.aliases import Array
 from symred.sdp.solver._cholesky import cholesky, inverted
-from symred.sdp.solver._step_length import longest_step
+from symred.sdp.solver._step_length import longest_step, step_to_boundary
 
 
 class Scaling(Protocol):
-    """Arrays have the shape of the cones' `Part`."""
+    """The linearisation in the cones of one `Part`, whose shape all the arrays have."""
 
     z_inverse: Array
 
@@ -35,7 +39,9 @@ class Orthant:
     def __init__(self, x: Array, z: Array) -> None:
         if not (x.min() > 0 and z.min() > 0):
             raise np.linalg.LinAlgError
-        self.x, self.z_inverse, self.ratio = x, 1 / z, x / z
+        self.x = x
+        self.z_inverse = 1 / z
+        self.ratio = x / z
 
     def apply(self, dz: Array) -> Array:
         return self.ratio * dz
@@ -44,12 +50,7 @@ class Orthant:
         return dx * dz * self.z_inverse
 
     def steps(self, dx: Array, dz: Array) -> tuple[float, float]:
-        return _step(np.min(dx / self.x)), _step(np.min(dz * self.z_inverse))
-
-
-def _step(least: float) -> float:
-    """Return the longest step for which `1 + step * least` stays nonnegative."""
-    return -1 / least if least < 0 else np.inf
+        return step_to_boundary(np.min(dx / self.x)), step_to_boundary(np.min(dz * self.z_inverse))
 
 
 def _dot(u: Array, v: Array) -> Array:
@@ -57,10 +58,12 @@ def _dot(u: Array, v: Array) -> Array:
 
 
 def _reflected(v: Array) -> Array:
+    """Apply J = diag(1, -1, ..., -1) to each row."""
     return np.hstack([v[:, :1], -v[:, 1:]])
 
 
 def _hyperbolic_norm(v: Array) -> Array:
+    """Return √(v' J v) for each row."""
     radius = np.linalg.norm(v[:, 1:], axis=1, keepdims=True)
     if not (v[:, :1] > radius).all():
         raise np.linalg.LinAlgError
@@ -78,28 +81,37 @@ class Lorentz:
     """Second-order cones with Nesterov and Todd's scaling, `H = ratio (2 w w' - J)`."""
 
     def __init__(self, x: Array, z: Array) -> None:
-        self.sizes = _hyperbolic_norm(x), _hyperbolic_norm(z)
-        self.units = x / self.sizes[0], z / self.sizes[1]
-        self.ratio = self.sizes[0] / self.sizes[1]
-        self.w = (self.units[0] + _reflected(self.units[1])) / np.sqrt(2 + 2 * _dot(*self.units))
-        self.z, self.z_inverse = z, _reflected(self.units[1]) / self.sizes[1]
+        self.x_norm, self.z_norm = _hyperbolic_norm(x), _hyperbolic_norm(z)
+        self.x_unit, self.z_unit = x / self.x_norm, z / self.z_norm
+        self.ratio = self.x_norm / self.z_norm
+        length = np.sqrt(2 + 2 * _dot(self.x_unit, self.z_unit))
+        self.w = (self.x_unit + _reflected(self.z_unit)) / length
+        self.z = z
+        self.z_inverse = _reflected(self.z_unit) / self.z_norm
 
     def apply(self, dz: Array) -> Array:
         return self.ratio * (2 * self.w * _dot(self.w, dz) - _reflected(dz))
 
     def second_order(self, dx: Array, dz: Array) -> Array:
-        # In the frame where x and z coincide at `middle`, solve middle ∘ t = dx ∘ dz.
-        dx, dz, middle = _boost(_reflected(self.w), dx), _boost(self.w, dz), _boost(self.w, self.z)
-        head, tail = _dot(dx, dz), dx[:, :1] * dz[:, 1:] + dz[:, :1] * dx[:, 1:]
-        first = (middle[:, :1] * head - _dot(middle[:, 1:], tail)) / self.sizes[1] ** 2
+        # In the coordinates where x and z coincide at `middle`, solve middle ∘ t = dx ∘ dz.
+        dx, dz = _boost(_reflected(self.w), dx), _boost(self.w, dz)
+        middle = _boost(self.w, self.z)
+        head = _dot(dx, dz)
+        tail = dx[:, :1] * dz[:, 1:] + dz[:, :1] * dx[:, 1:]
+        first = (middle[:, :1] * head - _dot(middle[:, 1:], tail)) / self.z_norm**2
         return _boost(self.w, np.hstack([first, (tail - first * middle[:, 1:]) / middle[:, :1]]))
 
     def steps(self, dx: Array, dz: Array) -> tuple[float, float]:
-        def step(side: int, change: Array) -> float:
-            seen = _boost(_reflected(self.units[side]), change) / self.sizes[side]
-            return _step(np.min(seen[:, 0] - np.linalg.norm(seen[:, 1:], axis=1)))
+        return (
+            _lorentz_step(self.x_unit, self.x_norm, dx),
+            _lorentz_step(self.z_unit, self.z_norm, dz),
+        )
 
-        return step(0, dx), step(1, dz)
+
+def _lorentz_step(unit: Array, norm: Array, change: Array) -> float:
+    """Return the longest step from `norm * unit`, by moving that point to the first unit vector."""
+    moved = _boost(_reflected(unit), change) / norm
+    return step_to_boundary(np.min(moved[:, 0] - np.linalg.norm(moved[:, 1:], axis=1)))
 
 
 def _symmetric(matrices: Array) -> Array:
@@ -109,16 +121,20 @@ def _symmetric(matrices: Array) -> Array:
 
 
 class Hkm:
-    """Psd blocks with the HRVW/KSH/M direction: H(dZ) is the symmetric part of `T dZ U`.
+    """Psd blocks with the HRVW/KSH/M direction: T = X and U = Z⁻¹.
 
-    Here T = X and U = Z⁻¹. If `pattern` is given, every dZ of the single block lies within it.
+    If `pattern` is given, every dZ of the single block lies within it.
     """
 
     def __init__(self, x: Array, z: Array, pattern: sparse.coo_array | None) -> None:
         self.x_factor, self.z_factor = cholesky(x), cholesky(z)
-        self.x_undo, self.z_undo = inverted(self.x_factor), inverted(self.z_factor)
-        self.z_inverse = self.z_undo.mT @ self.z_undo
-        self.T, self.U, self.pattern = x, self.z_inverse, pattern
+        self.x_factor_inverse, self.z_factor_inverse = (
+            inverted(self.x_factor),
+            inverted(self.z_factor),
+        )
+        self.z_inverse = self.z_factor_inverse.mT @ self.z_factor_inverse
+        self.T, self.U = x, self.z_inverse
+        self.pattern = pattern
 
     def _times_u(self, dz: Array) -> Array:
         if self.pattern is None:
@@ -133,7 +149,7 @@ class Hkm:
         return _symmetric(dx @ self._times_u(dz))
 
     def steps(self, dx: Array, dz: Array) -> tuple[float, float]:
-        return longest_step(self.x_undo, dx), longest_step(self.z_undo, dz)
+        return longest_step(self.x_factor_inverse, dx), longest_step(self.z_factor_inverse, dz)
 
 
 class Nt(Hkm):
@@ -144,10 +160,11 @@ class Nt(Hkm):
         left, self.middle, right = np.linalg.svd(self.z_factor.mT @ self.x_factor)
         roots = np.sqrt(self.middle)[:, None, :]
         #: W = G G', and both G' Z G and G⁻¹ X G⁻' are the diagonal matrix `middle`.
-        self.G, self.G_undo = self.x_factor @ right.mT / roots, (self.z_factor @ left / roots).mT
+        self.G = self.x_factor @ right.mT / roots
+        self.G_inverse = (self.z_factor @ left / roots).mT
         self.T = self.U = self.G @ self.G.mT
 
     def second_order(self, dx: Array, dz: Array) -> Array:
-        product = (self.G_undo @ dx @ self.G_undo.mT) @ (self.G.mT @ dz @ self.G)
+        product = (self.G_inverse @ dx @ self.G_inverse.mT) @ (self.G.mT @ dz @ self.G)
         solved = (product + product.mT) / (self.middle[:, :, None] + self.middle[:, None, :])
         return _symmetric(self.G @ solved @ self.G.mT)

@@ -10,9 +10,9 @@ from symred.sdp._cones import Space
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._problem import conic_form
 from symred.sdp.solver import _cholesky, _search_directions
-from symred.sdp.solver._scaled_problem import Prepared
-from symred.sdp.solver._schur_complement import Schur
-from symred.sdp.solver._schur_formulas import PAPER, BlockPlan
+from symred.sdp.solver._scaled_problem import ScaledProblem
+from symred.sdp.solver._schur_complement import SchurPlan
+from symred.sdp.solver._schur_formulas import PAPER_COSTS, BlockPlan
 from tests.sdp.support import (
     Planted,
     assert_honest,
@@ -225,7 +225,7 @@ def test_a_dense_row_leaves_the_schur_complement_sparse(kind):
     constant = np.r_[np.tile([0, 0, -np.sqrt(2)], m - 1), bound * np.array(shapes.get(kind, [1]))]
     data = -sparse.vstack([constant[None], sparse.vstack([chain, row]).T], format="csr")
     problem = sdp.Problem(ConicForm(Space(cones), data, -np.ones(m), True))
-    assert Schur(Prepared(conic_form(problem))).fronts is not None
+    assert SchurPlan(ScaledProblem(conic_form(problem))).fronts is not None
     solution = solve(problem)
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(m / 2 * (bound + 1 / bound), 1e-6)
@@ -239,7 +239,7 @@ def test_a_sparse_linear_program_with_free_variables_agrees_with_highs():
     b, c = A @ rng.random(len(free)), A.T @ rng.normal(size=m) + rng.random(len(free)) * ~free
     rows = [[row[~free], row[free]] for row in A.toarray()]
     problem = sdp.Problem.standard([c[~free], c[free]], rows, b, cones=["nonnegative", "free"])
-    assert Schur(Prepared(conic_form(problem))).fronts is not None
+    assert SchurPlan(ScaledProblem(conic_form(problem))).fronts is not None
     expected = optimize.linprog(c, A_eq=A, b_eq=b, bounds=[(None if f else 0, None) for f in free])
     assert solve(problem).objective == pytest.approx(expected.fun, 1e-7)
 
@@ -272,5 +272,5 @@ def test_each_formula_gives_the_schur_complement(matrices, only):
     ],
 )
 def test_the_split_points_are_the_papers(matrices, q1, q2):
-    formulas = BlockPlan(*families.listed(matrices), costs=PAPER).formulas
+    formulas = BlockPlan(*families.listed(matrices), costs=PAPER_COSTS).formulas
     assert formulas.tolist() == [1] * q1 + [2] * (q2 - q1) + [3] * (len(matrices) - q2)

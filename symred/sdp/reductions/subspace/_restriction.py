@@ -10,7 +10,7 @@ from symred._core.aliases import Array
 from symred._core.clustering import compacted
 from symred._core.linalg import largest_entry
 from symred._core.sparse_arrays import nonzeros, row_norms, scaled_rows, used_columns
-from symred.sdp._dependent_rows import DEPENDENT
+from symred._core.tolerances.problems import DEPENDENT
 from symred.sdp._solution import Triple
 from symred.sdp.reductions._dynamic_range import Layers, require_unabsorbed
 from symred.sdp.reductions._step import NOISE, VANISHED, Step, cleaned, constant, needed_rows

@@ -8,18 +8,18 @@ from symred._core.aliases import Array
 from symred.errors import InputError
 from symred.sdp._cones import Space
 from symred.sdp._unsymmetric_entries import unsymmetric_pair
-from symred.sdp.formats._sdpa_text import Numbers
-from symred.sdp.formats._sedumi_cones import column_starts
+from symred.sdp.formats.sdpa._sdpa_text import Numbers
 
+#: The matrix, coordinate and value of each entry.
 Entries = tuple[Array, Array, Array]
 
 #: A sparse entry is a line "matrix block row column value".
-ENTRY_LENGTH = 5
+SDPA_ENTRY_LENGTH = 5
 
 
 def dense_length(space: Space, m: int) -> int:
     """Return how many numbers the dense format has: n² for a psd block, n for a diagonal one."""
-    return (m + 1) * int(column_starts(space)[-1])
+    return (m + 1) * int(space.full_starts[-1])
 
 
 def dense_entries(numbers: Numbers, space: Space, m: int) -> Entries:
@@ -31,26 +31,22 @@ def dense_entries(numbers: Numbers, space: Space, m: int) -> Entries:
             f"one of size -n, but the file has {len(numbers.values):,}"
             + ("; it may be cut off" if len(numbers.values) < needed else "")
         )
-    spots = np.flatnonzero(numbers.values)
-    matrix, block, i, j = _places(spots, space)
-    values = numbers.values[spots]
+    positions = np.flatnonzero(numbers.values)
+    matrix, block, i, j = _places(positions, space)
+    values = numbers.values[positions]
     if pair := unsymmetric_pair(space, matrix, block, i, j, values):
         raise InputError(
-            f"line {numbers.lines[spots[pair.entry]]}: block {block[pair.entry] + 1} of matrix "
+            f"line {numbers.lines[positions[pair.entry]]}: block {block[pair.entry] + 1} of matrix "
             f"{matrix[pair.entry]} must be symmetric, but {pair.described(first=1)}"
         )
     upper = i <= j
     return matrix[upper], space.index(block[upper], i[upper], j[upper]), values[upper]
 
 
-def _places(spots: Array, space: Space) -> tuple[Array, Array, Array, Array]:
+def _places(positions: Array, space: Space) -> tuple[Array, Array, Array, Array]:
     """Return the matrix, block, row and column of positions in the dense format."""
-    starts = column_starts(space)
-    matrix, within = np.divmod(spots, starts[-1])
-    block: Array = np.searchsorted(starts, within, side="right") - 1
-    within -= starts[block]
-    i, j = np.where(space.is_psd[block], np.divmod(within, space.sizes[block]), within)
-    return matrix, block, i, j
+    matrix, within = np.divmod(positions, space.full_starts[-1])
+    return matrix, *space.full_entry(within)
 
 
 def sparse_entries(numbers: Numbers, space: Space, m: int) -> Entries:
@@ -74,24 +70,26 @@ class _Table:
         lines = numbers.lines
         begins_line = np.r_[True, lines[1:] != lines[:-1], True]
         expected = np.zeros_like(begins_line)
-        expected[::ENTRY_LENGTH] = True
+        expected[::SDPA_ENTRY_LENGTH] = True
         if (misplaced := begins_line != expected).any():
             line = lines[misplaced.argmax() - 1]
             count = np.count_nonzero(lines == line)
-            cause = "the file may be cut off" if count < ENTRY_LENGTH else "check the line"
+            cause = "the file may be cut off" if count < SDPA_ENTRY_LENGTH else "check the line"
             raise InputError(
                 f"line {line}: an entry is 5 numbers (matrix, block, row, column, value), "
                 f"but this line has {count}; {cause}"
             )
-        self.columns = numbers.values.reshape(-1, ENTRY_LENGTH).T
-        self.lines = lines[::ENTRY_LENGTH]
+        self.columns = numbers.values.reshape(-1, SDPA_ENTRY_LENGTH).T
+        self.lines = lines[::SDPA_ENTRY_LENGTH]
 
     def refuse(self, wrong: Array, message: Callable[[int], str]) -> None:
+        """Raise `InputError` with the line of the first wrong entry, if there is one."""
         if wrong.any():
             entry = int(wrong.argmax())
             raise InputError(f"line {self.lines[entry]}: {message(entry)}")
 
     def index(self, column: int, what: str, least: int, most: Array | int) -> Array:
+        """Return a column of indices, checked and counted from 0."""
         values = self.columns[column]
         limits = np.broadcast_to(most, values.shape)
         self.refuse(
@@ -104,6 +102,7 @@ class _Table:
         return values.astype(np.int64) - least
 
     def distinct(self, matrix: Array, index: Array) -> Entries:
+        """Return the entries without repeats, which must agree in value."""
         order = np.lexsort((index, matrix))
         matrix, index, values = matrix[order], index[order], self.columns[-1][order]
         repeated = np.r_[False, (matrix[1:] == matrix[:-1]) & (index[1:] == index[:-1])]

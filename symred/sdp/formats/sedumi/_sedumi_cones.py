@@ -9,7 +9,7 @@ from symred._core.aliases import Array
 from symred.errors import InputError
 from symred.sdp._cones import KINDS, ROTATED, Cone, Space
 from symred.sdp.formats._allowance import total_rows
-from symred.sdp.formats._matfile import MatArray
+from symred.sdp.formats.sedumi._matfile import MatArray
 
 #: K's fields, in the order of the variables.
 FIELDS = dict(zip("flqrs", KINDS, strict=True))
@@ -21,11 +21,8 @@ _REFUSED = {
     "p": "lists power cones",
     **dict.fromkeys(("bl", "bu"), "bounds a box cone"),
 }
-
-
-def column_starts(space: Space) -> Array:
-    """Return each block's first column of A, where a psd block has n² of them."""
-    return np.r_[0, np.cumsum(space.sizes ** (1 + space.is_psd))]
+#: A message names at most this many unknown fields and letters of each, whatever a file contains.
+_FIELDS_NAMED, _LETTERS_NAMED = 8, 30
 
 
 class ConeStruct:
@@ -49,8 +46,8 @@ class ConeStruct:
             raise InputError(f"K describes no variables{self.unread()}")
         self._file.allowance.require_count(count, "cones")
         largest = int(sizes[FIELDS["s"]].max(initial=0))
-        limits.require(largest, limits.BLOCK_ORDER, "K.s has a block of order {}", "check K")
-        rows = sum(total_rows(own) for own in sizes.values())
+        limits.require(largest, limits.BLOCK_ORDER, "K.s has a block of size {}", "check K")
+        rows = sum(map(total_rows, sizes.values()))
         limits.require(rows, limits.DEGREE, "the blocks of K have {} rows", "check K")
         shared = cache(Cone)
         return Space(shared(kind, n) for kind in sizes for n in sizes[kind].astype(int).tolist())
@@ -58,20 +55,21 @@ class ConeStruct:
     def unread(self) -> str:
         """Return a clause that names the other numeric fields, which may explain a mismatch."""
         names = [
-            f"K.{field[:30]}"
+            f"K.{field[:_LETTERS_NAMED]}"
             for field, value in self._fields.items()
             if field not in FIELDS and value.is_numeric and value.size
         ]
-        return f"; symred knows no cones by the name {', '.join(names[:8])}" if names else ""
+        listed = ", ".join(names[:_FIELDS_NAMED])
+        return f"; symred knows no cones by the name {listed}" if names else ""
 
     def dropped(self, space: Space) -> list[str]:
         """Return a note on each of YALMIP's conditions that changes the problem but no size."""
-        orders = space.sizes[space.is_psd]
+        sizes = space.sizes[space.is_psd]
         notes = []
         for field in ("rank", "dualrank"):
-            # YALMIP lists the ranks of the last blocks, and an unbounded one as the order.
-            ranks = self._numbers(field)[::-1][: len(orders)] if self._is_set(field) else orders[:0]
-            if (ranks < orders[::-1][: len(ranks)]).any():
+            # YALMIP lists the ranks of the last blocks, and an unbounded one as the block's size.
+            ranks = self._numbers(field)[::-1][: len(sizes)] if self._is_set(field) else sizes[:0]
+            if (ranks < sizes[::-1][: len(ranks)]).any():
                 notes.append(f"K.{field} bounds the ranks of psd blocks")
         if self._is_set("m"):
             notes.append("K.m marks blocks with a log-determinant in the objective")
@@ -102,6 +100,7 @@ class ConeStruct:
 
     def _sizes(self, field: str) -> Array:
         sizes = self._numbers(field)
-        if (wrong := sizes[(sizes % 1 != 0) | (sizes < 1 + (FIELDS[field] == ROTATED))]).size:
+        least = 2 if FIELDS[field] == ROTATED else 1
+        if (wrong := sizes[(sizes % 1 != 0) | (sizes < least)]).size:
             raise InputError(f"K.{field} has the impossible size {wrong[0]:g}")
         return sizes

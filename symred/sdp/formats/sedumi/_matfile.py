@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,21 +19,36 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array
 from symred.errors import InputError
-from symred.sdp.formats._allowance import EXPANSION, Allowance, require_file_size
+from symred.sdp.formats._allowance import FILE_EXPANSION, Allowance, require_file_size
 
-# The format's codes for the types of elements, the classes of arrays, and their flags.
+# The layout, as in MathWorks' "MAT-File Format"
+
+#: A file begins with this many bytes of header, which end in the next two fields.
+MAT_HEADER_BYTES = 128
+#: The format's version, and the letters "MI" as one number, which show the byte order.
+MAT_VERSION_FIELD, MAT_BYTE_ORDER_FIELD = slice(124, 126), slice(126, 128)
+#: Elements follow. Each begins with a tag of two words, its type and its byte count.
+_WORD, _TAG = 4, 8
+#: Each is padded to a multiple of this many bytes.
+_ALIGNMENT = 8
+#: A small element has both in the first word, the count from this bit up, and data in the second.
+_SMALL_COUNT_SHIFT, _SMALL_TYPE_MASK = 16, 0xFFFF
+#: The types of elements: an array, a compressed one, and numbers.
 _MATRIX, _COMPRESSED = 14, 15
 _DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
 _DTYPES |= {12: "i8", 13: "u8"}
-_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _DOUBLE, _LAST_NUMERIC, _OPAQUE = 1, 2, 3, 4, 5, 6, 15, 17
-_LOGICAL_FLAG, _COMPLEX_FLAG = 0x200, 0x800
-_FILE_HEADER, _TAG = 128, 8
+#: An array's word of flags has its class in the lowest byte.
+_CLASS_MASK, _LOGICAL_FLAG, _COMPLEX_FLAG = 0xFF, 0x200, 0x800
+#: The classes. Those from `_SPARSE` to `_LAST_NUMERIC` contain numbers.
+_CELL, _STRUCT, _OBJECT, _CHAR = 1, 2, 3, 4
+_SPARSE, _DOUBLE, _LAST_NUMERIC, _OPAQUE = 5, 6, 15, 17
 #: The byte count that Octave leaves behind where it meets a value that it cannot save.
 _ABANDONED = 2**32 - 1
-#: An array's flags, shape and name lie within this many bytes.
-_ARRAY_HEADER = 1024
+
+#: An array's flags, shape and name lie within this many bytes, as MATLAB's names are short.
+MAT_ARRAY_HEADER_BYTES = 1024
 #: Compressed bytes expanded at a time: at most 16 MB come out before the limit is checked again.
-_PIECE = 2**14
+MAT_INFLATE_BYTES = 2**14
 
 
 class _Element(NamedTuple):
@@ -47,18 +62,19 @@ class MatFile:
 
     def __init__(self, content: bytes, allowance: Allowance) -> None:
         self.content = memoryview(content)
-        self.order = "<" if content[126:128] == b"IM" else ">"
-        self.is_octave = b"Octave" in content[:_FILE_HEADER]
-        if content[_FILE_HEADER : _FILE_HEADER + 4] == struct.pack(self.order + "I", _COMPRESSED):
+        self.byte_order = "<" if content[MAT_BYTE_ORDER_FIELD] == b"IM" else ">"
+        self.is_octave = b"Octave" in content[:MAT_HEADER_BYTES]
+        first_type = content[MAT_HEADER_BYTES : MAT_HEADER_BYTES + _WORD]
+        if first_type == struct.pack(self.byte_order + "I", _COMPRESSED):
             # Regular data shrink again under gzip, so the size inside it measures them better.
-            allowance = Allowance(min(len(content), EXPANSION * allowance.stored))
+            allowance = Allowance(min(len(content), FILE_EXPANSION * allowance.stored))
         self.allowance = allowance
         self._bytes, self._nonzeros = len(content), 0
         self._steps_left = limits.FILE_VARIABLES
 
     def variables(self) -> Iterator[Variable]:
         """Yield each variable. One that is compressed is expanded only when it is loaded."""
-        position, count = _FILE_HEADER, 0
+        position, count = MAT_HEADER_BYTES, 0
         while position != len(self.content):
             count += 1
             limits.require(
@@ -78,7 +94,7 @@ class MatFile:
         """Return the two words that begin an element."""
         if position + _TAG > len(data):
             raise broken("they end inside a variable")
-        code, size = struct.unpack_from(self.order + "II", data, position)
+        code, size = struct.unpack_from(self.byte_order + "II", data, position)
         if (code, size) == (_MATRIX, _ABANDONED):
             raise AbandonedError(
                 "the file is cut off where Octave met a value that it cannot save, such as a "
@@ -89,11 +105,13 @@ class MatFile:
     def element(self, data: memoryview, position: int) -> _Element:
         """Return the element at a position. One of up to four bytes may lie inside its tag."""
         code, size = self.tag(data, position)
-        if code >> 16:
-            start, code, size, end = position + 4, code & 0xFFFF, code >> 16, position + _TAG
+        if code >> _SMALL_COUNT_SHIFT:
+            code, size = code & _SMALL_TYPE_MASK, code >> _SMALL_COUNT_SHIFT
+            start = position + _WORD
+            end = position + _TAG
         else:
             start = position + _TAG
-            end = start + size + -size % 8
+            end = start + size + -size % _ALIGNMENT
         if start + size > min(end, len(data)):
             raise broken(f"an element claims {size:,} bytes, more than there are")
         return _Element(code, data[start : start + size], end)
@@ -123,8 +141,8 @@ class MatFile:
     def expanded(self, packed: memoryview) -> memoryview:
         """Return a compressed variable's bytes."""
         stream, result = zlib.decompressobj(), bytearray()
-        for start in range(0, len(packed), _PIECE):
-            result += _inflated(stream, packed[start : start + _PIECE])
+        for start in range(0, len(packed), MAT_INFLATE_BYTES):
+            result += _inflated(stream.decompress, packed[start : start + MAT_INFLATE_BYTES])
             self.allowance.require_bytes(self._bytes + len(result), limits.SMALL_FILE_ARRAYS)
             if stream.eof:
                 self._bytes += len(result)
@@ -143,7 +161,10 @@ class Variable:
     def __init__(self, file: MatFile, data: memoryview, is_packed: bool) -> None:
         self._file, self._data, self._is_packed = file, data, is_packed
         if is_packed:
-            data = memoryview(_inflated(zlib.decompressobj(), data[:_PIECE], _ARRAY_HEADER))
+            decompress = zlib.decompressobj().decompress
+            data = memoryview(
+                _inflated(decompress, data[:MAT_INFLATE_BYTES], MAT_ARRAY_HEADER_BYTES)
+            )
             require_file_size(file.tag(data, 0)[1], "expands to")
         self.name = MatArray(file, data, 0).name
 
@@ -161,7 +182,7 @@ class MatArray:
         if code != _MATRIX:
             raise broken(f"a variable has the unknown type {code}")
         self.file, self.data = file, data
-        self.claimed_end = position + _TAG + size + -size % 8
+        self.claimed_end = position + _TAG + size + -size % _ALIGNMENT
         self.flags, self.shape, self.name = _DOUBLE, [0, 0], ""
         #: Where the parts after the header begin.
         self._body = position + _TAG
@@ -176,14 +197,15 @@ class MatArray:
         self.flags = int(flags[0])
         shape = np.ones(2, int) if self.kind == _OPAQUE else self._whole_numbers(next(parts))
         name = next(parts)
-        if not len(shape) or name.end - self._body > _ARRAY_HEADER or shape.min() < 0:
+        if not len(shape) or name.end - self._body > MAT_ARRAY_HEADER_BYTES or shape.min() < 0:
             raise broken("an array has an impossible shape or name")
         self.shape, self.name = shape.tolist(), str(name.content, "latin-1")
         self._body = name.end
 
     @property
     def kind(self) -> int:
-        return self.flags & 0xFF
+        """The code of the array's class."""
+        return self.flags & _CLASS_MASK
 
     @property
     def size(self) -> int:
@@ -260,7 +282,8 @@ class MatArray:
         starts = self._whole_numbers(next(parts))[: width + 1]
         if len(starts) <= width or starts[0] or (starts[1:] < starts[:-1]).any():
             raise broken(f"the columns of the sparse matrix {name} are out of order")
-        self.file.count_nonzeros(count := int(starts[-1]))
+        count = int(starts[-1])
+        self.file.count_nonzeros(count)
         stored = next(parts)
         # MATLAB stores a byte for each logical value, whatever type it states.
         as_bytes = self.flags & _LOGICAL_FLAG and len(stored.content) in (count, len(rows))
@@ -273,9 +296,11 @@ class MatArray:
         return rows.astype(np.int32), np.repeat(filled.astype(np.int32), lengths), values
 
     def _parts(self) -> Iterator[_Element]:
+        """Yield the elements from `_body` on. Asking for one too many raises `InputError`."""
         position = self._body
         while position < self.claimed_end:
-            yield (part := self.file.element(self.data, position))
+            part = self.file.element(self.data, position)
+            yield part
             position = part.end
         raise broken("an array lacks some of its parts")
 
@@ -292,7 +317,7 @@ class MatArray:
     def _numbers(self, part: _Element) -> Array:
         if part.code not in _DTYPES:
             raise broken(f"an array has the unknown type {part.code}")
-        dtype = np.dtype(self.file.order + _DTYPES[part.code])
+        dtype = np.dtype(self.file.byte_order + _DTYPES[part.code])
         return np.frombuffer(part.content, dtype, len(part.content) // dtype.itemsize)
 
     def _whole_numbers(self, part: _Element) -> Array:
@@ -310,8 +335,10 @@ def broken(cause: str) -> InputError:
     return InputError(f"the .mat data are broken or cut off: {cause}")
 
 
-def _inflated(stream: zlib._Decompress, packed: memoryview, most: int = 0) -> bytes:
+def _inflated(
+    decompress: Callable[[memoryview, int], bytes], packed: memoryview, most: int = 0
+) -> bytes:
     try:
-        return stream.decompress(packed, most)
+        return decompress(packed, most)
     except zlib.error as error:
         raise broken(str(error)) from None

@@ -1,6 +1,6 @@
 """From the bytes of an SDPA file to its numbers, each with its line.
 
-The text is scanned by numpy in pieces, so that time and memory follow its length and not its
+The text is scanned by numpy in chunks, so that time and memory follow its length and not its
 number of lines or words.
 """
 
@@ -36,16 +36,23 @@ _ENCODINGS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-#: Bytes scanned at a time, and those from which the encoding is told.
-_PIECE, _SAMPLE = 2**20, 4096
+#: Bytes scanned at a time: enough to hide numpy's overhead, with small temporary arrays.
+SDPA_SCAN_BYTES = 2**20
+#: The encoding is told from this many bytes, which cover many lines.
+ENCODING_SAMPLE_BYTES = 4096
+#: Half the bytes of digits in UTF-16 are zero, and none in UTF-8. This share allows for comments
+#: in other scripts.
+UTF16_ZERO_SHARE = 1 / 8
+#: A message quotes this much of a word, which covers any number and keeps it to a line.
+_QUOTED_BYTES = 30
 
 
 def as_utf8(content: bytes) -> bytes:
-    """Return text with plain line ends. Only comments can hold what the encoding gets wrong."""
+    """Return text with plain line ends. Only comments can contain what the encoding gets wrong."""
     encoding = next((name for mark, name in _ENCODINGS.items() if content.startswith(mark)), None)
-    even, odd = (content[start:_SAMPLE:2].count(0) for start in (0, 1))
-    # Every second byte of a digit in UTF-16 is zero.
-    if encoding is None and max(even, odd) > min(len(content), _SAMPLE) / 8:
+    sample = content[:ENCODING_SAMPLE_BYTES]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if encoding is None and max(even, odd) > UTF16_ZERO_SHARE * len(sample):
         encoding = "utf-16-le" if odd > even else "utf-16-be"
     if encoding is not None:
         content = content.decode(encoding, errors="replace").encode()
@@ -58,7 +65,7 @@ def as_utf8(content: bytes) -> bytes:
 
 def quoted(word: bytes) -> str:
     """Return the start of a word, for a message."""
-    return repr(word[:30].decode(errors="replace"))
+    return repr(word[:_QUOTED_BYTES].decode(errors="replace"))
 
 
 @dataclass(frozen=True)
@@ -94,8 +101,8 @@ class Text:
 
     def word(self, start: int, skipped: int = 0) -> re.Match[bytes] | None:
         """Return a word from `start` on, after skipping some, or None if the file ends first."""
-        for first, piece in self._pieces(start, len(self.plain)):
-            starts = _word_starts(piece)
+        for first, chunk in self._chunks(start, len(self.plain)):
+            starts = _word_starts(chunk)
             if skipped < len(starts):
                 return WORD.match(self.plain, first + int(starts[skipped]))
             skipped -= len(starts)
@@ -103,50 +110,54 @@ class Text:
 
     def numbers(self, start: int, end: int) -> Numbers:
         """Return the words between two positions, which must all be finite numbers."""
-        values, lines, line = [np.zeros(0)], [np.zeros(0, np.int32)], self.line_at(start)
-        for _, piece in self._pieces(start, end):
-            if piece.strip():
-                values.append(_values(piece, line))
-                line_ends = np.flatnonzero(np.frombuffer(piece, np.uint8) == ord("\n"))
-                lines.append(np.searchsorted(line_ends, _word_starts(piece)).astype("i4") + line)
-            line += piece.count(b"\n")
+        values, lines = [np.zeros(0)], [np.zeros(0, np.int32)]
+        line = self.line_at(start)
+        for _, chunk in self._chunks(start, end):
+            if chunk.strip():
+                values.append(_values(chunk, line))
+                line_ends = np.flatnonzero(np.frombuffer(chunk, np.uint8) == ord("\n"))
+                lines.append(np.searchsorted(line_ends, _word_starts(chunk)).astype("i4") + line)
+            line += chunk.count(b"\n")
         return Numbers(np.concatenate(values), np.concatenate(lines))
 
-    def _pieces(self, start: int, end: int) -> Iterator[tuple[int, bytes]]:
-        """Yield pieces that cut no word, each after its position."""
+    def _chunks(self, start: int, end: int) -> Iterator[tuple[int, bytes]]:
+        """Yield chunks that cut no word, each after its position."""
         while start < end:
-            blank = _BLANK.search(self.plain, min(start + _PIECE, end), end)
+            blank = _BLANK.search(self.plain, min(start + SDPA_SCAN_BYTES, end), end)
             stop = blank.start() if blank else end
-            if stop - start > 2 * _PIECE:
+            if stop - start > 2 * SDPA_SCAN_BYTES:
                 line = self.line_at(stop)
-                raise InputError(f"line {line}: a word of over {_PIECE:,} bytes is no number")
+                raise InputError(
+                    f"line {line}: a word of over {SDPA_SCAN_BYTES:,} bytes is no number"
+                )
             yield start, self.plain[start:stop]
             start = stop
 
 
 def _whole_lines(content: bytes) -> Iterator[tuple[int, int]]:
+    """Yield the start and the end of chunks that cut no line."""
     start = 0
     while start < len(content):
-        end = content.find(b"\n", start + _PIECE) + 1 or len(content)
+        end = content.find(b"\n", start + SDPA_SCAN_BYTES) + 1 or len(content)
         yield start, end
         start = end
 
 
-def _word_starts(piece: bytes) -> Array:
-    codes = np.frombuffer(piece, np.uint8)
+def _word_starts(chunk: bytes) -> Array:
+    codes = np.frombuffer(chunk, np.uint8)
     is_blank = (codes == ord(" ")) | (codes == ord("\n"))
     return np.flatnonzero(~is_blank & (np.r_[True, is_blank[:-1]] | (codes == ord("="))))
 
 
-def _values(piece: bytes, line: int) -> Array:
-    """Convert all words at once. Only a piece with a fault is gone through word by word."""
-    if not piece.translate(None, b"0123456789+-.eEdD \n"):
+def _values(chunk: bytes, line: int) -> Array:
+    """Convert all words at once. Only a chunk with a fault is gone through word by word."""
+    if not chunk.translate(None, b"0123456789+-.eEdD \n"):
         with suppress(ValueError):
-            values = np.loadtxt([piece.translate(_TO_ONE_LINE).decode()], ndmin=1, comments=None)
+            values = np.loadtxt([chunk.translate(_TO_ONE_LINE).decode()], ndmin=1, comments=None)
             if np.isfinite(values).all():
                 return values
-    wrong = next(word for word in WORD.finditer(piece) if not _is_finite_number(word[0]))
-    line += piece.count(b"\n", 0, wrong.start())
+    wrong = next(word for word in WORD.finditer(chunk) if not _is_finite_number(word[0]))
+    line += chunk.count(b"\n", 0, wrong.start())
     if NUMBER.fullmatch(wrong[0]):
         raise InputError(f"line {line}: {quoted(wrong[0])} is too large for double precision")
     raise InputError(f"line {line}: {quoted(wrong[0])} is not a finite number")

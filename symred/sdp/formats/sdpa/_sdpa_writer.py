@@ -17,10 +17,10 @@ from symred.sdp._cones import (
     turned_entries,
 )
 from symred.sdp._conic_form import ConicForm
-from symred.sdp.formats._sdpa_padding import padded
+from symred.sdp.formats.sdpa._sdpa_padding import padded
 
 #: The bytes of a typical line, by which the size of a file is foreseen.
-LINE_BYTES = 25
+SDPA_LINE_BYTES = 25
 
 
 def format_sdpa(problem: ConicForm) -> bytes:
@@ -56,40 +56,57 @@ def _joined(values: Array) -> str:
 
 
 def _in_sdpa_cones(space: Space, data: sparse.csr_array) -> tuple[Space, sparse.csr_array]:
-    """Write a free variable as a difference of nonnegative ones, and a second-order cone as the
-    arrow matrix [[t, u'], [u, t I]], which is psd just when t ≥ ‖u‖."""
+    """Return the problem's data in SDPA's two kinds of cone.
+
+    A free variable becomes a difference of nonnegative ones. A second-order cone becomes the arrow
+    matrix [[t, u'], [u, t I]], which is psd just when t ≥ ‖u‖.
+    """
     if not space.cones:
         return Space([Cone(NONNEGATIVE, 1)]), sparse.csr_array((data.shape[0], 1))
-    changed = {FREE: NONNEGATIVE, SECOND_ORDER: PSD, ROTATED: PSD}
-    target = Space(
-        Cone(changed.get(cone.kind, cone.kind), cone.size * (1 + (cone.kind == FREE)))
-        for cone in space.cones
-    )
+    target = Space(map(_sdpa_cone, space.cones))
     rows, index, values = turned_entries(space, *nonzeros(data))
     block, i, j = space.entry(index)
-    free = np.flatnonzero((space.kinds == FREE)[block])
     is_arrow = np.isin(space.kinds, (SECOND_ORDER, ROTATED))[block]
-    heads = np.flatnonzero(is_arrow & (j == 0))
-    lengths = space.sizes[block[heads]] - 1
-    _require_arrows_fit(space, int(lengths.sum()))
-    # Each new entry copies an old one onto the diagonal.
-    source = np.r_[free, np.repeat(heads, lengths)]
-    places = np.r_[j[free] + space.sizes[block[free]], ranges(np.ones_like(lengths), lengths)]
-    signs = np.where(np.arange(len(source)) < len(free), -1.0, 1.0)
+    source, places, signs = _diagonal_copies(space, block, j, is_arrow)
     index = target.index(
         np.r_[block, block[source]], np.r_[np.where(is_arrow, 0, i), places], np.r_[j, places]
     )
-    shape = (data.shape[0], target.dimension)
     return target, assembled(
-        np.r_[rows, rows[source]], index, np.r_[values, signs * values[source]], shape
+        np.r_[rows, rows[source]],
+        index,
+        np.r_[values, signs * values[source]],
+        (data.shape[0], target.dimension),
     )
+
+
+def _sdpa_cone(cone: Cone) -> Cone:
+    if cone.kind == FREE:
+        return Cone(NONNEGATIVE, 2 * cone.size)
+    return Cone(PSD, cone.size) if cone.kind in (SECOND_ORDER, ROTATED) else cone
+
+
+def _diagonal_copies(
+    space: Space, block: Array, j: Array, is_arrow: Array
+) -> tuple[Array, Array, Array]:
+    """Return the entries that are copied, their new places on the diagonal, and their signs.
+
+    They are the negative part of each free variable, and the t I of each arrow matrix.
+    """
+    free = np.flatnonzero((space.kinds == FREE)[block])
+    heads = np.flatnonzero(is_arrow & (j == 0))
+    lengths = space.sizes[block[heads]] - 1
+    _require_arrows_fit(space, int(lengths.sum()))
+    source = np.r_[free, np.repeat(heads, lengths)]
+    places = np.r_[j[free] + space.sizes[block[free]], ranges(np.ones_like(lengths), lengths)]
+    signs = np.where(np.arange(len(source)) < len(free), -1.0, 1.0)
+    return source, places, signs
 
 
 def _require_arrows_fit(space: Space, entries: int) -> None:
     """Refuse arrow matrices that `read` would refuse, before their diagonals are built."""
-    order = int(space.sizes[np.isin(space.kinds, (SECOND_ORDER, ROTATED))].max(initial=0))
+    largest = int(space.sizes[np.isin(space.kinds, (SECOND_ORDER, ROTATED))].max(initial=0))
     for amount, limit, what in (
-        (order, limits.BLOCK_ORDER, "a psd block of order {}"),
-        (LINE_BYTES * entries, limits.FILE_BYTES, "about {} bytes"),
+        (largest, limits.BLOCK_ORDER, "a psd block of size {}"),
+        (SDPA_LINE_BYTES * entries, limits.FILE_BYTES, "about {} bytes"),
     ):
         limits.require(amount, limit, f"the second-order cones need {what}", "write a .mat file")

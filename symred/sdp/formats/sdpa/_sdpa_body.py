@@ -11,19 +11,21 @@ import numpy as np
 from symred._core.aliases import Array
 from symred.errors import InputError
 from symred.sdp.formats._allowance import Allowance
-from symred.sdp.formats._sdpa_entries import (
-    ENTRY_LENGTH,
+from symred.sdp.formats.sdpa._sdpa_entries import (
+    SDPA_ENTRY_LENGTH,
     Entries,
     dense_entries,
     dense_length,
     sparse_entries,
 )
-from symred.sdp.formats._sdpa_header import Header
-from symred.sdp.formats._sdpa_text import Numbers, Text
+from symred.sdp.formats.sdpa._sdpa_header import Header
+from symred.sdp.formats.sdpa._sdpa_text import Numbers, Text
 
 #: Four integers and then a number with a point or an exponent, as programs print an entry.
 _PRINTED_ENTRY = re.compile(rb"[ \n]*+(?:[0-9]++ ++){4}[-+]?[0-9]*+[.eEdD]")
 _FOUR_INTEGERS = re.compile(rb"[ \n]*+(?:[0-9]++ ++){4}")
+#: Damage to a sparse file spoils few lines, so at least this share still look like entries.
+_ENTRY_LIKE_SHARE = 0.5
 
 
 class Body:
@@ -87,7 +89,9 @@ class Body:
     def _entry_like(self) -> Array:
         """Tell for every five numbers whether the first four could be indices."""
         values = self._numbers.values
-        rows = values[: len(values) - len(values) % ENTRY_LENGTH].reshape(-1, ENTRY_LENGTH)
+        rows = values[: len(values) - len(values) % SDPA_ENTRY_LENGTH].reshape(
+            -1, SDPA_ENTRY_LENGTH
+        )
         is_entry = np.ones(len(rows), dtype=bool)
         for column, least in enumerate((0, 1, 1, 1)):
             is_entry &= (rows[:, column] % 1 == 0) & (rows[:, column] >= least)
@@ -95,7 +99,7 @@ class Body:
 
     def _begins_as_sparse(self) -> bool:
         """Tell which format's fault to report, for a file that is valid in neither."""
-        if self._first_line_length() == ENTRY_LENGTH and self._entry_like()[0]:
+        if self._first_line_length() == SDPA_ENTRY_LENGTH and self._entry_like()[0]:
             return True
         return self._is_named_sparse and not self._has_braces
 
@@ -103,13 +107,13 @@ class Body:
         """Tell whether a sparse file has the dense format's count of numbers only by a fault."""
         if self._has_braces:
             return False
-        if self._first_line_length() != ENTRY_LENGTH:
+        if self._first_line_length() != SDPA_ENTRY_LENGTH:
             return self._is_named_sparse and self._is_rewrapped_sparse()
-        if self._entry_like().mean() < 1 / 2:
+        if self._entry_like().mean() < _ENTRY_LIKE_SHARE:
             return False
         if self._is_named_sparse or self._is_printed_sparse:
             return True
-        if self._is_spelled_sparse() and self._header.space.cones[0].size != ENTRY_LENGTH:
+        if self._is_spelled_sparse() and self._header.space.cones[0].size != SDPA_ENTRY_LENGTH:
             self.notes.append(
                 "it was read in the dense format, but begins like a sparse file. If it is one, "
                 "it is damaged; name it .dat-s to see where"
@@ -119,7 +123,7 @@ class Body:
     def _is_rewrapped_sparse(self) -> bool:
         """Tell whether the numbers would be valid entries if they stood five to a line."""
         values = self._numbers.values
-        by_fives = Numbers(values, np.arange(len(values), dtype=np.int32) // ENTRY_LENGTH)
+        by_fives = Numbers(values, np.arange(len(values), dtype=np.int32) // SDPA_ENTRY_LENGTH)
         try:
             sparse_entries(by_fives, self._header.space, self._header.m)
         except InputError:
@@ -139,7 +143,7 @@ class Body:
             return as_sparse
         if self._has_braces and not (self._is_named_sparse or self._is_printed_sparse):
             return as_dense
-        has_repeats = ENTRY_LENGTH * len(as_sparse[0]) < len(self._numbers.values)
+        has_repeats = SDPA_ENTRY_LENGTH * len(as_sparse[0]) < len(self._numbers.values)
         is_dense = self._has_braces or has_repeats or not self._is_spelled_sparse()
         self.notes.append(
             "it is valid in both the sparse and the dense format, and was read as "

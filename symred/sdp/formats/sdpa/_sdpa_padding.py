@@ -15,13 +15,13 @@ from symred._core.sparse_arrays import assembled, nonzeros
 from symred.sdp._cones import NONNEGATIVE, Cone, Space
 from symred.sdp._conic_form import ConicForm
 from symred.sdp.formats._allowance import Allowance
-from symred.sdp.formats._sdpa_text import Text
+from symred.sdp.formats.sdpa._sdpa_text import Text
 
 LEFT_OUT = "* zero matrices with zero cost, left out:"
 ADDED_BLOCK = "* the last block is added so that no matrix is zero"
 ADDED_VARIABLE = "* the only variable is added because there was none"
 #: SDPA reads a comment into 256 bytes, and takes any rest of it for m.
-COMMENT_WIDTH = 200
+SDPA_COMMENT_WIDTH = 200
 
 _LEFT_OUT = re.compile(rb"^%b( [ 0-9]*+)$" % re.escape(LEFT_OUT.encode()), re.MULTILINE)
 
@@ -29,13 +29,15 @@ _LEFT_OUT = re.compile(rb"^%b( [ 0-9]*+)$" % re.escape(LEFT_OUT.encode()), re.MU
 def padded(lmi: ConicForm) -> tuple[ConicForm, list[str]]:
     """Return an equivalent LMI with a variable and no zero matrix, and the comments for it."""
     comments = [] if lmi.m else [ADDED_VARIABLE]
-    b, space = lmi.b if lmi.m else np.zeros(1), lmi.space
+    b = lmi.b if lmi.m else np.zeros(1)
+    space = lmi.space
     rows, index, values = nonzeros(lmi.data)
     is_empty = np.bincount(rows, minlength=len(b) + 1)[1:] == 0
     left_out = is_empty & (b == 0)
     left_out[0] &= not left_out.all()
     listed = " ".join(map(str, (np.flatnonzero(left_out) + 1).tolist()))
-    comments += [f"{LEFT_OUT} {s}" for s in textwrap.wrap(listed, COMMENT_WIDTH - len(LEFT_OUT))]
+    lines = textwrap.wrap(listed, SDPA_COMMENT_WIDTH - len(LEFT_OUT))
+    comments += [f"{LEFT_OUT} {line}" for line in lines]
     if (filled := np.flatnonzero(is_empty & ~left_out)).size:
         comments.append(ADDED_BLOCK)
         rows = np.r_[rows, filled + 1]
@@ -70,17 +72,18 @@ def unpadded(lmi: ConicForm, comments: bytes, allowance: Allowance) -> ConicForm
 
 
 def _without_added_block(lmi: ConicForm) -> ConicForm:
+    """Drop the last block, if it is just what `padded` adds."""
     *kept, last = lmi.cones
     rows, index, values = nonzeros(lmi.data)
     is_added = index >= lmi.space.starts[-2]
-    owners = rows[is_added]
+    matrices = rows[is_added]
     if not (
         kept
         and last.kind == NONNEGATIVE
-        and len(np.unique(index[is_added])) == len(owners)
-        and owners.all()
-        and (np.diff(lmi.data.indptr)[owners] == 1).all()
-        and (np.sign(values[is_added]) * lmi.b[owners - 1] <= 0).all()
+        and len(np.unique(index[is_added])) == len(matrices)
+        and matrices.all()
+        and (np.diff(lmi.data.indptr)[matrices] == 1).all()
+        and (np.sign(values[is_added]) * lmi.b[matrices - 1] <= 0).all()
     ):
         return lmi
     space = Space(kept)

@@ -1,27 +1,35 @@
-"""Tell a file's format from its first bytes, and name those that are mistaken for a .mat file."""
+"""Recognise a .mat file by its first bytes, and name the formats that are mistaken for one."""
 
 import re
 import struct
 
 from symred.errors import InputError
+from symred.sdp.formats.sedumi._matfile import MAT_BYTE_ORDER_FIELD, MAT_VERSION_FIELD
 
-#: This many bytes are enough to tell.
-SIGNATURE_BYTES = 4096
+#: The binary headers are short, and this leaves room for the comments that begin Octave's text.
+MAT_SIGNATURE_BYTES = 4096
 
 _OCTAVE_TEXT = re.compile(rb"^[#%] name: \w+\s+[#%] type: ", re.MULTILINE)
 _SAVE_AGAIN = "save it again with save('-v7', 'problem.mat', 'A', 'b', 'c', 'K')"
-#: A level 4 array begins with a type code of four digits, and MATLAB's names are short.
+#: The version and the byte-order mark of level 5, little-endian and big-endian.
+_LEVEL_5_MARKS = ((b"\0\1", b"IM"), (b"\1\0", b"MI"))
+#: The version field of a 7.3 file, in both byte orders.
+_HDF5_VERSIONS = (b"\0\2", b"\2\0")
+#: A level 4 array begins with five words: type code, rows, columns, complex flag and name length.
+_LEVEL_4_HEADER_BYTES = 20
+#: Its type code has four digits with small ranges, and MATLAB's names are short.
 _LAST_TYPE_CODE, _LONGEST_NAME = 4052, 64
 
 
 def is_mat_file(start: bytes) -> bool:
     """Tell whether these bytes begin a level 5 file, which `save` writes with -v6 and -v7."""
-    return start.startswith(b"MATLAB") or start[124:128] in (b"\0\1IM", b"\1\0MI")
+    marks = start[MAT_VERSION_FIELD], start[MAT_BYTE_ORDER_FIELD]
+    return start.startswith(b"MATLAB") or marks in _LEVEL_5_MARKS
 
 
 def refuse_other_saves(start: bytes) -> None:
     """Raise `InputError` for the other formats that MATLAB's and Octave's `save` write."""
-    if start.startswith(b"MATLAB") and start[124:126] in (b"\0\2", b"\2\0"):
+    if start.startswith(b"MATLAB") and start[MAT_VERSION_FIELD] in _HDF5_VERSIONS:
         cause = "is a version 7.3 .mat file, which is HDF5"
     elif is_mat_file(start):
         return
@@ -39,7 +47,8 @@ def refuse_other_saves(start: bytes) -> None:
 
 
 def _is_level_4(start: bytes) -> bool:
-    headers = (struct.unpack(order + "5I", start[:20].ljust(20, b"\0")) for order in "<>")
+    first = start[:_LEVEL_4_HEADER_BYTES].ljust(_LEVEL_4_HEADER_BYTES, b"\0")
+    headers = (struct.unpack(byte_order + "5I", first) for byte_order in "<>")
     return any(
         code <= _LAST_TYPE_CODE and is_complex <= 1 and 1 < name_length <= _LONGEST_NAME
         for code, _, _, is_complex, name_length in headers

@@ -8,7 +8,7 @@ from symred._core.aliases import Array
 from symred.errors import InputError
 from symred.sdp._cones import NONNEGATIVE, PSD, Cone, Space
 from symred.sdp.formats._allowance import Allowance, total_rows
-from symred.sdp.formats._sdpa_text import NUMBER, WORD, Text, quoted
+from symred.sdp.formats.sdpa._sdpa_text import NUMBER, WORD, Text, quoted
 
 _DIGITS = re.compile(rb"[-+.]?[0-9]")
 _LABEL = re.compile(rb"[;\[]")
@@ -44,6 +44,7 @@ class Header:
         return following[0]
 
     def _count(self, what: str, least: int) -> int:
+        """Read an item that is one whole number."""
         word = self._last_word(1, what)
         if not NUMBER.fullmatch(word[0]):
             raise InputError(
@@ -60,6 +61,7 @@ class Header:
         return int(value)
 
     def _numbers(self, count: int, what: str) -> Array:
+        """Read an item of `count` numbers, which may span several lines."""
         start = self.end
         if not count:
             return self._text.numbers(start, start).values
@@ -75,13 +77,14 @@ class Header:
         return numbers.values
 
     def _space(self, sizes: Array) -> Space:
+        """Return the cones. A negative size stands for a diagonal block."""
         line = self.line
         if (wrong := sizes[(sizes % 1 != 0) | (sizes == 0)]).size:
             raise InputError(
                 f"line {line}: a block size must be a nonzero integer, not {wrong[0]:g}"
             )
         for size, limit, what in (
-            (int(sizes.max()), limits.BLOCK_ORDER, "a block has order {}"),
+            (int(sizes.max()), limits.BLOCK_ORDER, "a block has size {}"),
             (total_rows(abs(sizes)), limits.DEGREE, "the blocks have {} rows"),
         ):
             limits.require(size, limit, f"line {line}: {what}", "check the header")

@@ -1,0 +1,129 @@
+"""What ends a run: small errors, an iterate that follows a ray, or the lack of progress."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.linalg import norm
+
+from symred._core.aliases import Array
+from symred._core.tolerances.problems import USABLE_ERROR
+from symred.sdp._solution import X_RAY, Y_RAY
+from symred.sdp.solver._iterate import Iterate, Point
+from symred.sdp.solver._settings import (
+    CLEAR_PROGRESS_RATIO,
+    IDLE_STEPS_IF_USABLE,
+    IDLE_STEPS_OTHERWISE,
+    NEGLIGIBLE_PRIMAL_RESIDUAL,
+    OBJECTIVE_GAP_WEIGHT,
+    PROGRESS_RATIO,
+    SCALED_ERROR_WEIGHT,
+    SLOW_STEPS_WITHIN_TOL,
+    SMALL_OBJECTIVE,
+)
+
+
+class Measures(NamedTuple):
+    """The primal and the dual infeasibility, and the relative duality gap."""
+
+    primal: float
+    dual: float
+    gap: float
+
+
+class Errors:
+    """An iterate's errors: as the user will see them, in the scaled problem, and combined."""
+
+    def __init__(self, at: Iterate) -> None:
+        data = at.data
+        self.dimacs = Measures(
+            float(norm(at.primal_residual * data.primal_units)),
+            np.hypot(
+                norm(at.dual_residual * data.dual_units), norm(at.free_residual * data.free_units)
+            ),
+            data.value_unit * at.duality_gap / (1 + np.abs(unscaled_objectives(at)).sum()),
+        )
+        self.scaled = Measures(
+            float(norm(at.primal_residual)),
+            np.hypot(norm(at.dual_residual), norm(at.free_residual)),
+            at.duality_gap / (SMALL_OBJECTIVE + abs(at.primal_value) + abs(at.dual_value)),
+        )
+        combined = np.maximum(self.dimacs, SCALED_ERROR_WEIGHT * np.array(self.scaled))
+        self.combined = Measures(*combined)
+        self.worst = combined.max()
+
+    def negligible_residual(self, aim: float) -> float:
+        """Return the size of a scaled primal residual that matters to neither measure of it."""
+        unit = min(1.0, self.scaled.primal / self.dimacs.primal) if self.dimacs.primal else 1.0
+        return NEGLIGIBLE_PRIMAL_RESIDUAL * aim * unit
+
+
+def unscaled_objectives(at: Iterate) -> Array:
+    """Return the primal and the dual objective in the units of the problem as it was given."""
+    return at.data.value_unit * np.array([at.primal_value, at.dual_value]) + at.data.problem.offset
+
+
+def small_objective_gap(at: Iterate) -> float:
+    """Return the gap relative to an objective that is small beside the data, and else 0."""
+    run = at.run
+    has_objective = run.b.any() and (run.c.any() or run.free_cost.any())
+    if at.objective_size >= SMALL_OBJECTIVE or not has_objective:
+        return 0.0
+    floor = min(SMALL_OBJECTIVE, at.objective_terms + SMALL_OBJECTIVE * at.data.smallest_term)
+    return at.duality_gap / (at.objective_size + floor)
+
+
+def ray_distances(at: Iterate) -> dict[str, float]:
+    """Return how far the iterate is from each kind of ray, relative to what it gains."""
+    run = at.run
+    distances = {Y_RAY: np.inf, X_RAY: np.inf}
+    if at.dual_value > 0:
+        miss = np.hypot(norm(run.c - at.dual_residual), norm(run.free_cost - at.free_residual))
+        distances[Y_RAY] = miss / at.dual_value
+    if at.primal_value < 0:
+        distances[X_RAY] = float(norm(run.b - at.primal_residual) / -at.primal_value)
+    return distances
+
+
+class RunHistory:
+    """The best point of a run, and how long ago the run last made progress."""
+
+    def __init__(self, start: Point, tol: float, aim: float) -> None:
+        self.best = start
+        self._least_error = np.inf
+        self._tol, self._aim = tol, aim
+        #: The value of each measure when it last made progress.
+        self._records: Array | float = np.inf
+        #: The steps since any measure made progress.
+        self._idle_steps = 0
+        #: The steps since the worst error made clear progress.
+        self._slow_steps = 0
+
+    def add(self, at: Iterate, errors: Errors, rays: dict[str, float]) -> None:
+        """Take note of an iterate."""
+        is_clear_progress = errors.worst < CLEAR_PROGRESS_RATIO * self._least_error
+        self._slow_steps = 0 if is_clear_progress else self._slow_steps + 1
+        if errors.worst < self._least_error:
+            self.best, self._least_error = at.point, errors.worst
+
+        # An infeasibility counts as progress only until it is too small to matter.
+        infeasibilities = np.maximum([errors.combined.primal, errors.combined.dual], self._aim)
+        gap = max(at.gap, OBJECTIVE_GAP_WEIGHT * abs(at.primal_value - at.dual_value))
+        measures = np.r_[infeasibilities, gap, *rays.values()]
+        improved = measures < PROGRESS_RATIO * self._records
+        self._idle_steps = 0 if improved.any() else self._idle_steps + 1
+        self._records = np.where(improved, measures, self._records)
+
+    def forget_records(self) -> None:
+        """Measure progress afresh, after a new start."""
+        self._records = np.inf
+
+    @property
+    def has_usable_point(self) -> bool:
+        return self._least_error <= USABLE_ERROR
+
+    @property
+    def has_stalled(self) -> bool:
+        if self._least_error <= self._tol and self._slow_steps >= SLOW_STEPS_WITHIN_TOL:
+            return True
+        most = IDLE_STEPS_IF_USABLE if self.has_usable_point else IDLE_STEPS_OTHERWISE
+        return self._idle_steps >= most
