@@ -126,7 +126,7 @@ def test_a_huge_sparse_problem_can_be_stated_but_is_refused_by_the_solver():
     one = sparse.eye_array(100_000)
     problem = sdp.Problem.standard(one, [one], [1])
     assert problem.dimension == 100_000 * 100_001 // 2
-    with pytest.raises(LimitError, match="order 100,000"):
+    with pytest.raises(LimitError, match="size 100,000"):
         sdp.solve(problem, method="none")
 
 
