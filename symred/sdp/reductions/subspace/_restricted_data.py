@@ -14,9 +14,10 @@ from symred._core.aliases import Array
 from symred._core.clustering import compacted
 from symred._core.linalg import largest_entry
 from symred._core.sparse_arrays import nonzeros, row_norms, scaled_rows, used_columns
+from symred._core.tolerances.problems import DEPENDENT
 from symred._core.tolerances.subspaces import REDUCED_ENTRY_NOISE, ROW_DEFECT_FACTOR, VANISHED_ROW
 from symred.sdp._conic_form import ConicForm
-from symred.sdp._dependent_rows import DEPENDENT, row_basis
+from symred.sdp._dependent_rows import row_basis
 from symred.sdp.reductions._dynamic_range import Layer, Layers, require_unabsorbed
 from symred.sdp.reductions._step import cleaned
 from symred.sdp.reductions.subspace._affine_sets import Affine
