@@ -91,7 +91,7 @@ def test_the_users_sets_of_example_1():
 @pytest.mark.parametrize(
     ("cliques", "message"),
     [
-        ([[0, 1, 2], [2, 3]], "none holds row 4"),
+        ([[0, 1, 2], [2, 3]], "none contains row 4"),
         ([[0, 1], [2, 3, 4]], r"both rows of entry \(1, 2\)"),
         ([[0, 1, 2, 3, 4], [1, 2]], r"cliques\[1\] lies inside cliques\[0\]"),
         ([[0, 1], [1, 2], [2, 3], [3, 4], [4, 0]], "cycle with no chord"),

@@ -1,50 +1,86 @@
-"""Clique trees: from a sparsity pattern by elimination and merging, or from a user's sets."""
+"""Clique trees of a problem's aggregate sparsity pattern.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+Symbolic elimination gives a chordal extension of the pattern. Its cliques are then merged wherever
+the solve is estimated to get faster.
+"""
+
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array
-from symred.errors import InputError
+from symred._core.sparse_arrays import nonzeros
+from symred.sdp._cones import Space
+from symred.sdp._conic_form import ConicForm
 from symred.sdp._elimination_tree import Forest, dense_rows, minimum_degree
 from symred.sdp.reductions._cost_model import clique_seconds
 
+#: A smaller block has no two cliques that overlap, and costs next to nothing as it is.
+SMALLEST_SPLIT_BLOCK = 3
+#: A pattern with more than this share of nonzeros fills in completely.
+DENSE_PATTERN = 0.7
 #: Across a wider band, one cut alone needs over ten thousand new variables.
 WIDEST_BAND = 150
 
 
-@dataclass(frozen=True)
-class CliqueTree:
+class CliqueTree(NamedTuple):
     """Sorted cliques, each after its parent. A root has the parent -1.
 
-    The cliques that hold any one row form a subtree.
+    The cliques that contain any one row form a subtree: the running intersection property.
     """
 
     cliques: list[Array]
     parents: list[int]
 
 
-def automatic_tree(pattern: sparse.csr_array, weights: Array) -> CliqueTree:
-    """Return a chordal extension's cliques, merged wherever that is estimated to be faster.
+def automatic_trees(problem: ConicForm) -> dict[int, CliqueTree]:
+    """Return a clique tree for each block that is worth splitting."""
+    space = problem.space
+    owner, index, _ = nonzeros(problem.data)
+    by_coordinate = np.argsort(index)
+    owner, index = owner[by_coordinate], index[by_coordinate]
+    block, i, j = space.entry(index)
+    cuts = np.searchsorted(block, np.arange(len(space.cones) + 1))
+    trees = {}
+    for k in _sparse_blocks(space, index, block):
+        here = slice(cuts[k], cuts[k + 1])
+        tree = _cheapest_tree(
+            *_weighted_pattern(owner[here], i[here], j[here], space.cones[k].size)
+        )
+        if len(tree.cliques) > 1:
+            trees[k] = tree
+    return trees
 
-    `weights` says about how many constraints each row brings into its clique.
-    """
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+def _sparse_blocks(space: Space, index: Array, block: Array) -> list[int]:
+    """Return the psd blocks that may split, from the data's sorted coordinates and their blocks."""
+    is_new = np.diff(index, prepend=-1) > 0
+    is_sparse = (
+        np.bincount(block[is_new], minlength=len(space.cones)) < DENSE_PATTERN * space.lengths
+    )
+    return np.flatnonzero(space.is_psd & (space.sizes >= SMALLEST_SPLIT_BLOCK) & is_sparse).tolist()
+
+
+def _weighted_pattern(owner: Array, i: Array, j: Array, n: int) -> tuple[sparse.csr_array, Array]:
+    """Return a block's pattern, and about how many constraints each row brings into its clique."""
+    upper = sparse.csr_array((np.ones(len(i)), (i, j)), shape=(n, n))
+    # A constraint counts once in a clique, however many of its rows it touches there.
+    constraint, row = np.divmod(np.unique(np.r_[owner * n + i, owner * n + j]), n)
+    weights = np.bincount(row, np.bincount(constraint)[constraint] ** -0.5, n)
+    return upper + upper.T, weights
+
+
+def _cheapest_tree(pattern: sparse.csr_array, weights: Array) -> CliqueTree:
+    """Return the merged cliques of the best ordering, or one clique if no split pays."""
     n = pattern.shape[0]
     cost = partial(clique_seconds, entries=pattern.sum() / n, constraints=weights.mean())
     # Minimum degree fills least, but on a long mesh a band has the shorter separators.
-    orders, hubs = [minimum_degree(pattern)], dense_rows(pattern)
-    if len(rest := np.flatnonzero(~hubs)):
-        band = rest[reverse_cuthill_mckee(inner := pattern[rest][:, rest], symmetric_mode=True)]
-        rows, columns = np.argsort(np.searchsorted(rest, band))[np.array(inner.tocoo().coords)]
-        orders += [np.r_[band, np.flatnonzero(hubs)]] * bool(
-            np.max(rows - columns, initial=0) < WIDEST_BAND
-        )
-    forests = [Forest(pattern, order, weights) for order in orders]
+    orderings = [minimum_degree(pattern)]
+    if (band := _band_ordering(pattern)) is not None:
+        orderings.append(band)
+    forests = [Forest(pattern, ordering, weights) for ordering in orderings]
     costs = [forest.merge(cost) for forest in forests]
     if min(costs) > cost(n, 0, weights.sum()):
         return CliqueTree([np.arange(n)], [-1])
@@ -53,39 +89,16 @@ def automatic_tree(pattern: sparse.csr_array, weights: Array) -> CliqueTree:
     return CliqueTree([np.sort(np.r_[forest.own[k], forest.separators[k]]) for k in nodes], parents)
 
 
-def given_tree(sets: Sequence[Array], n: int, name: str) -> CliqueTree:
-    """Arrange a user's sets as a clique tree, or say which of Theorem 2's assumptions fails.
+def _band_ordering(pattern: sparse.csr_array) -> Array | None:
+    """Return the reverse Cuthill–McKee ordering with dense rows last, if its band is narrow."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    If any tree serves, one with the largest overlaps does.
-    """
-    from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
-
-    p, rows = len(sets), np.concatenate(sets)
-    holds = sparse.csr_array(
-        (np.ones(len(rows)), (np.repeat(np.arange(p), list(map(len, sets))), rows)), shape=(p, n)
-    )
-    if not (holders := holds.sum(axis=0)).all():
-        raise InputError(f"{name} must cover every row, but none holds row {holders.argmin()}")
-    overlaps = sparse.triu(holds @ holds.T, 1).tocoo()
-    for a, b in (overlaps.coords, overlaps.coords[::-1]):
-        if (inside := overlaps.data == holds.sum(axis=1)[a]).any():
-            raise InputError(
-                f"{name}[{a[inside][0]}] lies inside {name}[{b[inside][0]}]; leave it out"
-            )
-    # A last vertex, far from all, joins the separate trees.
-    spots = (
-        np.r_[overlaps.row, np.arange(p)].astype(np.int32),
-        np.r_[overlaps.col, np.full(p, p)].astype(np.int32),
-    )
-    lengths = sparse.csr_array(
-        (np.r_[n + 1 - overlaps.data, np.full(p, n + 2)], spots), shape=(p + 1,) * 2
-    )
-    order, before = breadth_first_order(minimum_spanning_tree(lengths), p, directed=False)
-    children = np.flatnonzero(before[:p] != p)
-    if (broken := holders - (holds[children] * holds[before[children]]).sum(axis=0) > 1).any():
-        raise InputError(
-            f"{name} are not the maximal cliques of a chordal graph: those that hold row "
-            f"{broken.argmax()} close a cycle with no chord. Enlarge them, or use sdp.arrow"
-        )
-    number = np.argsort(order) - 1
-    return CliqueTree([sets[k] for k in order[1:]], number[before[order[1:]]].tolist())
+    is_dense = dense_rows(pattern)
+    rest = np.flatnonzero(~is_dense)
+    if not len(rest):
+        return None
+    inner = pattern[rest][:, rest]
+    ordering = reverse_cuthill_mckee(inner, symmetric_mode=True)
+    rows, columns = np.argsort(ordering)[np.array(inner.tocoo().coords)]
+    bandwidth = np.max(rows - columns, initial=0)
+    return np.r_[rest[ordering], np.flatnonzero(is_dense)] if bandwidth < WIDEST_BAND else None
