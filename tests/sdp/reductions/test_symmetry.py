@@ -10,7 +10,7 @@ import symred
 from symred import InputError, MissingExtraError, NotInvariantError, catalog, sdp
 from symred.sdp._cones import Space
 from symred.sdp._conic_form import ConicForm
-from symred.sdp.reductions.symmetry import _fixed_subspace
+from symred.sdp.reductions.symmetry import _block_commutants
 from tests.sdp.reductions.symmetric import in_other_units, invariant_problem, planted_algebra
 from tests.sdp.support import Planted, assert_proven, assert_reaches, instance, theta_of_cycle
 from tests.support import SMALL_GROUPS, bordered, close, dense, random_unitary, seeds, turn
@@ -163,8 +163,8 @@ def test_rounded_generators_reduce_exact_data_to_the_same_optimum(decimals):
 
 def test_subproducts_that_miss_part_of_a_stabiliser_are_noticed(monkeypatch):
     """S_4 has two irreps on 4 points, where the first generator alone leaves a block of size 3."""
-    monkeypatch.setattr(_fixed_subspace, "SUBPRODUCTS", 0)
-    monkeypatch.setattr(_fixed_subspace, "_subproduct", lambda generators, rng: generators[0])
+    monkeypatch.setattr(_block_commutants, "STABILISER_SUBPRODUCTS", 0)
+    monkeypatch.setattr(_block_commutants, "_subproduct", lambda generators, rng: generators[0])
     problem = sdp.Problem.standard([np.ones((4, 4))] * 2, [[np.eye(4)] * 2], [1])
     group = ["(1,2)(5,6)", "(1,2,3,4)(5,6,7,8)", "(1,5)(2,6)(3,7)(4,8)"]
     assert sdp.reduce(problem, method="group", group=group).ranks == [1, 1]

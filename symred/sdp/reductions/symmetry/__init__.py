@@ -1,4 +1,15 @@
-"""TODO"""
+"""Reduce a problem by a group, as in Section 5 of Bai, de Klerk, Pasechnik and Sotirov (2008).
+
+A problem that a group leaves unchanged has a solution that the group fixes. `_group_reduction`
+leads through the steps. `_problem_automorphisms` finds a group, if the user gives none.
+
+`_problem_action` lets the group act on the cones, and `_problem_invariance` checks that it leaves
+the data unchanged. `_constraint_orbits` replaces each orbit of constraints by its sum.
+
+`_fixed_subspace` restricts the problem to the fixed points. For psd blocks, `_block_orbits` finds
+the orbits and stabilisers, and `_block_commutants` block-diagonalises what a stabiliser fixes.
+`_fixed_vectors` does the other cones.
+"""
 
 from symred.sdp.reductions.symmetry._group_reduction import (
     Symmetry,

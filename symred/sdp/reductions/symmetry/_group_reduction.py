@@ -1,4 +1,7 @@
-"""Use a given or detected group once it is confirmed, and otherwise search without it."""
+"""The method "group": use a given or detected group once it is confirmed, or search without it.
+
+A group is first tested in norm, and then entry by entry, so that huge entries hide no asymmetry.
+"""
 
 from contextlib import suppress
 from functools import cached_property
@@ -6,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from symred._core.aliases import Rng
+from symred._core.tolerances.splittings import PROBLEM_INVARIANCE_TOL, ROUNDED_GROUP_MARGIN
 from symred.errors import LimitError, NotInvariantError, NumericalError
 from symred.representations import Representation, g_module
 from symred.sdp._conic_form import ConicForm
@@ -13,21 +17,61 @@ from symred.sdp.reductions._confirmation import LostEntryError, confirmed, is_ha
 from symred.sdp.reductions._dynamic_range import Layers, Magnitudes, Parts
 from symred.sdp.reductions._step import Step
 from symred.sdp.reductions.subspace import Affine, require_same_equations, selection, subspace_steps
-from symred.sdp.reductions.symmetry._fixed_subspace import FixedSpace, GroupStep
-from symred.sdp.reductions.symmetry._problem_action import INVARIANT, ProblemAction
+from symred.sdp.reductions.symmetry._constraint_orbits import ConstraintOrbits
+from symred.sdp.reductions.symmetry._fixed_subspace import FixedSubspace, GroupStep
+from symred.sdp.reductions.symmetry._problem_action import ProblemAction
 from symred.sdp.reductions.symmetry._problem_automorphisms import affordable_symmetry
 from symred.sdp.reductions.symmetry._problem_invariance import (
-    ConstraintOrbits,
     constant_defect,
     require_invariant_constant,
     require_invariant_span,
     span_defects,
 )
 
-#: Polishing rounded generators tilts their axes. Tensor powers and the random vectors of the test
-#: magnify that, so exact data may differ from their images by this many times an entry's error.
-TILT = 300
-SMALL_ENTRIES = "it may not keep the smallest entries of the data; set any rounding noise to zero"
+_SMALL_ENTRIES = "it may not keep the smallest entries of the data; set any rounding noise to zero"
+
+
+def given_group_steps(problem: ConicForm, rep: Representation, rng: Rng) -> list[Step]:
+    """Return the reduction by a user's group, or by a search if the group fits only nearly."""
+    module = g_module(rep)
+    error = 0.0 if module.signed else module.error
+    try:
+        symmetry = Symmetry(problem, rep, rng)
+    except NotInvariantError:
+        if not error:
+            raise
+        # This raises again, unless the generators' rounding explains the asymmetry.
+        Symmetry(problem, rep, rng, PROBLEM_INVARIANCE_TOL + ROUNDED_GROUP_MARGIN * error)
+        cause = f"its generators are rounded, with errors of {error:.0e}; give them in full"
+        return _searched_instead(problem, cause, rng)
+    try:
+        return [symmetry.confirmed_step()]
+    except LostEntryError:
+        symmetry.require_small_entries()
+    except NumericalError:
+        pass
+    return _searched_instead(problem, _SMALL_ENTRIES, rng)
+
+
+def detected_group_steps(problem: ConicForm, rng: Rng) -> list[Step]:
+    """Return the reduction by the first detected group that is confirmed, or by a search.
+
+    If the detection itself is too expensive, there is no step.
+    """
+    for layers in Magnitudes(problem).layerings(rng):
+        if (group := affordable_symmetry(layers.levelled, rng)) is None:
+            return []
+        with suppress(NotInvariantError, NumericalError):
+            return [Symmetry(problem, Representation(group), rng).confirmed_step()]
+    return _searched_instead(problem, _SMALL_ENTRIES, rng)
+
+
+def _searched_instead(problem: ConicForm, cause: str, rng: Rng) -> list[Step]:
+    """Return the steps to the least admissible subspace, S_opt. Every true symmetry fixes it."""
+    try:
+        return subspace_steps("jordan", problem, False, rng)
+    except LimitError as error:
+        raise LimitError(f"the group cannot be used, as {cause}. Without it, {error}") from None
 
 
 class Symmetry:
@@ -37,12 +81,14 @@ class Symmetry:
     """
 
     def __init__(
-        self, problem: ConicForm, rep: Representation, rng: Rng, tol: float = INVARIANT
+        self, problem: ConicForm, rep: Representation, rng: Rng, tol: float = PROBLEM_INVARIANCE_TOL
     ) -> None:
         self._problem, self._rng = problem, rng
         self._action = action = ProblemAction(problem.space, rep, tol)
         require_invariant_constant(action, problem, tol, rng)
+        #: The orbits of constraints in the problem, and later in each levelled form of it.
         self._orbits = {problem: ConstraintOrbits(action, problem, tol, rng)}
+        #: The solutions of the equations. They are needed only if those are not permuted.
         self._affine = None if self._orbits[problem].are_permuted else Affine(problem)
         if self._affine:
             require_invariant_span(action, self._affine, tol, rng)
@@ -61,27 +107,32 @@ class Symmetry:
 
         Only signed permutations keep each entry's size, so only they can be refuted in this way.
         """
-        if g_module(self._action.rep).signed is None:
+        if self._action.module.signed is None:
             return
         *_, layers = Magnitudes(self._problem, denoised=True).layerings(self._rng)
+        levelled, tol = layers.levelled, PROBLEM_INVARIANCE_TOL
         try:
-            require_invariant_constant(self._action, layers.levelled, INVARIANT, self._rng)
+            require_invariant_constant(self._action, levelled, tol, self._rng)
             if self._affine is None and not self._orbits_in(layers).are_permuted:
-                require_invariant_span(self._action, Affine(layers.levelled), INVARIANT, self._rng)
+                require_invariant_span(self._action, Affine(levelled), tol, self._rng)
         except NotInvariantError:
             if not is_harmless(self.unconfirmed_step().problem, 0.0):
                 raise
 
     @cached_property
-    def _fixed(self) -> FixedSpace:
-        return FixedSpace(self._action, self._rng)
+    def _fixed(self) -> FixedSubspace:
+        return FixedSubspace(self._action, self._rng)
 
     def _orbits_in(self, layers: Layers) -> ConstraintOrbits:
-        if (problem := layers.levelled) not in self._orbits:
-            self._orbits[problem] = ConstraintOrbits(self._action, problem, INVARIANT, self._rng)
+        problem = layers.levelled
+        if problem not in self._orbits:
+            self._orbits[problem] = ConstraintOrbits(
+                self._action, problem, PROBLEM_INVARIANCE_TOL, self._rng
+            )
         return self._orbits[problem]
 
     def _defects(self, layers: Layers) -> Parts:
+        """Measure how much the generators change the entries of the levelled problem."""
         if self._affine:
             found = span_defects(self._action, self._affine.levelled(layers), self._rng)
         else:
@@ -89,50 +140,10 @@ class Symmetry:
         return found._replace(C=constant_defect(self._action, layers.levelled, self._rng))
 
     def _step(self, layers: Layers, defect: float) -> GroupStep:
+        """Restrict the orbit sums of the constraints, or all of them if they are not permuted."""
         if self._affine is None:
             return GroupStep(layers, defect, self._fixed, self._orbits_in(layers).weights())
         everything = selection(np.arange(self._problem.m), self._problem.m)
         step = GroupStep(layers, defect, self._fixed, everything, self._affine)
         require_same_equations(step.embedding, self._affine, step.problem, self._rng)
         return step
-
-
-def given_group_steps(problem: ConicForm, rep: Representation, rng: Rng) -> list[Step]:
-    """Return the reduction by a user's group, or by a search if the group fits only nearly."""
-    error = 0.0 if g_module(rep).signed else g_module(rep).error
-    try:
-        symmetry = Symmetry(problem, rep, rng)
-    except NotInvariantError:
-        if not error:
-            raise
-        Symmetry(problem, rep, rng, INVARIANT + TILT * error)
-        cause = f"its generators are rounded, with errors of {error:.0e}; give them in full"
-        return _searched_instead(problem, cause, rng)
-    try:
-        return [symmetry.confirmed_step()]
-    except LostEntryError:
-        symmetry.require_small_entries()
-    except NumericalError:
-        pass
-    return _searched_instead(problem, SMALL_ENTRIES, rng)
-
-
-def detected_group_steps(problem: ConicForm, rng: Rng) -> list[Step]:
-    """Return the reduction by the first detected group that is confirmed, or by a search.
-
-    If the detection itself is too expensive, there is no step.
-    """
-    for layers in Magnitudes(problem).layerings(rng):
-        if (group := affordable_symmetry(layers.levelled, rng)) is None:
-            return []
-        with suppress(NotInvariantError, NumericalError):
-            return [Symmetry(problem, Representation(group), rng).confirmed_step()]
-    return _searched_instead(problem, SMALL_ENTRIES, rng)
-
-
-def _searched_instead(problem: ConicForm, cause: str, rng: Rng) -> list[Step]:
-    """Return the steps to S_opt, which lies in the fixed space of every true symmetry."""
-    try:
-        return subspace_steps("jordan", problem, False, rng)
-    except LimitError as error:
-        raise LimitError(f"the group cannot be used, as {cause}. Without it, {error}") from None

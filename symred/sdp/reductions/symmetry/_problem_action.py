@@ -1,13 +1,15 @@
-"""A group's action on a problem: on its cones and its points."""
+"""A group's action on a problem: on the rows of its block-diagonal matrix, its cones and points."""
 
-from dataclasses import dataclass
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array
 from symred._core.sparse_arrays import assembled, nonzeros
+from symred._core.tolerances.splittings import STRAY_GENERATOR_ENTRY
 from symred.errors import InputError, NotInvariantError
 from symred.groups import Group, parse
 from symred.representations import Representation, g_module
@@ -23,51 +25,52 @@ from symred.sdp._cones import (
     unpacked,
 )
 
-#: Data of norm 1 may differ by this much from their images. Computed data lose a few digits.
-INVARIANT = 1e-8
-#: Smaller entries of an orthogonal matrix are rounding errors.
-STRAY = 1e-13
+#: A message lists this many sizes of blocks: enough to recognise the problem, on one line.
+BLOCK_SIZES_SHOWN = 6
 
 
 def given_representation(group: Any, space: Space) -> Representation:
     """Return the user's group as a real orthogonal action on all rows, or on the first blocks'."""
     if not isinstance(group, Group | Representation):
-        parsed = parse(group, "group[{}]") if not _is_empty(group) else None
-        is_short = parsed is None or (not parsed.are_matrices and parsed.degree < space.order)
-        group = Group(group, degree=space.order if is_short else None)
+        group = _generated_group(group, space.order)
     rep = group if isinstance(group, Representation) else Representation(group)
-    is_plain = (
-        g_module(rep).group.matrices is None and g_module(rep).matrices[:1] and g_module(rep).signed
-    )
-    if rep.dimension > space.order or not (is_plain or rep.dimension in space.row_starts):
+    module = g_module(rep)
+    # Permutations may stop in the middle of a block, and then fix the remaining rows.
+    permutes_rows = module.group.matrices is None and bool(module.signed)
+    if rep.dimension > space.order or not (permutes_rows or rep.dimension in space.row_starts):
+        sizes = ", ".join(map(str, space.sizes[:BLOCK_SIZES_SHOWN]))
         raise InputError(
             f"group acts on {rep.dimension:,} rows, but the problem's block-diagonal matrix has "
-            f"{space.order:,}, in blocks of {', '.join(map(str, space.sizes[:6]))}"
+            f"{space.order:,}, in blocks of {sizes}"
         )
-    if g_module(rep).is_complex:
+    if module.is_complex:
         raise InputError("group must be real, as the problem is; write it in its real form")
-    g_module(rep).require_unitary("group")
+    module.require_unitary("group")
     return rep
 
 
-def _is_empty(group: Any) -> bool:
-    return isinstance(group, list | tuple) and not group
+def _generated_group(generators: Any, n: int) -> Group:
+    """Return the group of a user's generators. Permutations of fewer than n points act on n."""
+    if isinstance(generators, list | tuple) and not generators:
+        return Group(generators, degree=n)
+    parsed = parse(generators, "group[{}]")
+    is_short = not parsed.are_matrices and parsed.degree < n
+    return Group(generators, degree=n if is_short else None)
 
 
-@dataclass(frozen=True)
-class Rows:
+class Rows(NamedTuple):
     """What each row of the block-diagonal matrix belongs to.
 
-    A psd block of order 1 counts as a nonnegative variable, and a rotated cone as a plain one.
+    A 1×1 psd block counts as a nonnegative variable, and a rotated cone as a plain one.
     """
 
     block: Array
     kinds: Array
-    #: The first row of its cone. All free variables form one cone.
+    #: The first row of its cone. A nonnegative variable is a cone, and all free variables form one.
     cone: Array
 
     @classmethod
-    def of(cls, space: Space) -> "Rows":
+    def of(cls, space: Space) -> Rows:
         block = np.repeat(np.arange(len(space.cones)), space.sizes)
         kinds = np.where(space.kinds == ROTATED, SECOND_ORDER, space.kinds)
         kinds = np.where((space.sizes == 1) & (kinds != FREE), NONNEGATIVE, kinds)[block]
@@ -82,62 +85,83 @@ class ProblemAction:
     variable, and are dropped there.
     """
 
-    def __init__(self, space: Space, rep: Representation, tol: float = INVARIANT) -> None:
-        self._tol = tol
-        self.space, self.rep, self.rows = space, rep, Rows.of(space)
-        rest = sparse.eye_array(space.order - rep.dimension)
-        self.generators = [
-            self._checked(k, sparse.csr_array(sparse.block_diag([sparse.csr_array(t), rest])))
-            for k, t in enumerate(g_module(rep).matrices)
-        ]
+    def __init__(self, space: Space, rep: Representation, tol: float) -> None:
+        self.space, self.rows = space, Rows.of(space)
+        self.rep, self.module = rep, g_module(rep)
+        #: The psd blocks with more than one row. All other blocks transform as vectors.
+        self.matrix_blocks: list[int] = np.flatnonzero(space.is_psd & (space.sizes > 1)).tolist()
+        self.generators: list[sparse.csr_array] = []
+        fixed_rows = sparse.eye_array(space.order - rep.dimension)
+        for k, matrix in enumerate(self.module.matrices):
+            extended = sparse.csr_array(sparse.block_diag([sparse.csr_array(matrix), fixed_rows]))
+            self.generators.append(self._checked(k, extended, tol))
 
-    def _checked(self, k: int, matrix: sparse.csr_array) -> sparse.csr_array:
-        rows, (i, j, values) = self.rows, nonzeros(matrix)
-        i, j, values = (part[np.abs(values) > STRAY] for part in (i, j, values))
-        target = np.zeros(self.space.order, dtype=np.intp)
-        target[rows.cone[j]] = rows.cone[i]
-        lengths = np.bincount(rows.cone)
-        wrong = (target[rows.cone[j]] != rows.cone[i]) | (rows.kinds[i] != rows.kinds[j])
-        wrong |= lengths[rows.cone[i]] != lengths[rows.cone[j]]
-        values = np.where(rows.kinds[i] == NONNEGATIVE, np.abs(values), values)
-        matrix = assembled(i, j, values, matrix.shape)
-        unit = self._unit()
-        bent = np.flatnonzero(np.abs(matrix @ unit - unit) > self._tol)
-        if wrong.any() or len(bent):
-            source, image = (j[wrong][0], i[wrong][0]) if wrong.any() else (bent[0], bent[0])
+    def _checked(self, k: int, matrix: sparse.csr_array, tol: float) -> sparse.csr_array:
+        """Check that generator k preserves the cones, and return it without its stray entries."""
+        i, j, values = nonzeros(matrix)
+        is_entry = np.abs(values) > STRAY_GENERATOR_ENTRY
+        i, j, values = i[is_entry], j[is_entry], values[is_entry]
+        self._require_cones_onto_cones(k, i, j)
+        values = np.where(self.rows.kinds[i] == NONNEGATIVE, np.abs(values), values)
+        generator = assembled(i, j, values, matrix.shape)
+        axes = _second_order_axes(self.space)
+        if (is_moved := np.abs(generator @ axes - axes) > tol).any():
             raise NotInvariantError(
-                f"generator {k} does not map cones onto cones: it mixes row {source} (in block "
-                f"{rows.block[source]}) into row {image} (in block {rows.block[image]})"
-                if wrong.any()
-                else f"generator {k} moves the axis of the second-order cone at row {source}"
+                f"generator {k} moves the axis of the second-order cone at row {is_moved.argmax()}"
             )
-        return matrix
+        return generator
 
-    def _unit(self) -> Array:
-        """Return the sum of the second-order cones' axes."""
-        space, unit = self.space, np.zeros(self.space.order)
-        starts = space.row_starts[:-1]
-        unit[starts[(space.kinds == SECOND_ORDER) & (space.sizes > 1)]] = 1
-        rotated = starts[space.kinds == ROTATED]
-        unit[np.r_[rotated, rotated + 1]] = 1 / ROOT2
-        return unit
+    def _require_cones_onto_cones(self, k: int, i: Array, j: Array) -> None:
+        """Check that nonzeros at (i, j) send each cone to a single one, of its kind and size."""
+        rows = self.rows
+        source, image = rows.cone[j], rows.cone[i]
+        one_image = np.zeros(self.space.order, dtype=np.intp)
+        one_image[source] = image
+        sizes = np.bincount(rows.cone)
+        is_wrong = (one_image[source] != image) | (rows.kinds[i] != rows.kinds[j])
+        is_wrong |= sizes[image] != sizes[source]
+        if is_wrong.any():
+            row, column = i[is_wrong][0], j[is_wrong][0]
+            raise NotInvariantError(
+                f"generator {k} does not map cones onto cones: it mixes row {column} (in block "
+                f"{rows.block[column]}) into row {row} (in block {rows.block[row]})"
+            )
 
     def moved(self, generator: sparse.csr_array, point: Array) -> Array:
         """Apply a generator to a dense point."""
-        space, rows = self.space, self.rows
-        result, vector = np.empty(len(point)), np.flatnonzero(rows.kinds != PSD)
-        spots = coordinates_of_rows(space, vector)
-        result[spots] = generator[vector][:, vector] @ point[spots]
-        for block in np.flatnonzero(space.is_psd & (space.sizes > 1)).tolist():
-            own = generator[slice(*space.row_starts[block : block + 2])]
-            origin = rows.block[own.indices[0]]
-            own = own[:, slice(*space.row_starts[origin : origin + 2])]
-            matrix = unpacked(point[slice(*space.starts[origin : origin + 2])], own.shape[0])
-            result[slice(*space.starts[block : block + 2])] = packed(own @ (own @ matrix).T)
+        space = self.space
+        result = np.empty(len(point))
+        vector_rows = np.flatnonzero(self.rows.kinds != PSD)
+        coordinates = coordinates_of_rows(space, vector_rows)
+        result[coordinates] = generator[vector_rows][:, vector_rows] @ point[coordinates]
+        for block in self.matrix_blocks:
+            T = generator[slice(*space.row_starts[block : block + 2])]
+            origin = self.rows.block[T.indices[0]]
+            T = T[:, slice(*space.row_starts[origin : origin + 2])]
+            X = unpacked(point[slice(*space.starts[origin : origin + 2])], T.shape[0])
+            result[slice(*space.starts[block : block + 2])] = packed(T @ (T @ X).T)
         return result
+
+
+def _second_order_axes(space: Space) -> Array:
+    """Return the sum of the second-order cones' axes, as a vector over the rows."""
+    axes = np.zeros(space.order)
+    starts = space.row_starts[:-1]
+    axes[starts[(space.kinds == SECOND_ORDER) & (space.sizes > 1)]] = 1
+    rotated = starts[space.kinds == ROTATED]
+    axes[np.r_[rotated, rotated + 1]] = 1 / ROOT2
+    return axes
 
 
 def coordinates_of_rows(space: Space, rows: Array) -> Array:
     """Return the coordinates of diagonal entries, by their rows in the block-diagonal matrix."""
     block = np.searchsorted(space.row_starts, rows, "right") - 1
-    return space.index(block, rows - space.row_starts[block], rows - space.row_starts[block])
+    within = rows - space.row_starts[block]
+    return space.index(block, within, within)
+
+
+def rows_of_coordinates(space: Space, index: Array) -> tuple[Array, Array]:
+    """Return the row and the column of each coordinate in the block-diagonal matrix."""
+    block, i, j = space.entry(index)
+    starts = space.row_starts[block]
+    return i + starts, j + starts
