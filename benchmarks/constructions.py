@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from symred import sdp
+from symred.sdp._cones import Space
 from symred.sdp._conic_form import ConicForm
 
 
@@ -36,7 +37,7 @@ def cp_rank(power):
     variable = 1 + np.unique(keys, return_inverse=True)[1]
 
     cones = [sdp.Cone("psd", size + 1), sdp.Cone("psd", size), sdp.Cone("nonnegative", size)]
-    space = type(sdp.Problem.standard([1], [], [])._space)(cones)
+    space = Space(cones)
     every, diagonal, ones = np.arange(size), rows == columns, np.ones(len(rows))
     parts = [
         (0 * every, space.index(0, 0 * every, 1 + every), W.ravel()),

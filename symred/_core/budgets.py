@@ -11,11 +11,14 @@ from dataclasses import dataclass
 
 from symred.errors import LimitError
 
+
 #: Seconds for a multiplication in a matrix product, and for an entry gathered from memory.
 PRODUCT = 4e-11
 GATHER = 1.5e-9
 #: Seconds that Python adds to a few array operations.
 OVERHEAD = 5e-5
+#: One n×n matrix product takes as long as this many dense Cholesky factorisations of that size.
+CHOLESKYS_PER_PRODUCT = 5
 
 
 class OverBudgetError(LimitError):
@@ -52,3 +55,8 @@ def spend(seconds: float) -> None:
 def spend_on_products(count: int, n: int) -> None:
     """Count products of n×n matrices, with the passes over their entries that go with them."""
     spend(OVERHEAD + count * (PRODUCT * n**3 + 3 * GATHER * n**2))
+
+
+def dense_cholesky_seconds(n: int) -> float:
+    """Estimate the Cholesky factorisation of a dense n×n matrix."""
+    return PRODUCT * n**3 / CHOLESKYS_PER_PRODUCT

@@ -79,6 +79,11 @@ def maxima(labels: Array, sizes: Array, count: int = 0) -> Array:
     return largest
 
 
+def members_by_label(labels: Array) -> list[Array]:
+    """Return the ascending indices that carry each of the labels from 0 up."""
+    return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+
+
 def first_members(labels: Array, count: int) -> Array:
     """Return the least index that carries each of the labels `0 .. count - 1`."""
     first = np.full(count, len(labels))

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
-from symred._core.clustering import first_members
+from symred._core.clustering import first_members, members_by_label
 from symred._core.connectivity import connected
 from symred._core.linalg import compact, dense
 from symred._core.randomness import labelling_stream
@@ -75,7 +75,7 @@ class _Blocks:
     def rows_by_type(self, digests: Array) -> list[Array]:
         """Return an array [block, row] for each distinct digest, in the order of first blocks."""
         _, firsts, type_of = np.unique(digests, return_index=True, return_inverse=True)
-        members = np.split(np.argsort(type_of, kind="stable"), np.cumsum(np.bincount(type_of))[:-1])
+        members = members_by_label(type_of)
         return [
             self.order[self.starts[members[t]][:, None] + np.arange(self.sizes[firsts[t]])]
             for t in np.argsort(firsts)

@@ -3,7 +3,7 @@
 import numbers
 import sys
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +13,8 @@ from symred._core.linalg import dense, entries
 from symred._core.randomness import stream
 from symred._core.tolerances.precision import DEFAULT_TOL, SMALLEST_TOL
 from symred.errors import InputError
+
+Choice = TypeVar("Choice", bound=str)
 
 
 def is_sympy(value: object, *names: str) -> bool:
@@ -112,11 +114,11 @@ def whole_number(value: Any, name: str, least: int = 0, most: int | None = None)
     raise InputError(f"{name} must be a whole number {span}, not {value!r}")
 
 
-def one_of(value: Any, name: str, choices: tuple[str, ...]) -> str:
+def one_of(value: Any, name: str, choices: tuple[Choice, ...]) -> Choice:
     """Validate an option that is one of a few words."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
-    return value
+    return choices[choices.index(value)]
 
 
 def generator(seed: Any) -> Rng:
@@ -155,10 +157,10 @@ def index_array(value: Any, name: str, count: int, noun: str) -> Array:
     return given.astype(np.intp)
 
 
-def members(values: Any, name: str) -> list[Any]:
-    """Return the items of a list of constraints."""
+def members(values: Any, name: str, of: str = "matrices") -> list[Any]:
+    """Return the items of a list, or the values of a dict. `of` says what they should be."""
     if isinstance(values, Mapping):
         return list(values.values())
     if sparse.issparse(values) or isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"{name} must be a list of matrices, not a {type(values).__name__}")
+        raise InputError(f"{name} must be a list of {of}, not a {type(values).__name__}")
     return list(values)

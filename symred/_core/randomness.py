@@ -8,14 +8,23 @@ import zlib
 
 import numpy as np
 
+from symred._core.aliases import Array, Rng
+
 #: The letters "symred" as a number. It sets these streams apart from those of any plain seed.
 _SIGNATURE = int.from_bytes(b"symred", "big")
+#: Twice an integer below this, plus one, still fits in an int64.
+RANDOM_INTEGER_RANGE = 2**62
 
 
 def stream(purpose: str, seed: int = 0) -> np.random.Generator:
     """Return a generator that is independent of those for other purposes, and of users' own."""
     key = (_SIGNATURE, zlib.crc32(purpose.encode()))
     return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
+
+
+def random_integers(rng: Rng, count: int | None = None) -> Array:
+    """Draw one integer or several, as seeds or hash keys. Two are hardly ever equal."""
+    return np.asarray(rng.integers(RANDOM_INTEGER_RANGE, size=count))
 
 
 def labelling_stream() -> np.random.Generator:

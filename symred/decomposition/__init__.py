@@ -25,9 +25,9 @@ from symred.decomposition.detection import SignedGraph as SignedGraph
 from symred.decomposition.detection import SymmetrySearch as SymmetrySearch
 from symred.decomposition.detection import find_symmetry
 from symred.decomposition.detection import signed_permutation_group as signed_permutation_group
-from symred.decomposition.numeric import Piece as Piece
+from symred.decomposition.numeric import SimpleComponent as SimpleComponent
 from symred.decomposition.numeric import block_diagonalize
-from symred.decomposition.numeric import find_pieces as find_pieces
+from symred.decomposition.numeric import simple_components as simple_components
 from symred.decomposition.solving import Spectrum
 from symred.decomposition.solving import degeneracies as degeneracies
 

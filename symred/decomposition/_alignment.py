@@ -25,7 +25,7 @@ def aligned_basis(basis: Basis, classes: Array) -> Basis:
     n = layout.dimension
     parts = []
     for k, span in enumerate(layout.columns):
-        copies = matrix[:, span].reshape(n, -1, layout.orders[k])
+        copies = matrix[:, span].reshape(n, -1, layout.raw_sizes[k])
         parts.append(aligned_copies(layout, k, copies, classes).reshape(n, -1))
     return Basis(layout, partial(dense, np.hstack(parts)))
 

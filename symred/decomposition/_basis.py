@@ -32,14 +32,14 @@ class Basis:
 
     def first_copies(self) -> Matrix:
         """Return the columns of each component's first copy."""
-        pairs = zip(self.layout.columns, self.layout.orders, strict=True)
+        pairs = zip(self.layout.columns, self.layout.raw_sizes, strict=True)
         columns = np.concatenate([span.start + np.arange(size) for span, size in pairs])
         return self.matrix[:, columns]
 
     def column_means(self, values: Array) -> list[Array]:
         """Return, for the columns of each raw block, the mean of a value over their rows."""
         means = values @ abs(self.first_copies()) ** 2
-        return np.split(means, np.cumsum(self.layout.orders)[:-1])
+        return np.split(means, np.cumsum(self.layout.raw_sizes)[:-1])
 
     def fold(self, matrix: Matrix) -> tuple[list[Matrix], float]:
         """Return the blocks nearest to a matrix, and the spectral norm of what they leave out."""
@@ -66,7 +66,7 @@ class Basis:
     def lift(self, k: int, vectors: Array) -> Array:
         """Return vectors of component k's raw block in every copy, as [row, vector, repeat]."""
         basis, layout = self.matrix, self.layout
-        size, repeats = layout.orders[k], layout.components[k].repeats
+        size, repeats = layout.raw_sizes[k], layout.components[k].repeats
         if isinstance(basis, np.ndarray):
             lifted = self._stacked_copies(k, basis) @ vectors
             return lifted.reshape(len(basis), repeats, -1).transpose(0, 2, 1)
@@ -76,7 +76,7 @@ class Basis:
 
     def _stacked_copies(self, k: int, array: Array) -> Array:
         """Return component k's columns of an array, with a row for each of its rows and copies."""
-        return array[:, self.layout.columns[k]].reshape(-1, self.layout.orders[k])
+        return array[:, self.layout.columns[k]].reshape(-1, self.layout.raw_sizes[k])
 
     def _fold_dense(self, basis: Array, image: Array) -> tuple[list[Matrix], float]:
         """Compare `image = A Q` with `Q B` one component at a time, which saves an n×n product."""
@@ -93,7 +93,7 @@ class Basis:
     def _mean_block(self, k: int, transformed: Matrix) -> Matrix:
         """Return the mean of component k's diagonal blocks in `Q* A Q`, as a sparse matrix."""
         layout = self.layout
-        span, size = layout.columns[k], layout.orders[k]
+        span, size = layout.columns[k], layout.raw_sizes[k]
         part = sparse.coo_array(transformed[span, span])
         (row_copy, column_copy), (i, j) = np.divmod(part.coords, size)
         inside = row_copy == column_copy

@@ -61,8 +61,8 @@ class Layout:
         #: The columns that one entry of each block takes: 1, 2 or 4.
         self.widths = [1 if is_complex else WIDTHS[c.kind] for c in components]
         #: The number of rows of each raw block.
-        self.orders = [w * c.size for w, c in zip(self.widths, components, strict=True)]
-        spans = (size * c.repeats for size, c in zip(self.orders, components, strict=True))
+        self.raw_sizes = [w * c.size for w, c in zip(self.widths, components, strict=True)]
+        spans = (size * c.repeats for size, c in zip(self.raw_sizes, components, strict=True))
         starts = [0, *accumulate(spans)]
         #: The columns of each component. Its copies follow one another there.
         self.columns = list(map(slice, starts, starts[1:]))

@@ -119,13 +119,13 @@ class Decomposition(Tabular):
         """
         form = self._form
         if is_sympy(A, "MatrixBase"):
-            from symred.decomposition._symbolic_blocks import fitted, symbolic_blocks
+            from symred.decomposition._symbolic_blocks import checked_invariant, symbolic_blocks
 
-            checked = fitted(A, lambda numbers: self.blocks(numbers, tol=tol))
+            checked = checked_invariant(A, lambda numbers: self.blocks(numbers, tol=tol))
             return symbolic_blocks(checked, form.rep, form.basis)
         matrix = square_matrix(A, "A", form.layout.dimension)
         blocks = form.checked_blocks("A", matrix, form.grading(matrix), tol)
-        if max(form.layout.orders) > DENSE_RESULTS and sparse.issparse(A):
+        if max(form.layout.raw_sizes) > DENSE_RESULTS and sparse.issparse(A):
             return blocks
         return list(map(dense, blocks))
 
@@ -165,11 +165,14 @@ class Decomposition(Tabular):
                 f"components, but contains {len(given)}"
             )
         if any(is_sympy(block, "MatrixBase") for block in given):
-            from symred.decomposition._symbolic_blocks import sampled, symbolic_matrix
+            from symred.decomposition._symbolic_blocks import symbolic_matrix, with_random_values
 
             # Numbers in place of the symbols show whether the blocks have the right form.
             self.assemble(
-                [sampled(block) if is_sympy(block, "MatrixBase") else block for block in given]
+                [
+                    with_random_values(block) if is_sympy(block, "MatrixBase") else block
+                    for block in given
+                ]
             )
             return symbolic_matrix(given, form.rep, form.basis)
         checked = [self._validated_block(k, block) for k, block in enumerate(given)]

@@ -68,7 +68,7 @@ def symbolic_matrix(blocks: Sequence[Any], rep: GModule | None, basis: Basis) ->
     return (Q * sympy.diag(*diagonal) * Q.H).applyfunc(_tidied)
 
 
-def fitted(matrix: Any, check: Callable[[Array], object]) -> Any:
+def checked_invariant(matrix: Any, check: Callable[[Array], object]) -> Any:
     """Return a matrix once the numbers beside each expression pass a check of invariance.
 
     Equal entries can be written differently, so a matrix that fails is tried again, simplified.
@@ -85,7 +85,7 @@ def fitted(matrix: Any, check: Callable[[Array], object]) -> Any:
         return checked(matrix.applyfunc(sympy.simplify))
 
 
-def sampled(matrix: Any) -> Array:
+def with_random_values(matrix: Any) -> Array:
     """Return a matrix with a random real number for each expression in its symbols."""
     with_real_symbols = matrix.replace(sympy.conjugate, lambda argument: argument)
     total = np.zeros(matrix.shape)

@@ -4,6 +4,7 @@
 `FiniteGroup` behind it, in which `_membership` looks up a user's element. All group theory is done
 on permutations, in `permutation`. `matrix` converts matrices to permutations, and evaluates
 elements as matrices again. `point` adds the geometry of groups of real 3×3 matrices.
+`_homomorphism` checks that images of the generators obey the group's relations.
 """
 
 from symred.groups._finite_group import FiniteGroup as FiniteGroup
@@ -13,14 +14,11 @@ from symred.groups._group import as_group as as_group
 from symred.groups._group import finite_group as finite_group
 from symred.groups._group import locate as locate
 from symred.groups._group import with_axes as with_axes
-from symred.groups._parsing import Parsed as Parsed
+from symred.groups._homomorphism import true_images as true_images
 from symred.groups._parsing import parse as parse
 from symred.groups.matrix import Action as Action
 from symred.groups.matrix import are_unitary as are_unitary
-from symred.groups.matrix import checked_inverses as checked_inverses
-from symred.groups.matrix import is_slightly_off as is_slightly_off
-from symred.groups.matrix import polish as polish
-from symred.groups.matrix import reach as reach
+from symred.groups.matrix import polishing_radius as polishing_radius
 from symred.groups.permutation import Alphabet as Alphabet
 from symred.groups.permutation import Chain as Chain
 from symred.groups.permutation import ListedClasses as ListedClasses
@@ -29,7 +27,6 @@ from symred.groups.permutation import SchreierTree as SchreierTree
 from symred.groups.permutation import Word as Word
 from symred.groups.permutation import commute as commute
 from symred.groups.permutation import element_orders as element_orders
-from symred.groups.permutation import is_homomorphism as is_homomorphism
 from symred.groups.permutation import partitions as partitions
 from symred.groups.permutation import prime_powers as prime_powers
 from symred.groups.permutation import random_permutations as random_permutations

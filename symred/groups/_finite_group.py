@@ -16,7 +16,7 @@ from symred._core.signed_permutations import doubled, permutation_matrix, signed
 from symred._core.tolerances.generators import MEMBERSHIP_ERROR, POLISHED_PAIR_MARGIN
 from symred._output.progress import working
 from symred.groups._parsing import Parsed
-from symred.groups.matrix import Action, MatrixGroup, are_unitary, matrix_group, reach
+from symred.groups.matrix import Action, MatrixGroup, are_unitary, matrix_group, polishing_radius
 from symred.groups.permutation import (
     Chain,
     ClassFinder,
@@ -156,7 +156,7 @@ class FiniteGroup:
             return False
         allowed = MEMBERSHIP_ERROR
         if error := self.error + other.error:
-            allowed = max(allowed, POLISHED_PAIR_MARGIN * reach(mine, error))
+            allowed = max(allowed, POLISHED_PAIR_MARGIN * polishing_radius(mine, error))
         if any(largest_entry(a - b) > allowed for a, b in zip(mine, theirs, strict=True)):
             return False
         # Rounded generators can lie this near to those of another group.

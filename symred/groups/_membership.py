@@ -10,7 +10,7 @@ from symred._core.tolerances.generators import MEMBERSHIP_ERROR
 from symred.errors import InputError
 from symred.groups._finite_group import FiniteGroup
 from symred.groups._parsing import parse
-from symred.groups.matrix import reach
+from symred.groups.matrix import polishing_radius
 
 
 def element_coordinates(group: FiniteGroup, element: Any) -> Array:
@@ -32,7 +32,7 @@ def _matrix_coordinates(group: FiniteGroup, matrix: Matrix, error: float) -> Arr
     candidate = group.chain.coordinates(_base_images(group, matrix)[:, None])[:, 0]
     if candidate.min() < 0:
         return None
-    allowed = reach([matrix], max(error, group.error, MEMBERSHIP_ERROR))
+    allowed = polishing_radius([matrix], max(error, group.error, MEMBERSHIP_ERROR))
     return candidate if largest_entry(group.action.matrix(candidate) - matrix) <= allowed else None
 
 

@@ -23,13 +23,13 @@ class PointSymmetry:
     """A group of small orthogonal matrices, and how each generator permutes the points."""
 
     group: Group
-    moves: list[Array]
+    permutations: list[Array]
     #: The points about their centroid, shifted by their errors to be exactly symmetric.
     points: Array
 
     def on_displacements(self) -> list[sparse.csr_array]:
         """Return each generator's matrix on the displacements, which are listed point by point."""
-        pairs = zip(self.moves, self.group.generators, strict=True)
+        pairs = zip(self.permutations, self.group.generators, strict=True)
         return [
             sparse.kron(permutation_matrix(images), matrix, format="csr")
             for images, matrix in pairs

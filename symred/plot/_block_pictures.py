@@ -88,7 +88,9 @@ def blocks(
     ax = axes_or_new(ax, (4.4, 4.2))
     basis = dense(decomposition.basis)
     _shade(ax, adjoint(basis) @ (square_matrix(A, "A", layout.dimension) @ basis))
-    for component, span, size in zip(layout.components, layout.columns, layout.orders, strict=True):
+    for component, span, size in zip(
+        layout.components, layout.columns, layout.raw_sizes, strict=True
+    ):
         for start in range(span.start, span.stop, size):
             _outline(ax, start, size, component.label in marked)
     if len(layout.components) <= MOST_AXIS_LABELS:

@@ -1,8 +1,8 @@
 """Matrices for a group: constructions, the Reynolds operator, irreps and Serre's projectors.
 
 `_representation` is the public face of `_g_module`, which keeps the generators' matrices.
-`_homomorphism` checks those that a user gives, and `_constructions` forms sums, products and
-powers. `_reynolds` averages over the group, and `_orbit_means` does so for signed permutations.
+`_constructions` forms sums, products and powers. `_reynolds` averages over the group, and
+`_orbit_means` does so for signed permutations.
 
 On these, `irreducibles/` builds the irreps, and `projectors/` has Serre's p and p_αβ. `exact/`
 repeats the projectors in exact arithmetic. It imports sympy, so it is loaded only on demand.
@@ -15,10 +15,10 @@ from symred.representations._representation import Representation
 from symred.representations._representation import RepresentationLike as RepresentationLike
 from symred.representations._representation import derived as derived
 from symred.representations._representation import g_module as g_module
-from symred.representations._reynolds import HALVING_STEPS as HALVING_STEPS
+from symred.representations._reynolds import averaging_steps as averaging_steps
 from symred.representations.irreducibles import Irrep, irreps
 from symred.representations.irreducibles import unitary_irrep as unitary_irrep
-from symred.representations.projectors import Copies as Copies
+from symred.representations.projectors import IrrepCopies as IrrepCopies
 from symred.representations.projectors import exact_basis, projector
 from symred.representations.projectors import projection_costs as projection_costs
 

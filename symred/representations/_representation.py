@@ -13,9 +13,17 @@ from symred._core.linalg import dense, outward
 from symred._output.display import Displayed, Table, counted
 from symred.characters import character_table, irrep_counts
 from symred.errors import InputError
-from symred.groups import ConjugacyClass, FiniteGroup, Group, GroupLike, finite_group, locate, parse
+from symred.groups import (
+    ConjugacyClass,
+    FiniteGroup,
+    Group,
+    GroupLike,
+    finite_group,
+    locate,
+    parse,
+    true_images,
+)
 from symred.representations._g_module import Given, GModule
-from symred.representations._homomorphism import true_images
 
 
 class Representation(Displayed):

@@ -22,7 +22,7 @@ from symred._core.tolerances.projections import (
     INVARIANT_FORM_FLOOR,
 )
 from symred.errors import NumericalError
-from symred.groups import Action, SchreierTree
+from symred.groups import Action, Chain, SchreierTree
 
 #: Halving reaches working precision in about this many steps, whatever the group.
 HALVING_STEPS = 160
@@ -137,3 +137,8 @@ def _hermitian_matrix(values: Array, vectors: Array) -> Array:
     """Return the matrix with these eigenvalues and eigenvectors, with its zeros made exact."""
     matrix = vectors * values @ adjoint(vectors)
     return matrix * (np.abs(matrix) > COMPUTED_ZERO * np.abs(matrix).max())
+
+
+def averaging_steps(chain: Chain) -> int:
+    """Return about how many products with a matrix a mean over the group takes."""
+    return min(sum(chain.shape), HALVING_STEPS)

@@ -29,8 +29,8 @@ from symred.sdp.cvxpy import cvxpy_solver
 from symred.sdp.formats import form_of as form_of
 from symred.sdp.formats import read, write
 from symred.sdp.reductions import Arrow as Arrow
+from symred.sdp.reductions import ProblemSymmetry as ProblemSymmetry
 from symred.sdp.reductions import Reduction, arrow, find_symmetry, reduce
-from symred.sdp.reductions import Symmetry as Symmetry
 from symred.sdp.reductions import face_basis as face_basis
 from symred.sdp.reductions import restricted_to_face as restricted_to_face
 from symred.sdp.reductions import route_of as route_of

@@ -52,7 +52,7 @@ def data_rows(named: dict[str, Any], kinds: Any) -> tuple[Space, sparse.csr_arra
     """Return the space that the first value defines, and one row of entries for each value."""
     first_name, first = next(iter(named.items()))
     if kinds is not None:
-        kinds = [kinds] if isinstance(kinds, str) else members(kinds, "cones")
+        kinds = [kinds] if isinstance(kinds, str) else members(kinds, "cones", of="kinds of cone")
     listed = _is_listed(first, kinds)
     space = _space(list(first) if listed else [first], first_name, kinds, listed)
     rows, block, i, j, values = _all_entries(named, space, listed)

@@ -57,7 +57,7 @@ class Cone:
 
 @dataclass(frozen=True)
 class Batch:
-    """All the cones of one kind and size. `spots[k]` are the coordinates of `blocks[k]`.
+    """All the cones of one kind and size. `coordinates[k]` are those of `blocks[k]`.
 
     Free and nonnegative variables come as cones of size 1.
     """
@@ -65,7 +65,7 @@ class Batch:
     kind: str
     size: int
     blocks: Array
-    spots: Array
+    coordinates: Array
 
 
 class Space:
@@ -82,7 +82,7 @@ class Space:
         self.row_starts = np.concatenate([[0], np.cumsum(self.sizes)])
         self.dimension = int(self.starts[-1])
         #: The number of rows of that matrix.
-        self.order = int(self.row_starts[-1])
+        self.row_count = int(self.row_starts[-1])
 
     def index(self, block: Array | int, i: Array, j: Array) -> Array:
         """Return the coordinates of entries. In a vector, i and j are equal."""
@@ -97,6 +97,12 @@ class Space:
         # The column is the largest j with j (j + 1) / 2 ≤ local.
         j = np.where(is_psd, ((np.sqrt(8.0 * local + 1) - 1) / 2).astype(np.int64), local)
         return block, np.where(is_psd, local - triangular(j), j), j
+
+    def whole_entry(self, index: Array) -> tuple[Array, Array]:
+        """Return the row and the column of coordinates in the whole block-diagonal matrix."""
+        block, i, j = self.entry(index)
+        starts = self.row_starts[block]
+        return i + starts, j + starts
 
     @property
     def full_starts(self) -> Array:
@@ -116,7 +122,7 @@ class Space:
         _, i, j = self.entry(index)
         return np.where(i == j, 1.0, ROOT2)
 
-    def spots(self, *kinds: str) -> Array:
+    def coordinates(self, *kinds: str) -> Array:
         """Return the coordinates of all the blocks of some kinds."""
         chosen = np.isin(self.kinds, kinds)
         return ranges(self.starts[:-1][chosen], self.lengths[chosen])
@@ -139,19 +145,19 @@ class Space:
             chosen = np.flatnonzero(self.kinds == kind)
             if kind in (FREE, NONNEGATIVE) and len(chosen):
                 blocks = np.repeat(chosen, self.sizes[chosen])
-                batches.append(Batch(kind, 1, blocks, self.spots(kind)[:, None]))
+                batches.append(Batch(kind, 1, blocks, self.coordinates(kind)[:, None]))
                 continue
             for size in np.unique(self.sizes[chosen]).tolist():
                 blocks = chosen[self.sizes[chosen] == size]
-                spots = self.starts[blocks][:, None] + np.arange(self.lengths[blocks[0]])
-                batches.append(Batch(kind, size, blocks, spots))
+                coordinates = self.starts[blocks][:, None] + np.arange(self.lengths[blocks[0]])
+                batches.append(Batch(kind, size, blocks, coordinates))
         return batches
 
     def blocks(self, point: Array) -> list[Array]:
         """Return a point as one matrix or vector for each block."""
         parts = np.split(point.copy(), self.starts[1:-1]) if self.cones else []
         for batch in (b for b in self.batches if b.kind == PSD):
-            matrices = unpacked(point[batch.spots], batch.size)
+            matrices = unpacked(point[batch.coordinates], batch.size)
             for block, matrix in zip(batch.blocks.tolist(), matrices, strict=True):
                 parts[block] = matrix
         return parts
@@ -163,7 +169,7 @@ class Space:
     def _violations(self, point: Array, dual: bool) -> Iterator[float]:
         yield 0.0
         for batch in self.batches:
-            values = point[batch.spots]
+            values = point[batch.coordinates]
             if batch.kind == FREE:
                 yield np.abs(values).max() if dual else 0.0
             elif batch.kind == PSD:
@@ -173,7 +179,7 @@ class Space:
                 except np.linalg.LinAlgError:
                     yield -np.linalg.eigvalsh(matrices).min()
             else:
-                values = turned(values) if batch.kind == ROTATED else values
+                values = unrotated(values) if batch.kind == ROTATED else values
                 yield (np.linalg.norm(values[:, 1:], axis=1) - values[:, 0]).max()
 
     def ranks(self) -> list[int]:
@@ -233,7 +239,7 @@ def unpacked(coordinates: Array, n: int) -> Array:
     return (coordinates / weights).take(index, axis=-1)
 
 
-def turned(vectors: Array) -> Array:
+def unrotated(vectors: Array) -> Array:
     """Reflect rotated second-order cones onto plain ones, or back, along the last axis."""
     result = vectors.copy()
     result[..., 0] = (vectors[..., 0] + vectors[..., 1]) / ROOT2
@@ -241,10 +247,10 @@ def turned(vectors: Array) -> Array:
     return result
 
 
-def turned_entries(
+def unrotated_entries(
     space: Space, rows: Array, index: Array, values: Array
 ) -> tuple[Array, Array, Array]:
-    """Apply `turned` to the nonzeros of sparse points. Duplicates in the result add up."""
+    """Apply `unrotated` to the nonzeros of sparse points. Duplicates in the result add up."""
     block, i, _ = space.entry(index)
     mixed = (space.kinds == ROTATED)[block] & (i < 2)
     first = (index - i)[mixed]

@@ -22,7 +22,7 @@ from symred._core.superlu import symmetric_lu
 from symred._core.tolerances.penalties import DATA_ROUNDING, LARGEST_NOISE
 from symred._core.tolerances.problems import (
     CONFLICT_MARGIN,
-    DEPENDENT,
+    DEPENDENT_ROW_DISTANCE,
     INDEPENDENT_GRAM_PIVOT,
     LONE_ENTRY_SIZE,
     NEGLIGIBLE_RELATION_WEIGHT,
@@ -96,7 +96,7 @@ class _Terms(NamedTuple):
         return cls(implied, implied, np.ones(len(implied)))
 
 
-def row_basis(matrix: sparse.csr_array, tol: float = DEPENDENT) -> RowBasis:
+def row_basis(matrix: sparse.csr_array, tol: float = DEPENDENT_ROW_DISTANCE) -> RowBasis:
     """Find independent rows that span all. A linked set too large to examine is kept whole."""
     m = matrix.shape[0]
     norms = row_norms(matrix)
@@ -142,10 +142,12 @@ def distinct_rows(matrix: sparse.csr_array, right: Array) -> Array:
     unit, _ = used_columns(scaled_rows(matrix, 1 / norms))
     right = right / norms
     among = np.flatnonzero((np.diff(unit.indptr) > 0) | (right != 0))
-    copies, originals, signs = _copies(unit, among, DEPENDENT)
-    is_equal = np.abs(right[copies] - signs * right[originals]) <= DEPENDENT * np.abs(right[copies])
+    copies, originals, signs = _copies(unit, among, DEPENDENT_ROW_DISTANCE)
+    is_equal = np.abs(right[copies] - signs * right[originals]) <= DEPENDENT_ROW_DISTANCE * np.abs(
+        right[copies]
+    )
     difference = unit[copies] - scaled_rows(unit[originals], signs)
-    is_equal &= (abs(difference) > DEPENDENT * abs(unit[copies])).sum(axis=1) == 0
+    is_equal &= (abs(difference) > DEPENDENT_ROW_DISTANCE * abs(unit[copies])).sum(axis=1) == 0
     return np.setdiff1d(among, copies[is_equal])
 
 

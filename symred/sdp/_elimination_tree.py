@@ -45,14 +45,14 @@ def minimum_degree(pattern: sparse.csr_array) -> Array:
 class Forest:
     """The cliques of an elimination, with the vertices numbered as in the pattern.
 
-    A node has its `own` vertices and a separator, which lies in its parent's clique. Its `members`
+    A node has its own `vertices` and a separator, which lies in its parent's clique. Its `members`
     are its vertices' weights, plus one for each entry of each child's separator.
     """
 
     def __init__(
         self, pattern: sparse.csr_array, order: Array, weights: Array | None = None
     ) -> None:
-        self.own: list[list[int]] = []
+        self.vertices: list[list[int]] = []
         self.separators: list[Array] = []
         self.children: list[set[int]] = []
         self.parents: list[int] = []
@@ -81,7 +81,7 @@ class Forest:
             else:
                 node, separator = self._clique(children, separator)
                 seen[separator] = node
-            self.own[node].append(vertex)
+            self.vertices[node].append(vertex)
             self.separators[node] = separator
             self.members[node] += 0.0 if weights is None else weights[vertex]
             for child in children:
@@ -103,15 +103,15 @@ class Forest:
         return self._new(), separator
 
     def _new(self) -> int:
-        self.own.append([])
+        self.vertices.append([])
         self.separators.append(np.zeros(0))
         self.children.append(set())
         self.parents.append(-1)
         self.members.append(0.0)
-        return len(self.own) - 1
+        return len(self.vertices) - 1
 
     def _roots(self) -> list[int]:
-        return [k for k, up in enumerate(self.parents) if up < 0 and self.own[k]]
+        return [k for k, up in enumerate(self.parents) if up < 0 and self.vertices[k]]
 
     def _adopt(self, parent: int, child: int) -> None:
         self.children[parent].add(child)
@@ -125,7 +125,7 @@ class Forest:
     def _shape(self, node: int) -> tuple[int, int, float]:
         """Return the arguments of a `Cost` for a node."""
         return (
-            len(self.own[node]),
+            len(self.vertices[node]),
             len(self.separators[node]),
             self.members[node] + self._links(node),
         )
@@ -139,10 +139,10 @@ class Forest:
         """Give a node the vertices and the children of another, which is left empty."""
         if self.parents[other] >= 0:
             self.children[self.parents[other]].remove(other)
-        self.own[node] += self.own[other]
+        self.vertices[node] += self.vertices[other]
         for k in self.children[other]:
             self._adopt(node, k)
-        self.own[other] = []
+        self.vertices[other] = []
         self.parents[other] = -1
 
     def merge(self, cost: Cost) -> float:
@@ -166,17 +166,20 @@ class Forest:
                 self.members[parent] += self.members[child] - self._links(child)
                 self._absorb(parent, child)
                 changed = True
-        return sum(cost(*self._shape(k)) for k, own in enumerate(self.own) if own)
+        return sum(cost(*self._shape(k)) for k, own in enumerate(self.vertices) if own)
 
     def merge_siblings(self, cost: Cost) -> None:
         """Merge roots, and children of one parent, for a cost that ignores the members."""
         roots = set(self._roots())
-        for family in [roots, *(below for k, below in enumerate(self.children) if self.own[k])]:
-            first, *others = sorted(family, key=lambda k: len(self.own[k])) or [0]
+        for family in [
+            roots,
+            *(below for k, below in enumerate(self.children) if self.vertices[k]),
+        ]:
+            first, *others = sorted(family, key=lambda k: len(self.vertices[k])) or [0]
             for other in others:
                 rows = self.separators[first]
                 rows = np.union1d(rows, self.separators[other]) if family is not roots else rows
-                joined = cost(len(self.own[first]) + len(self.own[other]), len(rows), 0)
+                joined = cost(len(self.vertices[first]) + len(self.vertices[other]), len(rows), 0)
                 if joined < cost(*self._shape(first)) + cost(*self._shape(other)):
                     self.separators[first] = rows
                     self._absorb(first, other)

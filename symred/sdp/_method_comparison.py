@@ -15,13 +15,20 @@ from symred.sdp._cones import tally
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._problem import Problem, conic_form
 from symred.sdp._solve import solved
-from symred.sdp.reductions import METHODS, reduce, require_used_rows, route_of, solve_seconds
+from symred.sdp.reductions import (
+    METHODS,
+    Method,
+    reduce,
+    require_used_rows,
+    route_of,
+    solve_seconds,
+)
 from symred.sdp.solver import Settings
 
 #: Up to this many distinct ranks keep a row of the table on one line.
 COMPARED_RANKS_SHOWN = 5
 #: The rows of the table: no reduction first, then each method alone, and last their combination.
-_DISPLAY_ORDER = (
+_DISPLAY_ORDER: tuple[Method, ...] = (
     "none",
     "group",
     "algebra",
@@ -117,7 +124,7 @@ def compare(
     problem: Problem,
     group: RepresentationLike | None = None,
     *,
-    methods: Iterable[str] | None = None,
+    methods: Iterable[Method] | None = None,
     time_limit: float | None = 10.0,
     seed: int = 0,
 ) -> MethodComparison:
@@ -164,8 +171,8 @@ def compare(
     require_used_rows(form)
     chosen = list(_DISPLAY_ORDER)
     if methods is not None:
-        chosen = [one_of(m, "methods", METHODS) for m in members(methods, "methods")]
-    results = {}
+        chosen = [one_of(m, "methods", METHODS) for m in members(methods, "methods", of="names")]
+    results: dict[str, MethodResult] = {}
     for method in chosen:
         given = group if method in ("group", "auto") else None
         try:
@@ -176,7 +183,7 @@ def compare(
 
 
 def _result(
-    problem: ConicForm, method: str, group: Any, limit: float | None, seed: int
+    problem: ConicForm, method: Method, group: Any, limit: float | None, seed: int
 ) -> MethodResult:
     start = time.perf_counter()
     route = route_of(reduce(Problem(problem), method=method, group=group, seed=seed))

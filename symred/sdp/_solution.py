@@ -193,11 +193,11 @@ def _is_ray_term_by_term(problem: ConicForm, ray: Triple) -> bool:
     coefficient needs. Those in conditions that fail are dropped, and the rest must still gain.
     """
     space, A = problem.space, problem.A
-    linear = space.spots(FREE, NONNEGATIVE)
+    linear = space.coordinates(FREE, NONNEGATIVE)
     if ray.claim == Y_RAY:
         conditions = A[:, linear].T.tocsr()
         entries, gains = ray.y, problem.b
-        is_equation = np.isin(linear, space.spots(FREE))
+        is_equation = np.isin(linear, space.coordinates(FREE))
     else:
         is_linear_row = np.diff(A[:, linear].indptr) == np.diff(A.indptr)
         conditions = A[np.flatnonzero(is_linear_row)]

@@ -13,12 +13,17 @@ from symred.representations import RepresentationLike
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._problem import Problem, conic_form
 from symred.sdp._solution import UNSETTLED_STATUSES, Solution, objective_error
-from symred.sdp.reductions import Reduction, Route, find_route, require_used_rows, solve_seconds
+from symred.sdp.reductions import (
+    FALLBACK_SECONDS,
+    Method,
+    Reduction,
+    Route,
+    find_route,
+    require_used_rows,
+    solve_seconds,
+)
 from symred.sdp.solver import DEFAULT_MAX_ITERATIONS, Direction, Settings, interior_point
 
-#: With a usable answer in hand, a few more digits are not worth a long wait. So "auto" tries a
-#: milder route only if that is estimated to take at most this long.
-FALLBACK_SECONDS = 30.0
 #: A second run aims this many times below what would just do, since a run may end barely within
 #: its tolerance.
 SECOND_RUN_MARGIN = 2
@@ -27,7 +32,7 @@ SECOND_RUN_MARGIN = 2
 def solve(
     problem: Problem,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     group: RepresentationLike | None = None,
     keep_cones: bool = False,
     tol: float | None = None,
@@ -93,7 +98,7 @@ def solve(
 
 
 def solve_with(
-    problem: ConicForm, settings: Settings, method: str, group: Any, keep_cones: bool, seed: int
+    problem: ConicForm, settings: Settings, method: Method, group: Any, keep_cones: bool, seed: int
 ) -> Solution:
     """Do the work of `solve`."""
     require_used_rows(problem)

@@ -54,7 +54,7 @@ def unsymmetric_pair(
     is_wrong = pairs.gap > MIRROR_ERROR * pairs.size
     if not is_wrong.any():
         return None
-    first_row = matrix * space.order + space.row_starts[block]
+    first_row = matrix * space.row_count + space.row_starts[block]
     rows = _Rows(first_row + i, first_row + j, values, pairs.entry)
     is_wrong &= pairs.gap > rows.allowed_gap()
 

@@ -6,7 +6,7 @@
 #: for the few operations in which a user computed them.
 EXACT_ENTRY_ERROR = 1e-14
 #: Matrices count as unitary within this; it leaves room for a few hundred products.
-UNITARY = 1e-12
+UNITARITY_ERROR = 1e-12
 #: Entries that need more significant digits than this are exact. Rounding them would change them
 #: by little more than floating point does.
 MOST_ROUNDED_DIGITS = 13

@@ -25,7 +25,7 @@ RAY_GAIN_KEPT = 0.5
 
 #: A row this near to the span of others is implied by them. That is well above the rounding errors
 #: of the elimination, and well below the solver's accuracy.
-DEPENDENT = 1e-10
+DEPENDENT_ROW_DISTANCE = 1e-10
 #: An entry alone in its column keeps its row at least that far from the span of the others. Past
 #: this size the row is independent by a wide margin.
 LONE_ENTRY_SIZE = 1e-4

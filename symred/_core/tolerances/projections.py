@@ -1,6 +1,6 @@
 """Tolerances for representations: their images, means, irreps and projectors."""
 
-# The images of the generators: `representations/_homomorphism.py`
+# The images of the generators: `groups/_homomorphism.py`
 
 #: Exact images may miss a relation by this much: each of its letters adds a rounding error.
 RELATION_ERROR = 1e-9

@@ -14,6 +14,7 @@ import numpy as np
 from symred._core import limits
 from symred._core.aliases import Array, Rng
 from symred._core.linalg import gaussian, spectral_norm
+from symred._core.randomness import random_integers
 from symred._core.real_forms import WIDTHS
 from symred._core.tolerances.blocks import REPEATS_ERROR
 from symred._core.tolerances.precision import DEFAULT_TOL
@@ -29,7 +30,7 @@ from symred.decomposition.by_group._labelling import (
 from symred.decomposition.by_group._orbital_basis import FirstCopy, OrbitalBasis
 from symred.decomposition.by_group._orbital_characters import weighted_traces, word_characters
 from symred.decomposition.by_group._suborbits import PointAction, Suborbits
-from symred.decomposition.numeric import Piece, find_pieces
+from symred.decomposition.numeric import SimpleComponent, simple_components
 from symred.errors import InputError, NumericalError
 from symred.groups import commute
 from symred.representations import GModule
@@ -45,8 +46,6 @@ QUOTIENT_MATRICES = 2
 SOURCE_ORBIT_GROWTH = 4
 #: Rows of invariant matrices are formed about this many entries at a time, to bound the memory.
 QUOTIENT_CHUNK_ENTRIES = 2**21
-#: The basis is built later, from a seed below this. The range fits numpy's signed integers.
-ORBITAL_SEED_RANGE = 2**62
 
 _WAY_OUT = 'use method="serre" for a small group'
 
@@ -152,13 +151,13 @@ class _ComponentSearch:
         chunks = np.array_split(within, 1 + len(within) * self.action.n // QUOTIENT_CHUNK_ENTRIES)
         return [chunk for chunk in chunks if len(chunk)]
 
-    def _split(self, quotients: list[Array]) -> list[Piece]:
+    def _split(self, quotients: list[Array]) -> list[SimpleComponent]:
         """Run the numeric route on the quotient matrices of all the sources together."""
         norm = max(spectral_norm(matrix) for matrices in quotients for matrix in matrices)
         scaled = [list(matrices / norm) for matrices in quotients]
-        return find_pieces(scaled, self.is_complex, DEFAULT_TOL, self.rng).pieces
+        return simple_components(scaled, self.is_complex, DEFAULT_TOL, self.rng).components
 
-    def _layout(self, pieces: list[Piece], copies: list[FirstCopy]) -> Layout | None:
+    def _layout(self, pieces: list[SimpleComponent], copies: list[FirstCopy]) -> Layout | None:
         """Work out each block's repeats in the whole space. None means that one is not whole.
 
         In one orbit, a component has as many dimensions as its projector's trace there. That is the
@@ -166,7 +165,7 @@ class _ComponentSearch:
         """
         traces = np.array([copy.projector_trace for copy in copies])
         widths = np.array([1 if self.is_complex else WIDTHS[piece.kind] for piece in pieces])
-        copies_in_source = [piece.members[0][1].shape[1] for piece in pieces]
+        copies_in_source = [piece.occurrences[0][1].shape[1] for piece in pieces]
         computed = traces / widths / copies_in_source
         repeats = np.round(computed).astype(int)
         if np.abs(computed - repeats).max() > REPEATS_ERROR or repeats.min() < 1:
@@ -188,9 +187,9 @@ def _quotient_rows(source: Suborbits, chunk: Array, orbit: Suborbits, root_rows:
     return sums.reshape(QUOTIENT_MATRICES, len(chunk), -1) * weights[:, None]
 
 
-def _first_copy(piece: Piece, sources: list[Suborbits]) -> FirstCopy:
+def _first_copy(piece: SimpleComponent, sources: list[Suborbits]) -> FirstCopy:
     """Keep one copy of a block, and the projection of its source's root onto all the copies."""
-    k, columns = piece.members[0]
+    k, columns = piece.occurrences[0]
     span = columns.reshape(len(columns), -1)
     return FirstCopy(sources[k], columns[:, 0], span @ span[sources[k].root_index].conj())
 
@@ -211,7 +210,7 @@ def _labelled_basis(
         Layout(list(labelled.values()), layout.is_complex),
         [copies[k] for k in labelled],
         rep,
-        seed=int(rng.integers(ORBITAL_SEED_RANGE)),
+        seed=int(random_integers(rng)),
     )
 
 

@@ -14,7 +14,7 @@ from symred._core.connectivity import orbits
 from symred.characters import CharacterTable, table_of
 from symred.decomposition.by_group._labelling import table_for_labels
 from symred.decomposition.by_group._serre import Multiplicities, irrep_multiplicities
-from symred.representations import HALVING_STEPS, GModule, projection_costs
+from symred.representations import GModule, averaging_steps, projection_costs
 
 # Seconds for each unit of work
 
@@ -152,7 +152,7 @@ def _commutant_seconds(rep: GModule) -> float:
     if rep.signed is not None:
         averaging = COMMUTANT_SIGNED_PASSES * ROUTE_READ_SECONDS * n**2
     else:
-        steps = min(sum(rep.group.chain.shape), HALVING_STEPS)
+        steps = averaging_steps(rep.group.chain)
         if isinstance(rep.matrices[0], np.ndarray):
             per_product = ROUTE_MULTIPLY_SECONDS * n**3
         else:

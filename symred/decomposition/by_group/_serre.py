@@ -19,7 +19,7 @@ from symred.decomposition._basis import Basis
 from symred.decomposition._basis_placements import Placement, placed
 from symred.decomposition._component import Layout
 from symred.decomposition.by_group._labelling import predicted_components
-from symred.representations import Copies, GModule, unitary_irrep
+from symred.representations import GModule, IrrepCopies, unitary_irrep
 
 
 class Multiplicities(NamedTuple):
@@ -57,7 +57,7 @@ def _projected_basis(
         "the basis has {} entries",
         "components and blocks() of sparse matrices do not need it",
     )
-    finders = [Copies(action) for _, action in rep.orbit_types]
+    finders = [IrrepCopies(action) for _, action in rep.orbit_types]
     placements: list[Placement] = []
     for k, row in enumerate(progress(table_rows, "Projecting onto irreps")):
         counts = multiplicities.by_orbit_type[:, row]
@@ -66,7 +66,7 @@ def _projected_basis(
 
 
 def _component_placements(
-    rep: GModule, finders: list[Copies], table_row: int, counts: Array, layout: Layout, k: int
+    rep: GModule, finders: list[IrrepCopies], table_row: int, counts: Array, layout: Layout, k: int
 ) -> Iterator[Placement]:
     """Yield component k's columns in each orbit type t, which has `counts[t]` copies of it."""
     irrep = unitary_irrep(rep.group, table_row)

@@ -14,7 +14,7 @@ from symred._core.tolerances.blocks import ZERO_BLOCK_SHARE
 from symred._output.progress import progress, working
 from symred.decomposition._block_form import BlockForm
 from symred.decomposition.comparison._folded_matrices import FoldedMatrix, folded_families
-from symred.decomposition.numeric import Piece, Pieces, find_pieces
+from symred.decomposition.numeric import SimpleComponent, SimpleComponents, simple_components
 from symred.representations import GModule
 
 
@@ -47,18 +47,21 @@ class Analysis(NamedTuple):
 
     def split(
         self, family: Sequence[FoldedMatrix], among: Sequence[int], executor: Executor | None = None
-    ) -> Pieces:
+    ) -> SimpleComponents:
         """Decompose some of the group's blocks of a family. They become sources 0, 1, ..."""
         layout = self.group.layout
         sources = [
-            [matrix.blocks[k] for matrix in family] or [np.zeros((layout.orders[k],) * 2)]
+            [matrix.blocks[k] for matrix in family] or [np.zeros((layout.raw_sizes[k],) * 2)]
             for k in among
         ]
         rng = stream("pieces", self.seed)
-        return find_pieces(sources, layout.is_complex, self.tol, rng, executor)
+        return simple_components(sources, layout.is_complex, self.tol, rng, executor)
 
     def unpredicted(
-        self, pieces: Sequence[Piece], among: Sequence[int], family: Sequence[FoldedMatrix]
+        self,
+        pieces: Sequence[SimpleComponent],
+        among: Sequence[int],
+        family: Sequence[FoldedMatrix],
     ) -> list[LinkedBlocks]:
         """Return the linked blocks that a `split` did not leave as the group predicts them."""
         return [
@@ -69,7 +72,7 @@ class Analysis(NamedTuple):
             or not self._is_predicted(linked.blocks[0], pieces[linked.pieces[0]], family)
         ]
 
-    def _is_predicted(self, k: int, piece: Piece, family: Sequence[FoldedMatrix]) -> bool:
+    def _is_predicted(self, k: int, piece: SimpleComponent, family: Sequence[FoldedMatrix]) -> bool:
         """Tell whether the only piece of block k has the size and the kind of that block."""
         component = self.group.layout.components[k]
         if piece.size != component.size:
@@ -96,7 +99,7 @@ class Analysis(NamedTuple):
 
     def _part_count(self, family: Sequence[FoldedMatrix], k: int) -> int:
         """Count the irreducible blocks in block k of a family, with their copies."""
-        return sum(piece.copies()[0] for piece in self.split(family, [k]).pieces)
+        return sum(piece.repeats_by_summand()[0] for piece in self.split(family, [k]).components)
 
 
 def checked_analysis(
@@ -107,10 +110,12 @@ def checked_analysis(
     return Analysis(rep, group, folded["matrices"], folded["absent"], group.tol, seed)
 
 
-def _linked_blocks(pieces: Sequence[Piece], among: Sequence[int]) -> list[LinkedBlocks]:
+def _linked_blocks(pieces: Sequence[SimpleComponent], among: Sequence[int]) -> list[LinkedBlocks]:
     """Return the connected components of the graph that joins each block to its pieces."""
     first_piece = len(among)
-    edges = [(s, first_piece + p) for p, piece in enumerate(pieces) for s in piece.copies()]
+    edges = [
+        (s, first_piece + p) for p, piece in enumerate(pieces) for s in piece.repeats_by_summand()
+    ]
     count, labels = connected(first_piece + len(pieces), *np.array(edges).T)
     linked = [LinkedBlocks([], []) for _ in range(count)]
     for k, label in zip(among, labels[:first_piece].tolist(), strict=True):

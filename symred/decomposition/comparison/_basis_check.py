@@ -18,7 +18,7 @@ from symred._core.tolerances.blocks import (
 )
 from symred._output.display import Displayed, Table, Tabular, counted
 from symred.decomposition.comparison._analysis import Analysis
-from symred.decomposition.numeric import find_pieces
+from symred.decomposition.numeric import simple_components
 from symred.errors import InputError
 
 #: A block lists at most this many of its columns, so that the table stays narrow enough to read.
@@ -171,8 +171,8 @@ class _UserBasis:
         restricted = [adjoint(span) @ (matrix @ span) for matrix in self.matrices]
         is_complex = self.group.layout.is_complex or np.iscomplexobj(self.vectors)
         sizes = []
-        for piece in find_pieces([restricted], is_complex, self.tol, self.rng).pieces:
-            for _, copies in piece.members:
+        for piece in simple_components([restricted], is_complex, self.tol, self.rng).components:
+            for _, copies in piece.occurrences:
                 _, repeats, size = copies.shape
                 sizes += [size] * repeats
         return tuple(sorted(sizes, reverse=True))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from symred.decomposition._component import Component
-from symred.decomposition.numeric import Piece
+from symred.decomposition.numeric import SimpleComponent
 
 #: A cell of the report lists at most this many sizes, and this many other blocks, so that the table
 #: stays narrow enough to read.
@@ -14,13 +14,16 @@ class BlockContents:
     """The numeric components in each of the group's blocks. Component p comes from `pieces[p]`."""
 
     def __init__(
-        self, group: Sequence[Component], numeric: Sequence[Component], pieces: Sequence[Piece]
+        self,
+        group: Sequence[Component],
+        numeric: Sequence[Component],
+        pieces: Sequence[SimpleComponent],
     ) -> None:
         self._group = group
         #: For each of the group's blocks, the number of copies of each numeric component in it.
         self._contents: list[dict[Component, int]] = [{} for _ in group]
         for component, piece in zip(numeric, pieces, strict=True):
-            for k, count in piece.copies().items():
+            for k, count in piece.repeats_by_summand().items():
                 self._contents[k][component] = count
 
     def sizes(self, k: int) -> str:

@@ -57,12 +57,14 @@ class Causes:
         analysis = self.analysis
         family = [*analysis.family, *analysis.absent.values()]
         found = analysis.split(family, blocks, self.executor)
-        return not analysis.unpredicted(found.pieces, blocks, family)
+        return not analysis.unpredicted(found.components, blocks, family)
 
     def _structure(self, family: Sequence[FoldedMatrix], blocks: Sequence[int]) -> Counter[Any]:
         """Count the pieces in some blocks of a family by their size, their kind and their place."""
         found = self.analysis.split(family, blocks, self.executor)
-        return Counter((p.size, p.kind, frozenset(p.copies().items())) for p in found.pieces)
+        return Counter(
+            (p.size, p.kind, frozenset(p.repeats_by_summand().items())) for p in found.components
+        )
 
     @cached_property
     def _with_same_zeros(self) -> list[FoldedMatrix]:

@@ -14,7 +14,7 @@ from symred.decomposition._component import Component, Layout
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition.comparison._analysis import Analysis
 from symred.decomposition.numeric import (
-    Piece,
+    SimpleComponent,
     basis_of,
     layout_of,
     measured_misfit,
@@ -26,7 +26,7 @@ class NumericStep(NamedTuple):
     """The finest decomposition. Its component p comes from `pieces[p]` of the group's blocks."""
 
     decomposition: Decomposition
-    pieces: list[Piece]
+    pieces: list[SimpleComponent]
     #: The analysis at the tolerance that the search needed.
     analysis: Analysis
 
@@ -44,7 +44,9 @@ def _attempt(
     group, family = analysis.group, analysis.family
     search = analysis._replace(tol=search_tol)
     found = search.split(family, analysis.all_blocks, executor)
-    pieces = sorted(found.pieces, key=lambda p: (sorted(p.copies()), -p.size, p.kind))
+    pieces = sorted(
+        found.components, key=lambda p: (sorted(p.repeats_by_summand()), -p.size, p.kind)
+    )
     basis = _refined_basis(group.basis, pieces)
     bound = found.dropped + max(folded.error for folded in family)
     dropped = measured_misfit(basis, [folded.matrix for folded in family], bound, group.tol)
@@ -54,31 +56,31 @@ def _attempt(
     return NumericStep(decomposition, pieces, search), dropped
 
 
-def _refined_basis(coarse: Basis, pieces: list[Piece]) -> Basis:
+def _refined_basis(coarse: Basis, pieces: list[SimpleComponent]) -> Basis:
     """Return the basis in which every copy of the coarse blocks falls into its pieces."""
     layout = coarse.layout
     copies = [
         np.arange(span.start, span.stop).reshape(-1, size)
-        for span, size in zip(layout.columns, layout.orders, strict=True)
+        for span, size in zip(layout.columns, layout.raw_sizes, strict=True)
     ]
     fine = layout_of(pieces, copies, _labels(pieces, layout.components), layout.is_complex)
     return Basis(fine, partial(_refined_matrix, coarse, fine, pieces, copies))
 
 
 def _refined_matrix(
-    coarse: Basis, fine: Layout, pieces: list[Piece], copies: list[Array]
+    coarse: Basis, fine: Layout, pieces: list[SimpleComponent], copies: list[Array]
 ) -> Matrix:
     is_sparse = not isinstance(coarse.matrix, np.ndarray)
     return coarse.matrix @ basis_of(fine, pieces, copies, is_sparse)
 
 
-def _labels(pieces: Sequence[Piece], components: Sequence[Component]) -> list[str]:
+def _labels(pieces: Sequence[SimpleComponent], components: Sequence[Component]) -> list[str]:
     """Label pieces after their blocks: T2 if whole, T2.1 and T2.2 if split, T1=T2.1 if shared."""
-    totals = Counter(k for piece in pieces for k in piece.copies())
+    totals = Counter(k for piece in pieces for k in piece.repeats_by_summand())
     seen = Counter[int]()
     labels = []
     for piece in pieces:
-        blocks = sorted(piece.copies())
+        blocks = sorted(piece.repeats_by_summand())
         seen.update(blocks)
         parts = (components[k].label + (f".{seen[k]}" if totals[k] > 1 else "") for k in blocks)
         labels.append("=".join(parts))

@@ -11,13 +11,13 @@ from scipy import sparse
 from symred._core.aliases import Array, MatricesLike, Matrix
 from symred._core.entry_scales import Resolution
 from symred._core.inputs import named_matrices, tolerance
-from symred._core.randomness import labelling_stream
+from symred._core.randomness import labelling_stream, random_integers
 from symred._output.progress import working
 from symred.decomposition.detection._automorphism_search import (
     SymmetrySearch,
     signed_permutation_group,
 )
-from symred.decomposition.detection._row_hashes import HASH_DRAW_RANGE, RowHashes
+from symred.decomposition.detection._row_hashes import RowHashes
 from symred.decomposition.detection._signed_entries import SignedEntries
 from symred.decomposition.detection._signed_graph import SignedGraph
 from symred.errors import InputError
@@ -156,7 +156,7 @@ def _codes(part: Array, places: Array, resolution: Resolution) -> tuple[Array, A
     starts = np.flatnonzero(np.diff(part, prepend=-1, append=-1))
     for span in map(slice, starts, starts[1:]):
         labels = resolution.classes(span)
-        codes[span] *= np.r_[0, rng.integers(HASH_DRAW_RANGE, size=labels.max())][labels]
+        codes[span] *= np.r_[0, random_integers(rng, labels.max())][labels]
     distinct, which = np.unique(places, return_inverse=True)
     sums = np.zeros(len(distinct), dtype=np.int64)
     np.add.at(sums, which, codes)

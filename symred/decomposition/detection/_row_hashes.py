@@ -10,10 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symred._core.aliases import Array
-from symred._core.randomness import stream
-
-#: Random integers are drawn below this. Twice one of them, plus one, still fits in an int64.
-HASH_DRAW_RANGE = 2**62
+from symred._core.randomness import random_integers, stream
 
 
 class Links(NamedTuple):
@@ -51,7 +48,7 @@ class RowHashes:
 
     def random_factors(self, count: int) -> Array:
         """Draw codes or multipliers. They are not divisible by 2, so products lose no bits."""
-        return 2 * self._rng.integers(HASH_DRAW_RANGE, size=count) + 1
+        return 2 * random_integers(self._rng, count) + 1
 
     def add_even(self, rows: Array, terms: Array) -> None:
         np.add.at(self.even, rows, terms)

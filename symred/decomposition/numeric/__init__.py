@@ -34,20 +34,24 @@ from symred.decomposition.numeric._block_diagonalize import (
     numeric_route,
     within_tolerance,
 )
-from symred.decomposition.numeric._direct_sums import Piece, Pieces, find_pieces
+from symred.decomposition.numeric._direct_sums import (
+    SimpleComponent,
+    SimpleComponents,
+    simple_components,
+)
 from symred.decomposition.numeric._numeric_basis import basis_of, layout_of
 from symred.decomposition.numeric._spectral_compression import compression
 
 __all__ = [
-    "Piece",
-    "Pieces",
+    "SimpleComponent",
+    "SimpleComponents",
     "basis_of",
     "block_diagonalize",
     "compression",
-    "find_pieces",
     "layout_of",
     "measured_misfit",
     "normalised",
     "numeric_route",
+    "simple_components",
     "within_tolerance",
 ]

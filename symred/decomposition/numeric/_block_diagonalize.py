@@ -15,7 +15,7 @@ from symred._core.tolerances.couplings import TOLERANCE_SHARES
 from symred._output.progress import working
 from symred.decomposition._basis import Basis
 from symred.decomposition._decomposition import Decomposition
-from symred.decomposition.numeric._direct_sums import find_pieces
+from symred.decomposition.numeric._direct_sums import simple_components
 from symred.decomposition.numeric._numeric_basis import numbered_basis
 from symred.decomposition.numeric._spectral_compression import compress_graded_blocks
 from symred.errors import InputError, NumericalError
@@ -97,8 +97,8 @@ def numeric_route(matrices: list[Matrix], is_complex: bool, tol: float, rng: Rng
     sparse_input = not any(isinstance(matrix, np.ndarray) for matrix in matrices)
 
     def attempt(working_tol: float) -> tuple[tuple[Basis, float], float]:
-        found = find_pieces([part.matrices for part in types], is_complex, working_tol, rng)
-        basis = numbered_basis(found.pieces, types, is_complex, sparse_input)
+        found = simple_components([part.matrices for part in types], is_complex, working_tol, rng)
+        basis = numbered_basis(found.components, types, is_complex, sparse_input)
         return (basis, found.kept), measured_misfit(basis, scaled, found.dropped, tol)
 
     (basis, kept), dropped = within_tolerance(attempt, tol)

@@ -11,40 +11,36 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from symred._core.aliases import Matrix, Rng
-from symred._core.randomness import stream
+from symred._core.randomness import random_integers, stream
 from symred._core.real_forms import WIDTHS
 from symred._output.progress import mapped
 from symred.decomposition.numeric._equivalent_blocks import BlockMatcher, Occurrence
 from symred.decomposition.numeric._finest_structure import Structure, finest_structure
 from symred.decomposition.numeric._hermitian_parts import HermitianPart, hermitian_parts
 
-#: Each summand gets a seed below this, so that the result does not depend on the order in which an
-#: executor takes them. The range fits a signed 64-bit integer, and makes equal seeds unlikely.
-SUMMAND_SEED_RANGE = 2**62
-
 _KINDS = {width: kind for kind, width in WIDTHS.items()}
 
 
 @dataclass
-class Piece:
+class SimpleComponent:
     """A simple component: one irreducible block, and its occurrences in the summands."""
 
     size: int
     kind: str
-    members: list[Occurrence]
+    occurrences: list[Occurrence]
 
-    def copies(self) -> dict[int, int]:
+    def repeats_by_summand(self) -> dict[int, int]:
         """Return how often the block repeats in each summand that contains it."""
         counts: dict[int, int] = defaultdict(int)
-        for summand, columns in self.members:
+        for summand, columns in self.occurrences:
             counts[summand] += columns.shape[1]
         return dict(counts)
 
 
-class Pieces(NamedTuple):
+class SimpleComponents(NamedTuple):
     """All the simple components, with the strongest coupling dropped and the weakest kept."""
 
-    pieces: list[Piece]
+    components: list[SimpleComponent]
     dropped: float
     kept: float
 
@@ -62,15 +58,16 @@ class _Job(NamedTuple):
         return finest_structure(self.parts, self.is_complex, self.tol, rng)
 
 
-def find_pieces(
+def simple_components(
     summands: Sequence[Sequence[Matrix]],
     is_complex: bool,
     tol: float,
     rng: Rng,
     executor: Executor | None = None,
-) -> Pieces:
+) -> SimpleComponents:
     """Decompose the matrices `A_p = ⊕_k summands[k][p]` together. Each has norm at most 1."""
-    seeds = rng.integers(SUMMAND_SEED_RANGE, size=len(summands)).tolist()
+    # With a seed each, the result does not depend on the order in which an executor takes them.
+    seeds = random_integers(rng, len(summands)).tolist()
     jobs = [
         _Job(hermitian_parts(matrices, is_complex), is_complex, tol, seed)
         for matrices, seed in zip(summands, seeds, strict=True)
@@ -79,16 +76,16 @@ def find_pieces(
     return _joined(structures, BlockMatcher([job.parts for job in jobs], is_complex, tol, rng))
 
 
-def _joined(structures: Sequence[Structure], matcher: BlockMatcher) -> Pieces:
+def _joined(structures: Sequence[Structure], matcher: BlockMatcher) -> SimpleComponents:
     """Make one component of each class of equivalent blocks in the summands."""
     components = [
-        Piece(size, "complex" if matcher.is_complex else _KINDS[width], members)
+        SimpleComponent(size, "complex" if matcher.is_complex else _KINDS[width], members)
         for (size, width), occurrences in _by_size_and_width(structures).items()
         for members in matcher.equivalence_classes(occurrences, size, width)
     ]
     dropped = max(structure.dropped for structure in structures) + matcher.dropped
     kept = min(matcher.kept, *(structure.kept for structure in structures))
-    return Pieces(components, dropped, kept)
+    return SimpleComponents(components, dropped, kept)
 
 
 def _by_size_and_width(structures: Sequence[Structure]) -> dict[tuple[int, int], list[Occurrence]]:

@@ -14,11 +14,14 @@ from symred._core.diagonal_blocks import BlockType
 from symred.decomposition._basis import Basis
 from symred.decomposition._basis_placements import Placement, placed
 from symred.decomposition._component import Component, Layout
-from symred.decomposition.numeric._direct_sums import Piece
+from symred.decomposition.numeric._direct_sums import SimpleComponent
 
 
 def numbered_basis(
-    components: Sequence[Piece], types: Sequence[BlockType], is_complex: bool, sparse_input: bool
+    components: Sequence[SimpleComponent],
+    types: Sequence[BlockType],
+    is_complex: bool,
+    sparse_input: bool,
 ) -> Basis:
     """Return the basis whose components are labelled "#1", "#2", ... in descending size."""
     indices = [part.indices for part in types]
@@ -31,7 +34,10 @@ def numbered_basis(
 
 
 def layout_of(
-    components: Sequence[Piece], indices: Sequence[Array], labels: Sequence[str], is_complex: bool
+    components: Sequence[SimpleComponent],
+    indices: Sequence[Array],
+    labels: Sequence[str],
+    is_complex: bool,
 ) -> Layout:
     """Return the layout of the simple components, in the given order."""
     labelled = [
@@ -42,13 +48,13 @@ def layout_of(
 
 
 def basis_of(
-    layout: Layout, components: Sequence[Piece], indices: Sequence[Array], sparse: bool
+    layout: Layout, components: Sequence[SimpleComponent], indices: Sequence[Array], sparse: bool
 ) -> Matrix:
     """Return the matrix whose columns list the copies of each component's block in turn."""
     placements = []
     start = 0
     for component in components:
-        for summand, columns in component.members:
+        for summand, columns in component.occurrences:
             rows = indices[summand]
             values = columns.reshape(len(columns), -1)
             stop = start + len(rows) * values.shape[1]
@@ -58,6 +64,8 @@ def basis_of(
     return placed(layout.dimension, placements, sparse)
 
 
-def _repeats(component: Piece, indices: Sequence[Array]) -> int:
+def _repeats(component: SimpleComponent, indices: Sequence[Array]) -> int:
     """Count the copies of a component's block in the whole matrices."""
-    return sum(len(indices[summand]) * count for summand, count in component.copies().items())
+    return sum(
+        len(indices[summand]) * count for summand, count in component.repeats_by_summand().items()
+    )

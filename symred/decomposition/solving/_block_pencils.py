@@ -78,7 +78,7 @@ class _Side:
     def row_scales(self, basis: Basis) -> list[Array]:
         """Return the scale of each row of each raw block."""
         if self.grading is None:
-            return [np.full(size, self.least_scale) for size in basis.layout.orders]
+            return [np.full(size, self.least_scale) for size in basis.layout.raw_sizes]
         return basis.column_means(self.grading.scales)
 
 

@@ -10,7 +10,12 @@ from symred.groups.matrix._evaluation import Action
 from symred.groups.matrix._faithful_action import MatrixGroup, matrix_group
 from symred.groups.matrix._finiteness import checked_inverses
 from symred.groups.matrix._kazhdan import polish
-from symred.groups.matrix._rounding import are_unitary, is_slightly_off, reach, rounding_error
+from symred.groups.matrix._rounding import (
+    are_unitary,
+    is_slightly_off,
+    polishing_radius,
+    rounding_error,
+)
 
 __all__ = [
     "Action",
@@ -20,6 +25,6 @@ __all__ = [
     "is_slightly_off",
     "matrix_group",
     "polish",
-    "reach",
+    "polishing_radius",
     "rounding_error",
 ]

@@ -29,7 +29,7 @@ from symred._core.tolerances.generators import (
     ROUNDED_ORBIT_RADII,
     SLIGHT_ROUNDING,
     UNBALANCED_ENTRY,
-    UNITARY,
+    UNITARITY_ERROR,
 )
 from symred.errors import LimitError, NotFiniteError
 from symred.groups.matrix._finiteness import (
@@ -108,7 +108,7 @@ def _taken_as_exact(matrices: list[Matrix], surely: bool) -> MatrixGroup:
     size = error_magnification(balanced)
     try:
         found = _listed(balanced, inverses, limits.MATRIX_ORBIT if surely else QUICKLY_LISTED_ORDER)
-        if found.orbit.mismatch > (CLOSED_ORBIT_MISMATCH if surely else UNITARY) * size:
+        if found.orbit.mismatch > (CLOSED_ORBIT_MISMATCH if surely else UNITARITY_ERROR) * size:
             raise NotFiniteError(
                 f"the group is infinite: products of the generators come within "
                 f"{found.orbit.mismatch:.0e} of each other, but do not meet. "
@@ -133,7 +133,7 @@ def _quick_orbit(matrices: list[Matrix], inverses: list[Matrix]) -> VectorOrbit 
         orbit = vector_orbit(matrices, inverses, separating_seed(matrices), radius, most)
     except NotFiniteError:
         return None
-    return orbit if orbit and orbit.mismatch <= UNITARY else None
+    return orbit if orbit and orbit.mismatch <= UNITARITY_ERROR else None
 
 
 def _listed(matrices: list[Matrix], inverses: list[Matrix], most: int) -> MatrixGroup:
@@ -172,7 +172,7 @@ def _touched_up(found: MatrixGroup, error: float) -> MatrixGroup:
     polished = None
     if found.is_regular:
         with suppress(LimitError):
-            polished = polish(found.matrices, found.orbit.permutations, max(error, UNITARY))
+            polished = polish(found.matrices, found.orbit.permutations, max(error, UNITARITY_ERROR))
     if polished is None and max(map(unitarity_defect, found.matrices)) <= SLIGHT_ROUNDING:
         polished = list(map(more_unitary, found.matrices))
     return replace(found, matrices=polished or found.matrices, error=error)

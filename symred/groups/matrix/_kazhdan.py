@@ -28,7 +28,7 @@ from symred._core.tolerances.generators import (
     KAZHDAN_LAST_CHANGE,
     REALIGNMENT_RESIDUAL,
 )
-from symred.groups.matrix._rounding import reach
+from symred.groups.matrix._rounding import polishing_radius
 from symred.groups.permutation import Edges, spanning_layers
 
 #: Each step doubles the digits, so a few would do. The rest allow a slower start on long cycles.
@@ -46,11 +46,11 @@ REALIGNMENT_STEPS = 200
 def polish(
     matrices: Sequence[Matrix], cayley: Sequence[Array], error: float
 ) -> list[Matrix] | None:
-    """Return a true representation within `reach` of the matrices, or None if there is none.
+    """Return a true representation within the `polishing_radius` of the matrices, or else None.
 
     `cayley[i][g]` numbers the product of generator i and element g; element 0 is the identity.
     """
-    allowed = reach(matrices, error)
+    allowed = polishing_radius(matrices, error)
     limits.require(
         len(cayley[0]) * max(len(entries(matrix)) for matrix in matrices),
         limits.ENTRIES // KAZHDAN_STACKS,

@@ -16,7 +16,7 @@ from symred._core.tolerances.generators import (
     POLISHING_MARGIN,
     SINGLE_PRECISION_ERROR,
     SLIGHT_ROUNDING,
-    UNITARY,
+    UNITARITY_ERROR,
 )
 
 #: The digits of at most this many entries are read. That is quick, and so many exact entries do
@@ -57,7 +57,7 @@ def _fractional_entries(matrix: Matrix) -> Array:
 
 def are_unitary(matrices: Sequence[Matrix]) -> bool:
     """Tell whether all the matrices are orthogonal or unitary, to working precision."""
-    return all(unitarity_defect(matrix) <= UNITARY for matrix in matrices)
+    return all(unitarity_defect(matrix) <= UNITARITY_ERROR for matrix in matrices)
 
 
 def is_slightly_off(matrices: Sequence[Matrix], error: float, mismatch: float) -> bool:
@@ -80,7 +80,7 @@ def error_magnification(matrices: Sequence[Matrix]) -> float:
     return max(1.0, *map(largest_entry, matrices))
 
 
-def reach(matrices: Sequence[Matrix], error: float) -> float:
+def polishing_radius(matrices: Sequence[Matrix], error: float) -> float:
     """Return how far an entry may move in polishing, when each was given to within `error`.
 
     A row's errors can add up, and a non-orthogonal basis magnifies them.

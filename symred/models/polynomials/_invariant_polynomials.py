@@ -25,7 +25,7 @@ from symred._core.tolerances.modelling import (
     SMALLEST_FORM_SHARE,
 )
 from symred.errors import NotInvariantError
-from symred.groups import reach
+from symred.groups import polishing_radius
 from symred.models.polynomials._monomial_vector import exponents_of_degree
 from symred.representations import Representation, derived, g_module
 
@@ -100,7 +100,9 @@ def fitted_action(poly: Any, rep: Representation, tol: float | None) -> tuple[Re
 def _is_within_rounding(fitted: list[Array], matrices: list[Array], error: float) -> bool:
     """Tell whether the generators' rounding error explains how far the fit has moved them."""
     distance = max(largest_entry(a - b) for a, b in zip(fitted, matrices, strict=True))
-    return distance <= AXIS_FIT_REACH * reach(matrices, max(error, POLYNOMIAL_CANCELLATION))
+    return distance <= AXIS_FIT_REACH * polishing_radius(
+        matrices, max(error, POLYNOMIAL_CANCELLATION)
+    )
 
 
 def _not_invariant(poly: Any, generator: int, change: float) -> NotInvariantError:

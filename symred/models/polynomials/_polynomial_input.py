@@ -53,7 +53,7 @@ def checked_polynomial(polynomial: Any, variables: Any) -> Any:
 def _symbols(polynomial: Any, variables: Any) -> list[Any]:
     """Return the variables: in the user's order, or else the `Poly`'s, or that of their names."""
     if variables is not None:
-        listed = members(variables, "variables")
+        listed = members(variables, "variables", of="symbols")
     elif is_sympy(polynomial, "Poly"):
         listed = polynomial.gens
     else:

@@ -98,7 +98,7 @@ class SosBound(Tabular, float):
             basis = sympy.Matrix(rounded.tolist())
         adapted = list((sympy.Matrix([self.monomials]) * basis).expand())
         layout = adapted_basis(decomposition).layout
-        blocks = zip(layout.components, layout.columns, layout.orders, strict=True)
+        blocks = zip(layout.components, layout.columns, layout.raw_sizes, strict=True)
         return {
             component.label: [
                 adapted[k : k + size] for k in range(columns.start, columns.stop, size)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from symred._core.aliases import Array
-from symred._core.clustering import compacted
+from symred._core.clustering import compacted, members_by_label
 from symred._core.connectivity import connected
 from symred._core.inputs import index_array, members, real_array
 from symred._core.linalg import dense
@@ -68,7 +68,7 @@ class CantileverMesh:
 
     def forces(self, loads: Any) -> Array:
         """Validate the argument `loads`, and return it as an array [row, load case]."""
-        cases = [loads] if isinstance(loads, Mapping) else members(loads, "loads")
+        cases = [loads] if isinstance(loads, Mapping) else members(loads, "loads", of="load cases")
         if not cases or not all(isinstance(case, Mapping) for case in cases):
             raise InputError(
                 "loads must be a list of dicts, each of forces (fx, fy) by node (i, j)"
@@ -94,8 +94,7 @@ class CantileverMesh:
     def parts(self, subdomains: Any) -> list[Array]:
         """Validate the argument `subdomains`, and return the solid elements of each."""
         labels = _subdomain_labels(subdomains, *self.is_solid.shape)[self.is_solid]
-        ends = np.cumsum(np.bincount(compacted(labels)[1]))
-        return np.split(np.argsort(labels, kind="stable"), ends[:-1])
+        return members_by_label(compacted(labels)[1])
 
     def rows_of(self, elements: Array) -> Array:
         """Return the rows of the stiffness matrix that some elements touch."""

@@ -382,7 +382,7 @@ def _eigenvalue_bound(frequency: float | None, eigenvalue: float | None) -> floa
 
 
 def _bar_names(names: Iterable[object], count: int) -> list[str]:
-    listed = list(map(str, members(names, "names")))
+    listed = list(map(str, members(names, "names", of="strings")))
     if len(listed) != count:
         raise InputError(f"names must have one entry for each of the {count} bars")
     return listed

@@ -20,7 +20,16 @@ from symred._core.tolerances.modelling import (
 )
 from symred.errors import InputError, NumericalError, SymredError
 from symred.models.structures._truss_mechanics import TrussMechanics
-from symred.sdp import NONNEGATIVE, PSD, Cone, ConicForm, Settings, Space, Symmetry, interior_point
+from symred.sdp import (
+    NONNEGATIVE,
+    PSD,
+    Cone,
+    ConicForm,
+    ProblemSymmetry,
+    Settings,
+    Space,
+    interior_point,
+)
 
 
 def least_volume_lmi(
@@ -66,7 +75,7 @@ def optimal_areas(mechanics: TrussMechanics, bound: float) -> Array:
 
     symmetry = mechanics.symmetry
     problem = least_volume_lmi(mechanics, bound, symmetry.orbit_of_bar, area_unit, stiffness_unit)
-    step = Symmetry(problem, symmetry.on_displacements, stream("truss")).unconfirmed_step()
+    step = ProblemSymmetry(problem, symmetry.on_displacements, stream("truss")).unconfirmed_step()
     solution = interior_point(step.problem, Settings(tol=TRUSS_SOLVER_TOL))
     if max(solution.errors) > TRUSS_ACCEPTED_ERROR or not np.isfinite(solution.objective):
         raise _failure(mechanics, bound, solution.status)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from symred._core.aliases import Array
-from symred._core.clustering import clusters
+from symred._core.clustering import clusters, members_by_label
 from symred._core.connectivity import orbits
 from symred._core.signed_permutations import permutation_matrix
 from symred._core.tolerances.modelling import ROLLER_AXIS_ERROR, SAME_MATERIAL_GAP
@@ -53,12 +53,11 @@ class TrussSymmetry:
 
     def bars_by_orbit(self) -> list[Array]:
         """Return the bars of each orbit, in ascending order."""
-        ends = np.cumsum(np.bincount(self.orbit_of_bar))
-        return np.split(np.argsort(self.orbit_of_bar, kind="stable"), ends[:-1])
+        return members_by_label(self.orbit_of_bar)
 
     @cached_property
     def _bar_permutations(self) -> list[Array]:
-        induced = (_bar_permutation(self._structure.bars, p) for p in self._of_nodes.moves)
+        induced = (_bar_permutation(self._structure.bars, p) for p in self._of_nodes.permutations)
         return [permutation for permutation in induced if permutation is not None]
 
 

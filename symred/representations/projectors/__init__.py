@@ -6,7 +6,7 @@ point. For p_αβ that needs `_irrep_copies`, which also gives `decompose` its a
 """
 
 from symred.representations.projectors._exact_basis import exact_basis
-from symred.representations.projectors._irrep_copies import Copies, projection_costs
+from symred.representations.projectors._irrep_copies import IrrepCopies, projection_costs
 from symred.representations.projectors._projector import projector
 
-__all__ = ["Copies", "exact_basis", "projection_costs", "projector"]
+__all__ = ["IrrepCopies", "exact_basis", "projection_costs", "projector"]

@@ -15,7 +15,7 @@ from symred._core.randomness import stream
 from symred._core.tolerances.projections import COPY_INDEPENDENCE, IRREP_COPY_ERROR
 from symred.errors import NumericalError
 from symred.groups import Action
-from symred.representations._reynolds import HALVING_STEPS, average
+from symred.representations._reynolds import average, averaging_steps
 
 #: Up to this dimension every unit vector is projected, as one would do by hand.
 ALL_SEEDS_DIMENSION = 64
@@ -43,7 +43,7 @@ AVERAGING_STEP_ENTRIES = 3000
 LISTING_BONUS_ENTRIES = 100_000
 
 
-class Copies:
+class IrrepCopies:
     """Finds the copies of irreps in one unitary action, sharing the work between them."""
 
     def __init__(self, action: Action) -> None:
@@ -153,4 +153,4 @@ def _averaging_cost(action: Action, degree: int, count: int, per_row: float) -> 
     """The cost of multiplying the random vectors from both sides, in each step of a mean."""
     size = action.dimension * (count + SPARE_RANDOM_SEEDS) * degree
     per_step = AVERAGING_STEP_ENTRIES + size * (1 + (degree + per_row) / DENSE_PRODUCTS_PER_ENTRY)
-    return min(sum(action.chain.shape), HALVING_STEPS) * per_step
+    return averaging_steps(action.chain) * per_step

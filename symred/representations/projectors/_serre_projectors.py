@@ -17,7 +17,7 @@ from symred.characters import irrep_counts, table_of
 from symred.groups import Action
 from symred.representations._g_module import GModule
 from symred.representations._reynolds import average
-from symred.representations.projectors._irrep_copies import Copies
+from symred.representations.projectors._irrep_copies import IrrepCopies
 
 
 def isotypic_projector(rep: GModule, rows: list[int]) -> Matrix:
@@ -77,7 +77,7 @@ def _matrix_unit_block(action: Action, irrep: Action, count: int, alpha: int, be
     _require_dense_block(action)
     if count == 0:
         return np.zeros((action.dimension, action.dimension))
-    copies = Copies(action).of(irrep, count)
+    copies = IrrepCopies(action).of(irrep, count)
     return copies[:, alpha] @ adjoint(copies[:, beta])
 
 

@@ -41,7 +41,7 @@ def _matrices(data: dict[str, Any], space: Space) -> sparse.csr_array:
     A = sparse.csr_array(data["A"])
     b = np.array(data["b"], dtype=float)
     # An infinite bound says nothing, and neither does 0 ≤ 1.
-    is_void = np.isposinf(b) & np.isin(np.arange(len(b)), space.spots(NONNEGATIVE))
+    is_void = np.isposinf(b) & np.isin(np.arange(len(b)), space.coordinates(NONNEGATIVE))
     b[is_void] = 1.0
     return sparse.vstack([sparse.csr_array(b[None]), (A * ~is_void[:, None]).T], format="csr")
 

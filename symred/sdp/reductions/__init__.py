@@ -14,19 +14,22 @@ even the smallest entries of the data, which `_dynamic_range` brings into view.
 """
 
 from symred.sdp.reductions._cost_model import solve_seconds
-from symred.sdp.reductions._reduce import METHODS, find_route, reduce, require_used_rows
+from symred.sdp.reductions._planner_settings import FALLBACK_SECONDS
+from symred.sdp.reductions._reduce import METHODS, Method, find_route, reduce, require_used_rows
 from symred.sdp.reductions._reduction import Reduction, route_of
 from symred.sdp.reductions._step import Route
 from symred.sdp.reductions.sparsity import Arrow, arrow
 from symred.sdp.reductions.subspace import face_basis, restricted_to_face
-from symred.sdp.reductions.symmetry import Symmetry, find_symmetry
+from symred.sdp.reductions.symmetry import ProblemSymmetry, find_symmetry
 
 __all__ = [
+    "FALLBACK_SECONDS",
     "METHODS",
     "Arrow",
+    "Method",
+    "ProblemSymmetry",
     "Reduction",
     "Route",
-    "Symmetry",
     "arrow",
     "face_basis",
     "find_route",

@@ -23,8 +23,9 @@ from symred._core.tolerances.subspaces import (
 )
 from symred.errors import NumericalError
 from symred.sdp._conic_form import ConicForm
+from symred.sdp._solution import triple_of
 from symred.sdp.reductions._cost_model import solve_seconds
-from symred.sdp.reductions._dynamic_range import AbsorptionError, Layers, Magnitudes, Parts
+from symred.sdp.reductions._dynamic_range import AbsorptionError, DataParts, Layers, Magnitudes
 from symred.sdp.reductions._planner_settings import (
     LONGEST_TRIAL_SECONDS,
     SHORT_TRIAL_SECONDS,
@@ -43,7 +44,7 @@ class LostEntryError(NumericalError):
 
 def confirmed(
     problem: ConicForm,
-    defects: Callable[[Layers], Parts],
+    defects: Callable[[Layers], DataParts],
     build: Callable[[Layers, float], AnyStep],
     rng: Rng,
 ) -> AnyStep:
@@ -71,12 +72,14 @@ def confirmed(
     return step
 
 
-def _largest_change(defects: Parts, layers: Layers) -> float:
+def _largest_change(defects: DataParts, layers: Layers) -> float:
     """Return the most that an entry changes relative to itself. Rounding can hide some defect."""
     return float(np.max(np.maximum(defects, REDUCED_ENTRY_NOISE) * layers.ranges))
 
 
-def _keeps_all_but_noise(problem: ConicForm, defects: Callable[[Layers], Parts], rng: Rng) -> bool:
+def _keeps_all_but_noise(
+    problem: ConicForm, defects: Callable[[Layers], DataParts], rng: Rng
+) -> bool:
     """Tell whether a step roughly keeps the entries that cannot be rounding noise."""
     return any(
         _largest_change(defects(layers), layers) <= PLAIN_ENTRY_CHANGE
@@ -106,7 +109,7 @@ def is_harmless(problem: ConicForm, defect: float) -> bool:
     scales = row_norms(problem.A)
     c_norm = np.linalg.norm(problem.c)
     b_norm = np.linalg.norm(problem.b / scales)
-    x_norm = np.linalg.norm(solution._triple.x)
+    x_norm = np.linalg.norm(triple_of(solution).x)
     y_norm = np.linalg.norm(solution.y * scales)
     sensitivity = c_norm * x_norm + b_norm * y_norm + x_norm * y_norm
     change = max(defect, LEAST_TRIAL_DEFECT) * sensitivity

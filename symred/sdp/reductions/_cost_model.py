@@ -10,7 +10,7 @@ import numpy as np
 
 from symred._core import limits
 from symred._core.aliases import Array
-from symred._core.budgets import GATHER, OVERHEAD, PRODUCT
+from symred._core.budgets import GATHER, OVERHEAD, PRODUCT, dense_cholesky_seconds
 from symred._core.sparse_arrays import nonzeros
 from symred.sdp._cones import FREE, NONNEGATIVE, Space
 from symred.sdp._conic_form import ConicForm
@@ -20,7 +20,7 @@ from symred.sdp.reductions._planner_settings import (
     SPLITTING_OVERRUN,
     SPLITTING_ROUNDS,
 )
-from symred.sdp.solver import LARGE_BLOCK
+from symred.sdp.solver import LARGE_BLOCK, LARGEST_BLOCK_APART, crowding_bound
 
 # An iteration of the interior-point method: the cones
 
@@ -46,16 +46,11 @@ NONZERO_PAIR_GATHERS = 4
 CONSTRAINT_PASS_PRODUCTS = 40
 #: Product and pass together, for a clique, whose constraints have few nonzeros there.
 CLIQUE_PASS_PRODUCTS = 50
-#: One n×n matrix product takes as long as this many dense Cholesky factorisations of that size.
-CHOLESKYS_PER_PRODUCT = 5
 #: Assembling and copying a dense complement reads each entry this many times.
 DENSE_COMPLEMENT_GATHERS = 6
 #: A sparse factorisation has an overhead, a cost for each constraint, and one for each pair of
 #: constraints that a cone links.
 SPARSE_FACTOR_SECONDS, SPARSE_ROW_SECONDS, LINKED_PAIR_SECONDS = 1e-3, 2e-6, 7e-8
-#: The solver keeps a cone out of the sparse pattern if it has at most this size, and more than
-#: this many times √m constraints.
-DETACHED_CONE_SIZE, DETACHED_CONE_MEMBERS = 6, 4
 
 # The search for a combinatorial subspace
 
@@ -93,7 +88,7 @@ def solve_seconds(problem: ConicForm) -> float:
     overhead = ITERATION_SECONDS + BATCH_SECONDS * len(np.unique(sizes))
     blocks = overhead + sum(map(_block_seconds, sizes.tolist()))
     cones = _ConeUsage.of(problem)
-    residuals = RESIDUAL_GATHERS * GATHER * (problem.A.nnz + problem.space.order)
+    residuals = RESIDUAL_GATHERS * GATHER * (problem.A.nnz + problem.space.row_count)
     passes_over_data = _schur_complement_seconds(cones) + residuals
     iteration = blocks + passes_over_data + _factorisation_seconds(problem, cones)
     return TYPICAL_ITERATIONS * float(iteration)
@@ -152,16 +147,11 @@ def _factorisation_seconds(problem: ConicForm, cones: _ConeUsage) -> float:
     space, m = problem.space, problem.m
     free = int(space.sizes[space.kinds == FREE].sum())
     dense = dense_cholesky_seconds(m + 2 * free) + DENSE_COMPLEMENT_GATHERS * GATHER * m**2
-    is_thin = cones.sizes <= DETACHED_CONE_SIZE
-    is_crowded = cones.members > DETACHED_CONE_MEMBERS * np.sqrt(m)
+    is_thin = cones.sizes <= LARGEST_BLOCK_APART
+    is_crowded = cones.members > crowding_bound(m)
     linked = cones.members[~(is_thin & is_crowded)].astype(float)
     sparse = _linking_seconds(linked).sum() + SPARSE_ROW_SECONDS * m + SPARSE_FACTOR_SECONDS
     return min(dense if m * m <= limits.ENTRIES else np.inf, sparse)
-
-
-def dense_cholesky_seconds(n: int) -> float:
-    """Estimate the Cholesky factorisation of a dense n×n matrix."""
-    return PRODUCT * n**3 / CHOLESKYS_PER_PRODUCT
 
 
 def _linking_seconds(members: Any) -> Any:
@@ -228,7 +218,7 @@ def cliques_seconds(problem: ConicForm) -> float:
     return CLIQUES_ENTRY_SECONDS * problem.data.nnz + float(np.sum(blocks))
 
 
-def round_seconds(nonzeros: int) -> float:
+def elimination_round_seconds(nonzeros: int) -> float:
     """Estimate one round of eliminating free variables."""
     return ELIMINATION_SECONDS + ELIMINATION_ENTRY_SECONDS * nonzeros
 

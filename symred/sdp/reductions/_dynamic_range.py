@@ -41,7 +41,7 @@ class AbsorptionError(NumericalError):
     """A sum would lose small entries of the data beside huge ones."""
 
 
-class Parts(NamedTuple):
+class DataParts(NamedTuple):
     """One figure for each part of a problem's data."""
 
     C: float
@@ -126,7 +126,7 @@ def _shares(problem: ConicForm, of_b: Array, noise: float) -> Array:
     if (MODEST_RANGE * sizes >= largest).all():
         return sizes / largest
     i, j = _rows_and_columns(space, coordinate)
-    means = _on_diagonals(owner * space.order + i, owner * space.order + j, sizes)
+    means = _on_diagonals(owner * space.row_count + i, owner * space.row_count + j, sizes)
     shares = np.maximum(np.maximum(sizes, means) / largest, LEAST_LAYERED_SHARE) * (sizes > 0)
     is_in_psd_block = np.repeat(space.is_psd, space.sizes)[i]
     return shares * ~(is_in_psd_block & _is_constraint_noise(space, entries, of_b, noise))
@@ -179,7 +179,7 @@ class Layers:
         self._C = _Levels.of(of_C, width, rng)
         self._A = _Levels.of(of_A, width, rng)
         self._b = _Levels.of(magnitudes.of_b, width, rng)
-        self.ranges = Parts(self._C.range, self._A.range, self._b.range)
+        self.ranges = DataParts(self._C.range, self._A.range, self._b.range)
         self.keeps_constraints = len(self._A.factors) == 1
         self._count = max(len(self._C.factors), len(self._A.factors))
 

@@ -27,7 +27,12 @@ from symred.sdp.reductions._planner_settings import (
     TINY_PROBLEM_SHRINKAGE,
 )
 from symred.sdp.reductions._step import Step, problem_after
-from symred.sdp.reductions.presolve import Swap, balanced, swapped_equations, without_free
+from symred.sdp.reductions.presolve import (
+    Swap,
+    elimination_steps,
+    equilibration_steps,
+    swapped_equations,
+)
 from symred.sdp.reductions.sparsity import chordal_steps
 from symred.sdp.reductions.subspace import SubspaceSearch
 
@@ -52,7 +57,7 @@ class Planner:
             self._offer(self._swap)
         with suppress(LimitError, NumericalError):
             with budget(self._allowance(ELIMINATION_SHARE, self.seconds)):
-                elimination = without_free(self.problem, self.rng)
+                elimination = elimination_steps(self.problem, self.rng)
             self._offer(lambda: elimination)
             # The subspaces need that step, so it may pay together with them if not alone.
             pending = [step for step in elimination if step not in self.steps]
@@ -96,7 +101,7 @@ class Planner:
 
     def _subspace(self, pending: list[Step]) -> list[Step]:
         """Return the pending steps, a rescaling and the step to a subspace, if one is found."""
-        steps = pending + balanced(problem_after(pending, self.problem))
+        steps = pending + equilibration_steps(problem_after(pending, self.problem))
         with budget(self._allowance(SUBSPACE_SHARE, self.seconds) + self.free_seconds):
             found = self._best_subspace(problem_after(steps, self.problem))
         return [*steps, found] if found else []

@@ -76,3 +76,9 @@ TRIAL_SHARE = 0.5
 LONGEST_TRIAL_SECONDS = 600.0
 #: A problem that takes more iterations than this is not well conditioned, and fails its trial.
 TRIAL_ITERATIONS = 60
+
+# When the answer by "auto" fails its check
+
+#: With a usable answer in hand, a few more digits are not worth a long wait. So "auto" tries a
+#: milder route only if that is estimated to take at most this long.
+FALLBACK_SECONDS = 30.0

@@ -22,7 +22,7 @@ from symred.sdp.reductions._planner import Planner
 from symred.sdp.reductions._planner_settings import FREE_SEARCH_SECONDS
 from symred.sdp.reductions._reduction import Reduction
 from symred.sdp.reductions._step import Route, Step, problem_after
-from symred.sdp.reductions.presolve import balanced
+from symred.sdp.reductions.presolve import equilibration_steps
 from symred.sdp.reductions.sparsity import chordal_steps
 from symred.sdp.reductions.subspace import algebra_steps, subspace_steps
 from symred.sdp.reductions.symmetry import (
@@ -119,7 +119,7 @@ def reduce(
 
 @working("Reducing")
 def find_route(
-    problem: ConicForm, method: str, group: Any, keep_cones: bool, rng: Rng, free_seconds: float
+    problem: ConicForm, method: Method, group: Any, keep_cones: bool, rng: Rng, free_seconds: float
 ) -> Route:
     """Do the work of `reduce`. Under "auto", searches shorter than `free_seconds` are all made."""
     _require_compatible_options(method, group, keep_cones)
@@ -128,7 +128,7 @@ def find_route(
     steps = _group_steps(problem, group, rng) if group is not None or method == "group" else []
     remaining = problem_after(steps, problem)
     if method == "algebra":
-        steps += balanced(remaining)
+        steps += equilibration_steps(remaining)
         steps += algebra_steps(problem_after(steps, problem), rng)
     elif method in SUBSPACE_METHODS:
         steps += subspace_steps(method, remaining, keep_cones, rng)
@@ -142,14 +142,14 @@ def find_route(
 def _group_steps(problem: ConicForm, group: Any, rng: Rng) -> list[Step]:
     """Rescale a problem, and reduce it by the user's group or else by a detected one."""
     rep = None if group is None else given_representation(group, problem.space)
-    steps = balanced(problem)
+    steps = equilibration_steps(problem)
     rescaled = problem_after(steps, problem)
     if rep is None:
         return steps + detected_group_steps(rescaled, rng)
     return steps + given_group_steps(rescaled, rep, rng)
 
 
-def _require_compatible_options(method: str, group: Any, keep_cones: bool) -> None:
+def _require_compatible_options(method: Method, group: Any, keep_cones: bool) -> None:
     one_of(method, "method", METHODS)
     if method == "none" and group is not None:
         raise InputError('method="none" would ignore group; use method="group" or "auto"')

@@ -81,7 +81,7 @@ def problem_after(steps: Sequence[Step], source: ConicForm) -> ConicForm:
     return steps[-1].problem if steps else source
 
 
-def constant(triple: Triple) -> float:
+def constant_weight(triple: Triple) -> float:
     """Return the weight of b and C in a triple's equations: 1 for a point, and 0 for a ray."""
     return float(triple.claim == POINT)
 

@@ -22,26 +22,30 @@ Solving with it
     _newton_system         free variables and dense columns, beside the factored matrix
     _multifrontal          the sparse factorisation
     _cholesky              the dense one
+    _normal_equations      the same for A A', which the reductions project with
 """
 
-from symred.sdp.solver._dense_columns import MOST_DENSE, crowded_columns
-from symred.sdp.solver._multifrontal import sparse_fronts
-from symred.sdp.solver._newton_system import Solver, factored
+from symred.sdp.solver._dense_columns import (
+    LARGEST_BLOCK_APART,
+    MOST_DENSE_COLUMNS,
+    crowded_columns,
+    crowding_bound,
+)
+from symred.sdp.solver._newton_system import Solver
+from symred.sdp.solver._normal_equations import gram_solver
 from symred.sdp.solver._path_following import interior_point
-from symred.sdp.solver._schur_complement import Complement, require_dense_complement
 from symred.sdp.solver._settings import DEFAULT_MAX_ITERATIONS, LARGE_BLOCK, Direction, Settings
 
 __all__ = [
     "DEFAULT_MAX_ITERATIONS",
+    "LARGEST_BLOCK_APART",
     "LARGE_BLOCK",
-    "MOST_DENSE",
-    "Complement",
+    "MOST_DENSE_COLUMNS",
     "Direction",
     "Settings",
     "Solver",
     "crowded_columns",
-    "factored",
+    "crowding_bound",
+    "gram_solver",
     "interior_point",
-    "require_dense_complement",
-    "sparse_fronts",
 ]

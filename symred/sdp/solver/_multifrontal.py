@@ -72,7 +72,7 @@ class Fronts:
         # These lists run from the roots down, and the elimination runs the other way.
         nodes, parents = forest.nodes()
         # Within a front any order serves, so negative pivots go last.
-        pivots = [np.sort(forest.own[node]) for node in nodes]
+        pivots = [np.sort(forest.vertices[node]) for node in nodes]
         self.order = np.concatenate(pivots[::-1])
         self.place = np.argsort(self.order)
         self.signs = np.where(self.order < m, 1.0, -1.0)
@@ -207,7 +207,7 @@ def sparse_fronts(
         return None
     entries = sum(
         len(pivots) * (len(pivots) + len(rows))
-        for pivots, rows in zip(forest.own, forest.separators, strict=True)
+        for pivots, rows in zip(forest.vertices, forest.separators, strict=True)
     )
     limits.require(
         entries, limits.ENTRIES, "the Schur complement's factor has {} entries", "reduce first"

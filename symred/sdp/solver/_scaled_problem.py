@@ -22,8 +22,8 @@ from symred.sdp._cones import (
     Space,
     coordinates_of,
     packed,
-    turned,
-    turned_entries,
+    unrotated,
+    unrotated_entries,
 )
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._dependent_rows import row_basis
@@ -78,7 +78,7 @@ def _parts(space: Space) -> list[Part]:
     for batch in space.batches:
         if batch.kind != FREE:
             kind = NONNEGATIVE if batch.size == 1 else PSD if batch.kind == PSD else SECOND_ORDER
-            grouped.setdefault((kind, batch.size), []).append(batch.spots)
+            grouped.setdefault((kind, batch.size), []).append(batch.coordinates)
     parts, start = [], 0
     for (kind, size), listed in grouped.items():
         coordinates = np.concatenate(listed)
@@ -114,7 +114,7 @@ class ScaledProblem:
         self.length = self.parts[-1].here.stop if self.parts else 0
         self.degree = max(sum(part.degree for part in self.parts), 1)
 
-        rows, index, values = turned_entries(space, *nonzeros(problem.points))
+        rows, index, values = unrotated_entries(space, *nonzeros(problem.points))
         self._column_scales = _ruiz_scales(space, rows, index, values)
         points = assembled(rows, index, values * self._column_scales[index], problem.points.shape)
         c, A = points[:1].toarray()[0], points[1:]
@@ -158,7 +158,7 @@ class ScaledProblem:
 
     def _independent_columns(self, A: sparse.csr_array, c: Array) -> Array:
         """Return the free variables to keep. The others can be zero."""
-        free = self.problem.space.spots(FREE)
+        free = self.problem.space.coordinates(FREE)
         if not len(free):
             return free
         basis = row_basis(sparse.csr_array(A[:, free].T))
@@ -214,7 +214,7 @@ class ScaledProblem:
             )
         result *= factors
         for batch in (b for b in space.batches if b.kind == ROTATED):
-            result[batch.spots] = turned(result[batch.spots])
+            result[batch.coordinates] = unrotated(result[batch.coordinates])
         return result
 
     def restored(self, x: Array, u: Array, y: Array, z: Array, claim: str) -> Triple:
@@ -239,10 +239,10 @@ def _ruiz_scales(space: Space, rows: Array, index: Array, values: Array) -> Arra
     used = (rows > 0) & (values != 0)
     rows, sizes = rows[used], np.abs(values[used])
     i, j = _scale_indices(space, index[used])
-    d = np.ones(space.order)
+    d = np.ones(space.row_count)
     for _ in range(RUIZ_PASSES):
         sizes = sizes / maxima(rows, sizes)[rows]
-        largest = np.maximum(maxima(i, sizes, space.order), maxima(j, sizes, space.order))
+        largest = np.maximum(maxima(i, sizes, space.row_count), maxima(j, sizes, space.row_count))
         step = np.where(largest > 0, largest, 1.0) ** -0.5
         d = d * step
         sizes = sizes * step[i] * step[j]

@@ -14,7 +14,7 @@ from symred.sdp._cones import (
     SECOND_ORDER,
     Cone,
     Space,
-    turned_entries,
+    unrotated_entries,
 )
 from symred.sdp._conic_form import ConicForm
 from symred.sdp.formats.sdpa._sdpa_padding import padded
@@ -64,7 +64,7 @@ def _in_sdpa_cones(space: Space, data: sparse.csr_array) -> tuple[Space, sparse.
     if not space.cones:
         return Space([Cone(NONNEGATIVE, 1)]), sparse.csr_array((data.shape[0], 1))
     target = Space(map(_sdpa_cone, space.cones))
-    rows, index, values = turned_entries(space, *nonzeros(data))
+    rows, index, values = unrotated_entries(space, *nonzeros(data))
     block, i, j = space.entry(index)
     is_arrow = np.isin(space.kinds, (SECOND_ORDER, ROTATED))[block]
     source, places, signs = _diagonal_copies(space, block, j, is_arrow)

@@ -6,7 +6,7 @@ the pivots for it. `_equilibration` rescales cones whose data are in very differ
 """
 
 from symred.sdp.reductions.presolve._dualisation import Swap, swapped_equations
-from symred.sdp.reductions.presolve._equilibration import balanced
-from symred.sdp.reductions.presolve._free_variables import without_free
+from symred.sdp.reductions.presolve._equilibration import equilibration_steps
+from symred.sdp.reductions.presolve._free_variables import elimination_steps
 
-__all__ = ["Swap", "balanced", "swapped_equations", "without_free"]
+__all__ = ["Swap", "elimination_steps", "equilibration_steps", "swapped_equations"]

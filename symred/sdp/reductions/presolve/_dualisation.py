@@ -17,7 +17,7 @@ from symred.sdp._cones import FREE, Cone, Space
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._solution import POINT, X_RAY, Y_RAY, Triple
 from symred.sdp.reductions._dynamic_range import require_unabsorbed
-from symred.sdp.reductions._step import Step, constant
+from symred.sdp.reductions._step import Step, constant_weight
 
 _SWAPPED_CLAIM = {POINT: POINT, X_RAY: Y_RAY, Y_RAY: X_RAY}
 
@@ -33,7 +33,7 @@ class Swap(Step):
     def __init__(self, source: ConicForm) -> None:
         self.source, space = source, source.space
         singletons = _singletons(source)
-        self._in_cones = np.setdiff1d(np.arange(space.dimension), space.spots(FREE))
+        self._in_cones = np.setdiff1d(np.arange(space.dimension), space.coordinates(FREE))
         self._equations = np.setdiff1d(np.arange(space.dimension), singletons.coordinates)
         unsolved = np.setdiff1d(np.arange(source.m), singletons.variables)
         free_block = [Cone(FREE, len(unsolved))] if len(unsolved) else []
@@ -70,7 +70,7 @@ class Swap(Step):
         x[self._equations] = -triple.y
         x[self._in_cones] = triple.z[:n]
         z[self._in_cones] = triple.x[:n]
-        y = constant(triple) * self._start + self._slope @ triple.x
+        y = constant_weight(triple) * self._start + self._slope @ triple.x
         return Triple(x, y, z, _SWAPPED_CLAIM[triple.claim])
 
 

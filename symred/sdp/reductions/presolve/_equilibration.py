@@ -16,7 +16,7 @@ from symred.sdp._solution import Triple
 from symred.sdp.reductions._step import Step
 
 
-def balanced(problem: ConicForm) -> list[Step]:
+def equilibration_steps(problem: ConicForm) -> list[Step]:
     """Return the rescaling step, if the problem needs one."""
     if len(problem.cones) == 1 and problem.space.is_psd[0]:
         return []
@@ -48,9 +48,9 @@ def _largest_shares(problem: ConicForm) -> Array:
     """
     space = problem.space
     rows, index, values = nonzeros(problem.A)
-    keys, which = compacted(rows * space.order + _cones_of(space, index))
+    keys, which = compacted(rows * space.row_count + _cones_of(space, index))
     shares = np.sqrt(np.bincount(which, (values / row_norms(problem.A)[rows]) ** 2))
-    largest = maxima(keys % space.order, shares, space.order)
+    largest = maxima(keys % space.row_count, shares, space.row_count)
     largest[(largest == 0) | np.repeat(space.kinds == FREE, space.sizes)] = 1.0
     return largest
 

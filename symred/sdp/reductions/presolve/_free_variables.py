@@ -14,13 +14,13 @@ from symred.sdp._cones import FREE, Space
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._dependent_rows import noise_floor
 from symred.sdp._solution import Triple
-from symred.sdp.reductions._cost_model import round_seconds
+from symred.sdp.reductions._cost_model import elimination_round_seconds
 from symred.sdp.reductions._dynamic_range import require_unabsorbed
-from symred.sdp.reductions._step import Step, constant, require_entries
+from symred.sdp.reductions._step import Step, constant_weight, require_entries
 from symred.sdp.reductions.presolve._elimination_pivots import PivotBlock, pivot_block
 
 
-def without_free(problem: ConicForm, rng: Rng) -> list[Step]:
+def elimination_steps(problem: ConicForm, rng: Rng) -> list[Step]:
     """Return the elimination step, if the problem has free variables."""
     return [Elimination(problem, rng)] if FREE in problem.space.kinds else []
 
@@ -54,7 +54,7 @@ class Elimination(Step):
         self._rounds: list[_Round] = []
         self._is_kept = np.ones(source.m + 1, dtype=bool)
         while (pivots := pivot_block(table, is_free, rng)).rows.size:
-            spend(round_seconds(table.nnz))
+            spend(elimination_round_seconds(table.nnz))
             equations = table[pivots.rows]
             self._is_kept[pivots.rows] = False
             table = scaled_rows(table, self._is_kept.astype(float))
@@ -87,7 +87,7 @@ class Elimination(Step):
 
     def lift(self, triple: Triple) -> Triple:
         """Substitute back, from the last round to the first."""
-        space, weight = self.source.space, constant(triple)
+        space, weight = self.source.space, constant_weight(triple)
         stays = np.repeat(np.isin(np.arange(len(space.cones)), self._blocks), space.lengths)
         x, z = np.zeros((2, space.dimension))
         x[stays], z[stays] = triple.x, triple.z

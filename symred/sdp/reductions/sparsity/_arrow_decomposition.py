@@ -20,7 +20,7 @@ from symred.sdp._conic_form import ConicForm
 from symred.sdp._problem import Problem, conic_form
 from symred.sdp._solution import Triple
 from symred.sdp.reductions._reduction import Reduction
-from symred.sdp.reductions._step import Route, Step, constant
+from symred.sdp.reductions._step import Route, Step, constant_weight
 from symred.sdp.reductions.sparsity._arrow_index_sets import IndexSets, arrow_links
 from symred.sdp.reductions.sparsity._arrow_parts import (
     PartsLike,
@@ -185,7 +185,7 @@ class Arrow(Step):
         The least psd matrix with these has V W⁺ V' in the shaft. What each part had beyond that
         goes to the multipliers of its variables' bounds.
         """
-        source, weight = self.source, constant(triple)
+        source, weight = self.source, constant_weight(triple)
         V, W = self._border_multiplier(triple), self._corner_multiplier(triple)
         inverse = np.linalg.pinv(np.nan_to_num(W), hermitian=True)
         x, z = self._blocks.restored(triple.x), self._blocks.restored(triple.z)
@@ -210,7 +210,7 @@ class Arrow(Step):
         identity = np.eye(len(self._border))
         index = self._blocks.index(np.zeros(1, dtype=int), self._border[:, None], self._border)
         W = triple.x[index] / np.where(identity, 1, ROOT2)
-        residuals = constant(triple) * self.problem.b - self.problem.A @ triple.x
+        residuals = constant_weight(triple) * self.problem.b - self.problem.A @ triple.x
         disagreement = np.abs(residuals[self.source.m :]).max(initial=0)
         return W + CORNER_SHIFT_MARGIN * disagreement * identity
 

@@ -31,7 +31,7 @@ def read_parts(parts: PartsLike, shaft: PartEntries, m: int, n: int) -> PartEntr
     """Split an n×n shaft in m variables as the user's parts say."""
     found = []
     part_of_owner = np.full(m + 1, -1)
-    for k, part in enumerate(members(parts, "parts")):
+    for k, part in enumerate(members(parts, "parts", of="parts")):
         if not isinstance(part, Mapping):
             _claim_variables(part, k, part_of_owner[1:])
         elif part:

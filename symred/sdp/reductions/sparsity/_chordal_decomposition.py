@@ -73,7 +73,7 @@ class Chordal(Step):
         blocks, space = self._blocks, self.source.space
         counts = [len(tree.cliques) for tree in self._trees.values()]
         starts = np.repeat(space.row_starts[list(self._trees)], counts)
-        first = first_members(starts[blocks.part] + blocks.row, space.order)
+        first = first_members(starts[blocks.part] + blocks.row, space.row_count)
         return np.r_[blocks.part, 0][first]
 
     def _separator_links(self) -> Links:

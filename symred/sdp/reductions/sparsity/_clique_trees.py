@@ -86,7 +86,9 @@ def _cheapest_tree(pattern: sparse.csr_array, weights: Array) -> CliqueTree:
         return CliqueTree([np.arange(n)], [-1])
     forest = forests[int(np.argmin(costs))]
     nodes, parents = forest.nodes()
-    return CliqueTree([np.sort(np.r_[forest.own[k], forest.separators[k]]) for k in nodes], parents)
+    return CliqueTree(
+        [np.sort(np.r_[forest.vertices[k], forest.separators[k]]) for k in nodes], parents
+    )
 
 
 def _band_ordering(pattern: sparse.csr_array) -> Array | None:

@@ -30,7 +30,7 @@ def _sorted_sets(sets: Any, n: int, name: str) -> list[Array]:
     """Validate a list of sets of rows."""
     found = [
         np.unique(index_array(rows, f"{name}[{k}]", n, "row"))
-        for k, rows in enumerate(members(sets, name))
+        for k, rows in enumerate(members(sets, name, of="sets of rows"))
     ]
     if not found or not all(map(len, found)):
         raise InputError(f"{name} must be a list of sets of rows, none of them empty")

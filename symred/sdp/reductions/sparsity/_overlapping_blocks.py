@@ -125,7 +125,7 @@ class OverlappingBlocks:
         self.part = np.repeat(np.arange(len(sizes)), sizes)
         self.row = np.concatenate([rows for block in self.parts_of for rows in sets[block]])
         self._starts = np.cumsum(sizes) - sizes
-        self._keys = self.part * self._space.order + self.row
+        self._keys = self.part * self._space.row_count + self.row
 
     @property
     def is_split(self) -> Array:
@@ -168,7 +168,7 @@ class OverlappingBlocks:
 
     def _position(self, part: Array, rows: Array) -> Array:
         """Return each row's position in its part, or -1 if the part lacks it."""
-        keys = part * self._space.order + rows
+        keys = part * self._space.row_count + rows
         found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
         return np.where(self._keys[found] == keys, found - self._starts[part], -1)
 

@@ -25,18 +25,18 @@ def row_units(space: Space, data: DataEntries, is_split: Array) -> Array:
     units /= units[is_used & ~is_in_split].max(initial=0.0) or 1.0
     powers = np.round(np.log2(units)) * (is_used & is_in_split)
     is_uneven = np.abs(powers).max() > np.log2(UNEVEN_ROW_UNITS)
-    return 2.0**powers if is_uneven else np.ones(space.order)
+    return 2.0**powers if is_uneven else np.ones(space.row_count)
 
 
 def _ruiz_units(space: Space, data: DataEntries) -> tuple[Array, Array]:
     """Return units in which each row nears some matrix's largest entry, and which rows are used."""
     i, j = data.whole_rows(space)
-    units = np.ones(space.order)
-    is_used = np.bincount(np.r_[i, j], minlength=space.order) > 0
+    units = np.ones(space.row_count)
+    is_used = np.bincount(np.r_[i, j], minlength=space.row_count) > 0
     for _ in range(RUIZ_STEPS):
         shares = np.abs(data.values) / units[i] / units[j]
         shares /= maxima(data.owner, shares)[data.owner]
-        factors = np.sqrt(maxima(np.r_[i, j], np.tile(shares, 2), space.order)[is_used])
+        factors = np.sqrt(maxima(np.r_[i, j], np.tile(shares, 2), space.row_count)[is_used])
         units[is_used] *= factors
         if factors.min(initial=1.0) > SETTLED_UNIT_FACTOR:
             break

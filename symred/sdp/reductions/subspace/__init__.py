@@ -19,7 +19,7 @@ Two more reductions use the same Ψ. `_data_algebra` block-diagonalises the data
 
 from symred.sdp.reductions.subspace._admissibility import require_same_equations
 from symred.sdp.reductions.subspace._affine_sets import Affine
-from symred.sdp.reductions.subspace._congruence import DENSE_ROWS, Columns, sparsified
+from symred.sdp.reductions.subspace._congruence import DENSE_BASIS_ROWS, Columns, sparsified
 from symred.sdp.reductions.subspace._data_algebra import algebra_steps
 from symred.sdp.reductions.subspace._embedding import Embedding, Ideal, Spanned
 from symred.sdp.reductions.subspace._face import face_basis, restricted_to_face
@@ -28,7 +28,7 @@ from symred.sdp.reductions.subspace._restricted_data import selection
 from symred.sdp.reductions.subspace._subspace_search import SubspaceSearch, subspace_steps
 
 __all__ = [
-    "DENSE_ROWS",
+    "DENSE_BASIS_ROWS",
     "Affine",
     "Columns",
     "Embedding",

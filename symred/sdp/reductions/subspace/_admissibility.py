@@ -18,9 +18,9 @@ from symred._core.aliases import Array, Rng
 from symred._core.linalg import largest_entry
 from symred._core.tolerances.subspaces import SAME_PROJECTION, SUBSPACE_DISTANCE
 from symred.errors import NumericalError
-from symred.sdp._cones import FREE, NONNEGATIVE, PSD, ROTATED, Space, packed, turned, unpacked
+from symred.sdp._cones import FREE, NONNEGATIVE, PSD, ROTATED, Space, packed, unpacked, unrotated
 from symred.sdp._conic_form import ConicForm
-from symred.sdp.reductions._dynamic_range import Parts
+from symred.sdp.reductions._dynamic_range import DataParts
 from symred.sdp.reductions.subspace._affine_sets import Affine
 
 
@@ -47,19 +47,19 @@ def squared(space: Space, point: Array) -> Array:
     """Return the square in the Jordan algebra of the cones."""
     result = np.zeros(len(point))
     for batch in space.batches:
-        values = point[batch.spots]
+        values = point[batch.coordinates]
         if batch.kind == PSD:
             matrices = unpacked(values, batch.size)
-            result[batch.spots] = packed(matrices @ matrices.mT)
+            result[batch.coordinates] = packed(matrices @ matrices.mT)
         elif batch.kind in (FREE, NONNEGATIVE):
-            result[batch.spots] = values**2
+            result[batch.coordinates] = values**2
         else:
             # In a second-order cone, (t, u)² = (t² + u'u, 2 t u).
-            reflect = turned if batch.kind == ROTATED else np.asarray
+            reflect = unrotated if batch.kind == ROTATED else np.asarray
             values = reflect(values)
             square = 2 * values[:, :1] * values
             square[:, 0] = np.einsum("ki,ki->k", values, values)
-            result[batch.spots] = reflect(square)
+            result[batch.coordinates] = reflect(square)
     return result
 
 
@@ -81,7 +81,7 @@ def require_subalgebra(subspace: Subspace, rng: Rng) -> None:
         raise NumericalError(f"the subspace that was found misses its squares by {miss:.1e}")
 
 
-def admissibility_defects(subspace: Subspace, affine: Affine, rng: Rng) -> Parts:
+def admissibility_defects(subspace: Subspace, affine: Affine, rng: Rng) -> DataParts:
     """Measure conditions 1 and 2: how far a subspace is from containing C_L, P_L(S) and Y_L⊥."""
     c = affine.problem.c
     member = subspace.sample(rng)
@@ -89,7 +89,7 @@ def admissibility_defects(subspace: Subspace, affine: Affine, rng: Rng) -> Parts
     # Nearly dependent equations can spoil the projection itself, which its residual shows.
     misses = np.r_[image - subspace.projected(image), affine.residuals(image, 0.0)]
     solution = subspace.projected(affine.least_solution)
-    return Parts(
+    return DataParts(
         C=_share(affine.onto_null_space(c - subspace.projected(c)), c),
         A=_share(misses, member),
         b=_share(affine.residuals(solution, affine.right), affine.right),

@@ -8,26 +8,16 @@ from copy import copy
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from symred._core.aliases import Array
 from symred._core.budgets import GATHER, OVERHEAD, spend
-from symred._core.linalg import dense, largest_entry
+from symred._core.linalg import largest_entry
 from symred._core.sparse_arrays import row_norms, scaled_rows, used_columns
 from symred._core.tolerances.subspaces import PROJECTION_ACCURACY, VANISHED_COST
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._dependent_rows import row_basis
-from symred.sdp.reductions._cost_model import dense_cholesky_seconds
 from symred.sdp.reductions._dynamic_range import Layers
-from symred.sdp.solver import (
-    MOST_DENSE,
-    Complement,
-    Solver,
-    crowded_columns,
-    factored,
-    require_dense_complement,
-    sparse_fronts,
-)
+from symred.sdp.solver import MOST_DENSE_COLUMNS, Solver, crowded_columns, gram_solver
 
 #: A projection is refined at most this often. As a rule it is accurate, or stalls, much sooner.
 MOST_PROJECTION_STEPS = 10
@@ -35,8 +25,6 @@ MOST_PROJECTION_STEPS = 10
 STALLED_PROJECTION = 0.5
 #: One refinement multiplies by A and its transpose, at this many reads from memory for a nonzero.
 PROJECTION_GATHERS = 4
-#: Past this share of nonzeros, a dense product forms the Gram matrix faster than a sparse one.
-DENSE_GRAM_FILL = 0.05
 
 
 class Affine:
@@ -55,12 +43,12 @@ class Affine:
         self.is_consistent = basis.conflict(problem.b / self.norms) is None
         self._rows = basis.kept
         self._A = unit[basis.kept]
-        self._long = np.flatnonzero(crowded_columns(self._A))[:MOST_DENSE]
+        self._long = np.flatnonzero(crowded_columns(self._A))[:MOST_DENSE_COLUMNS]
         self._long_columns = self._A[:, self._long].T.toarray(order="C")
 
     @cached_property
     def _solve(self) -> Solver:
-        return _gram_solver(self._A)
+        return gram_solver(self._A)
 
     def _nearest(self, point: Array, right: Array | float) -> tuple[Array, Array]:
         """Return the nearest point with `A x = right`, and the weights of the rows taken off it."""
@@ -146,26 +134,3 @@ class Affine:
         y = np.zeros(self.problem.m)
         y[self._rows] = self._nearest(point, 0.0)[1]
         return y / self.norms
-
-
-def _gram_solver(A: sparse.csr_array) -> Solver:
-    """Factorise A A' for independent rows of norm 1, as a sparse matrix if that pays."""
-    m = A.shape[0]
-    if A.nnz == A.shape[1]:
-        # No two rows share a coordinate, so they are orthonormal.
-        return lambda right: right
-    no_free_columns = sparse.csr_array((m, 0))
-    # A few dense columns would fill the matrix, so they are kept apart as a term of low rank.
-    is_apart = crowded_columns(A)
-    is_apart &= is_apart.sum() <= MOST_DENSE
-    inside = A[:, np.flatnonzero(~is_apart)]
-    fronts = sparse_fronts(m, [abs(inside).tocsc()], no_free_columns, int(is_apart.sum()))
-    if fronts is None:
-        require_dense_complement(m)
-        spend(dense_cholesky_seconds(m))
-        rows = A.toarray() if A.nnz > DENSE_GRAM_FILL * np.prod(A.shape) else A
-        gram = Complement(dense(rows @ rows.T), np.zeros((m, 0)), np.zeros(0))
-    else:
-        columns = A[:, np.flatnonzero(is_apart)].toarray()
-        gram = Complement(sparse.csr_array(inside @ inside.T), columns, np.ones(columns.shape[1]))
-    return factored(gram, no_free_columns, fronts)

@@ -64,7 +64,7 @@ class Labels:
         self._weights = np.ones(n)
         for batch in space.batches:
             if batch.kind == PSD:
-                self._weights[batch.spots] = packed(np.ones((batch.size, batch.size)))
+                self._weights[batch.coordinates] = packed(np.ones((batch.size, batch.size)))
         self._basis: sparse.csr_array | None = None
 
     def admit(self, point: Array) -> bool:
@@ -98,9 +98,9 @@ class Labels:
         return self._basis
 
     def _columns(self) -> sparse.csr_array:
-        spots = np.flatnonzero(self.support)
-        classes = compacted(self.classes[spots])[1]
-        weights = self._weights[spots]
+        coordinates = np.flatnonzero(self.support)
+        classes = compacted(self.classes[coordinates])[1]
+        weights = self._weights[coordinates]
         values = weights / np.sqrt(np.bincount(classes, weights**2))[classes]
         starts = np.r_[0, np.cumsum(self.support)]
         return sparse.csr_array(
@@ -131,13 +131,15 @@ class Labels:
         if self._diagonal_classes() < HOPELESS_DIAGONAL_SHARE * space.sizes[space.is_psd].sum():
             return False
         block, i, j = space.entry(np.flatnonzero(self.support))
-        count, _ = connected(space.order, space.row_starts[block] + i, space.row_starts[block] + j)
-        return count == space.order - (space.sizes[space.is_psd] - 1).sum()
+        count, _ = connected(
+            space.row_count, space.row_starts[block] + i, space.row_starts[block] + j
+        )
+        return count == space.row_count - (space.sizes[space.is_psd] - 1).sum()
 
     def _diagonal_classes(self) -> int:
         """Return the number of classes on the diagonals of the psd blocks."""
         diagonals = (
-            batch.spots[:, np.cumsum(np.arange(1, batch.size + 1)) - 1].ravel()
+            batch.coordinates[:, np.cumsum(np.arange(1, batch.size + 1)) - 1].ravel()
             for batch in self.space.batches
             if batch.kind == PSD
         )

@@ -23,7 +23,7 @@ from symred.sdp._cones import ROOT2, Space, packed, unpacked
 from symred.sdp.reductions._step import require_entries
 
 #: Dense columns with more rows than this get dense products. Below it the overhead would dominate.
-DENSE_ROWS = 24
+DENSE_BASIS_ROWS = 24
 #: They must also have this share of nonzeros. With fewer, sparse products skip enough to win.
 DENSE_BASIS_FILL = 0.1
 #: Past this share of nonzeros, a matrix of the data is multiplied faster as a dense array.
@@ -67,7 +67,7 @@ def congruences(
 
 def _is_dense(basis: Matrix) -> bool:
     height, width = basis.shape
-    if height <= DENSE_ROWS:
+    if height <= DENSE_BASIS_ROWS:
         return False
     return bool(np.count_nonzero(entries(basis)) > DENSE_BASIS_FILL * height * width)
 
@@ -120,12 +120,12 @@ class _StackedRows(NamedTuple):
 class _EqualBlocks(NamedTuple):
     """Reduced blocks with the same size and number of copies, which are multiplied as a stack.
 
-    Their `columns` of Q have the `shape` [block, copy, column]. `spots` are their coordinates.
+    Their `columns` of Q have the `shape` [block, copy, column]. `coordinates` are their places.
     """
 
     columns: slice
     shape: tuple[int, int, int]
-    spots: Array
+    coordinates: Array
 
     def summed_products(self, Q: Array, AQ: Array) -> Array:
         """Return the coordinates of each block's Σ Q' (A Q)."""
@@ -142,7 +142,7 @@ class _EqualBlocks(NamedTuple):
         count, repeats, size = self.shape
         n = len(Q)
         stack = Q[:, self.columns].reshape(n, *self.shape).transpose(1, 0, 2, 3)
-        product = stack.reshape(count, n * repeats, size) @ unpacked(point[self.spots], size)
+        product = stack.reshape(count, n * repeats, size) @ unpacked(point[self.coordinates], size)
         return product.reshape(count, n, -1).transpose(1, 0, 2).reshape(n, -1)
 
 
@@ -164,8 +164,8 @@ def _stacks(by_shape: dict[tuple[int, int], list[int]], firsts: Array) -> Iterat
     start = 0
     for (repeats, size), members in by_shape.items():
         stop = start + len(members) * repeats * size
-        spots = firsts[members, None] + np.arange(size * (size + 1) // 2)
-        yield _EqualBlocks(slice(start, stop), (len(members), repeats, size), spots)
+        coordinates = firsts[members, None] + np.arange(size * (size + 1) // 2)
+        yield _EqualBlocks(slice(start, stop), (len(members), repeats, size), coordinates)
         start = stop
 
 
@@ -184,23 +184,26 @@ class _DenseCongruence:
         n = len(self.rows)
         keys, stacked = self._submatrices(points)
         owners, starts = np.unique(keys // n, return_index=True)
-        spots = np.concatenate([stack.spots.ravel() for stack in self.stacks])
-        require_entries(len(owners) * len(spots))
-        storing = len(owners) * (OVERHEAD + CONGRUENCE_GATHERS * GATHER * len(spots))
-        spend(storing + PRODUCT * len(keys) * len(spots))
-        found = np.empty((len(owners), len(spots)))
+        coordinates = np.concatenate([stack.coordinates.ravel() for stack in self.stacks])
+        require_entries(len(owners) * len(coordinates))
+        storing = len(owners) * (OVERHEAD + CONGRUENCE_GATHERS * GATHER * len(coordinates))
+        spend(storing + PRODUCT * len(keys) * len(coordinates))
+        found = np.empty((len(owners), len(coordinates)))
         for k, (start, stop) in enumerate(pairwise([*starts.tolist(), len(keys)])):
             found[k] = self._compressed_matrix(stacked[start:stop], keys[start:stop] % n)
         shape = (points.shape[0], self.target.dimension)
         return assembled(
-            np.repeat(owners, len(spots)), np.tile(spots, len(owners)), found.ravel(), shape
+            np.repeat(owners, len(coordinates)),
+            np.tile(coordinates, len(owners)),
+            found.ravel(),
+            shape,
         )
 
     def _submatrices(self, points: sparse.csr_array) -> _StackedRows:
         """Return the part of each point that lies in the rows and columns `self.rows`."""
         owner, i, j, values = _both_triangles(self.space, points)
         n = len(self.rows)
-        local = np.full(self.space.order, -1)
+        local = np.full(self.space.row_count, -1)
         local[self.rows] = np.arange(n)
         inside = (local[i] >= 0) & (local[j] >= 0)
         return _StackedRows.of(owner[inside], local[i[inside]], local[j[inside]], values[inside], n)
@@ -244,7 +247,7 @@ class _SparseCongruence:
         self.block = np.concatenate([np.repeat(part.blocks, part.repeats) for part in columns])
         #: The copy that each column of Q belongs to, and its place in that copy.
         self.copy, self.place = _numbered(target.sizes[self.block])
-        self.Q = _side_by_side(columns, space.order)
+        self.Q = _side_by_side(columns, space.row_count)
 
     def compressed(self, points: sparse.csr_array) -> sparse.csr_array:
         """Return Σ Q' A Q for each row A of `points`, a chunk of rows at a time."""
@@ -258,10 +261,10 @@ class _SparseCongruence:
         return sparse.vstack([sparse.csr_array((0, self.target.dimension)), *chunks], format="csr")
 
     def _compressed_chunk(self, points: sparse.csr_array) -> sparse.csr_array:
-        stacked = _StackedRows.of(*_both_triangles(self.space, points), self.space.order)
+        stacked = _StackedRows.of(*_both_triangles(self.space, points), self.space.row_count)
         keys, matrix = self._summed_products(stacked)
         row, j, values = nonzeros(matrix)
-        owner, i = np.divmod(keys[row], self.target.order)
+        owner, i = np.divmod(keys[row], self.target.row_count)
         block = np.searchsorted(self.target.row_starts, i, "right") - 1
         i -= self.target.row_starts[block]
         # The entries (i, j) and (j, i) add up to one coordinate, which is √2 times either.
@@ -275,14 +278,14 @@ class _SparseCongruence:
         It is one sparse product. Its inner index is a pair of a stacked row and a copy, so it sums
         over both, and never multiplies the columns of two different copies.
         """
-        n, copies = self.space.order, len(self.block)
+        n, copies = self.space.row_count, len(self.block)
         Q = _Nonzeros(*nonzeros(self.Q[A.keys % n]))
         AQ = _Nonzeros(*nonzeros(A.matrix @ self.Q))
         pairs, inner = compacted(
             np.r_[Q.rows * copies + self.copy[Q.columns], AQ.rows * copies + self.copy[AQ.columns]]
         )
         rows = self.target.row_starts[self.block[self.copy[Q.columns]]] + self.place[Q.columns]
-        keys, outer = compacted(A.keys[Q.rows] // n * self.target.order + rows)
+        keys, outer = compacted(A.keys[Q.rows] // n * self.target.row_count + rows)
         left = assembled(outer, inner[: len(Q.rows)], Q.values, (len(keys), len(pairs)))
         shape = (len(pairs), int(self.target.sizes.max()))
         right = assembled(inner[len(Q.rows) :], self.place[AQ.columns], AQ.values, shape)

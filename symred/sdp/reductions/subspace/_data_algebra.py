@@ -15,7 +15,7 @@ from symred.errors import NumericalError
 from symred.sdp._conic_form import ConicForm
 from symred.sdp.reductions._confirmation import confirmed
 from symred.sdp.reductions._cost_model import splitting_budget
-from symred.sdp.reductions._dynamic_range import Layers, Magnitudes, Parts
+from symred.sdp.reductions._dynamic_range import DataParts, Layers, Magnitudes
 from symred.sdp.reductions._step import Step
 from symred.sdp.reductions.subspace._admissibility import distance, require_subalgebra
 from symred.sdp.reductions.subspace._embedding import Embedding
@@ -68,12 +68,12 @@ def _confirmed_step(problem: ConicForm, embedding: Embedding, rng: Rng) -> Step:
     """Return the restriction to an algebra, once it is shown to contain C and every A[i]."""
     require_subalgebra(embedding, rng)
 
-    def defects(layers: Layers) -> Parts:
+    def defects(layers: Layers) -> DataParts:
         levelled = layers.levelled
         weights = rng.normal(size=problem.m) / row_maxima(levelled.A)
         constraint = weights @ levelled.A
         miss = largest_entry(constraint - embedding.projected(constraint))
-        return Parts(C=distance(embedding, levelled.c), A=miss, b=0.0)
+        return DataParts(C=distance(embedding, levelled.c), A=miss, b=0.0)
 
     def build(layers: Layers, defect: float) -> Step:
         everything = selection(np.arange(problem.m), problem.m)

@@ -14,7 +14,7 @@ from symred._core.randomness import stream
 from symred._core.tolerances.subspaces import REDUCED_ENTRY_NOISE
 from symred.sdp._solution import Triple
 from symred.sdp.reductions._dynamic_range import Layers
-from symred.sdp.reductions._step import Step, constant
+from symred.sdp.reductions._step import Step, constant_weight
 from symred.sdp.reductions.subspace._admissibility import Subspace
 from symred.sdp.reductions.subspace._affine_sets import Affine
 from symred.sdp.reductions.subspace._combinatorial_subspaces import Labels, label_ideals
@@ -65,7 +65,9 @@ class Restriction(Step):
         x, z = self._lifted(triple.x), self._lifted(triple.z)
         y = self.weights.T @ triple.y
         if self._affine:
-            y = _lifted_multipliers(y, constant(triple), self._layers, self._subspace, self._affine)
+            y = _lifted_multipliers(
+                y, constant_weight(triple), self._layers, self._subspace, self._affine
+            )
         return Triple(x, y, z, triple.claim)
 
 
@@ -105,7 +107,9 @@ class SameCones(Step):
     def lift(self, triple: Triple) -> Triple:
         x, z = map(self._subspace.projected, (triple.x, triple.z))
         y = np.bincount(self._equations, triple.y, self.source.m).astype(float)
-        y = _lifted_multipliers(y, constant(triple), self._layers, self._subspace, self._affine)
+        y = _lifted_multipliers(
+            y, constant_weight(triple), self._layers, self._subspace, self._affine
+        )
         return Triple(x, y, z, triple.claim)
 
 

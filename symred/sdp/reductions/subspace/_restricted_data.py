@@ -14,7 +14,7 @@ from symred._core.aliases import Array
 from symred._core.clustering import compacted
 from symred._core.linalg import largest_entry
 from symred._core.sparse_arrays import nonzeros, row_norms, scaled_rows, used_columns
-from symred._core.tolerances.problems import DEPENDENT
+from symred._core.tolerances.problems import DEPENDENT_ROW_DISTANCE
 from symred._core.tolerances.subspaces import REDUCED_ENTRY_NOISE, ROW_DEFECT_FACTOR, VANISHED_ROW
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._dependent_rows import row_basis
@@ -78,7 +78,7 @@ class _Errors(NamedTuple):
         if layers.levelled is not layers.problem:
             entry = max(entry, in_one_row)
         if affine is None:
-            return cls(entry, 0.0, float(np.clip(in_one_row, DEPENDENT, VANISHED_ROW)))
+            return cls(entry, 0.0, float(np.clip(in_one_row, DEPENDENT_ROW_DISTANCE, VANISHED_ROW)))
         # The projection of C is at least as long as C_L, so it vanishes only if that does.
         return cls(entry, 0.0 if affine.has_cost else VANISHED_ROW, VANISHED_ROW)
 

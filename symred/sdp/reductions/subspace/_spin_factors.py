@@ -21,7 +21,7 @@ from symred._core.tolerances.subspaces import (
     SPIN_CANDIDATE_FACTOR,
     SPIN_ERROR_FACTOR,
 )
-from symred.sdp._cones import NONNEGATIVE, ROTATED, SECOND_ORDER, Cone, Space, turned
+from symred.sdp._cones import NONNEGATIVE, ROTATED, SECOND_ORDER, Cone, Space, unrotated
 from symred.sdp.reductions.subspace._embedding import Ideal, Spanned
 from symred.sdp.reductions.subspace._wedderburn_blocks import SplitGenerators, WedderburnBlocks
 
@@ -76,11 +76,11 @@ def _copies_in_cones(space: Space, points: Array, tol: float) -> Iterator[_Copy]
     for batch in space.batches:
         if batch.kind not in (SECOND_ORDER, ROTATED):
             continue
-        reflect = turned if batch.kind == ROTATED else np.asarray
-        for spots in batch.spots:
-            for means, vectors, elements in _ideals_of_cone(reflect(points[:, spots]), tol):
+        reflect = unrotated if batch.kind == ROTATED else np.asarray
+        for coordinates in batch.coordinates:
+            for means, vectors, elements in _ideals_of_cone(reflect(points[:, coordinates]), tol):
                 if vectors.size or np.abs(means).max() > SAME_SCALAR_FACTOR * tol:
-                    yield _Copy(means, vectors, _as_points(reflect(elements), spots, space))
+                    yield _Copy(means, vectors, _as_points(reflect(elements), coordinates, space))
 
 
 def _ideals_of_cone(generators: Array, tol: float) -> list[tuple[Array, Array, Array]]:
@@ -98,10 +98,10 @@ def _ideals_of_cone(generators: Array, tol: float) -> list[tuple[Array, Array, A
     ]
 
 
-def _as_points(vectors: Array, spots: Array, space: Space) -> sparse.csr_array:
-    """Return the points that have these rows at the coordinates `spots`, and zeros elsewhere."""
+def _as_points(vectors: Array, coordinates: Array, space: Space) -> sparse.csr_array:
+    """Return the points that have these rows at some coordinates, and zeros elsewhere."""
     i, j = np.nonzero(vectors)
-    return sparse.csr_array((vectors[i, j], (i, spots[j])), (len(vectors), space.dimension))
+    return sparse.csr_array((vectors[i, j], (i, coordinates[j])), (len(vectors), space.dimension))
 
 
 def _coordinates(rows: Array, tol: float) -> Array:

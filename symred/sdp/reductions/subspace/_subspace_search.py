@@ -16,9 +16,9 @@ from symred.sdp._cones import FREE, Cone, Space
 from symred.sdp._conic_form import ConicForm
 from symred.sdp.reductions._confirmation import confirmed
 from symred.sdp.reductions._cost_model import closure_budget, splitting_budget
-from symred.sdp.reductions._dynamic_range import Layers, Magnitudes, Parts
+from symred.sdp.reductions._dynamic_range import DataParts, Layers, Magnitudes
 from symred.sdp.reductions._step import Step, problem_after, require_entries
-from symred.sdp.reductions.presolve import balanced, without_free
+from symred.sdp.reductions.presolve import elimination_steps, equilibration_steps
 from symred.sdp.reductions.subspace._admissibility import (
     admissibility_defects,
     require_same_equations,
@@ -46,10 +46,10 @@ def subspace_steps(method: str, problem: ConicForm, keep_cones: bool, rng: Rng) 
     if method == "jordan" or not keep_cones:
         require_dense_blocks(problem.space)
     try:
-        steps = without_free(problem, rng)
+        steps = elimination_steps(problem, rng)
     except NumericalError:
         return []
-    steps += balanced(problem_after(steps, problem))
+    steps += equilibration_steps(problem_after(steps, problem))
     problem = problem_after(steps, problem)
     search = SubspaceSearch.of(problem, "zero-one" if method == "jordan" else method, rng)
     if search is None:
@@ -139,7 +139,7 @@ class SubspaceSearch:
         subspace = ideals or labels
         require_subalgebra(subspace, self._rng)
 
-        def defects(layers: Layers) -> Parts:
+        def defects(layers: Layers) -> DataParts:
             return admissibility_defects(subspace, self._affine.levelled(layers), self._rng)
 
         def build(layers: Layers, defect: float) -> Step:

@@ -17,7 +17,7 @@ from symred._core.diagonal_blocks import block_types
 from symred._core.linalg import SMALL_ORDER, dense, spectral_norm
 from symred._core.real_forms import WIDTHS
 from symred._core.tolerances.subspaces import SAME_SCALAR_FACTOR
-from symred.decomposition import Piece, find_pieces
+from symred.decomposition import SimpleComponent, simple_components
 from symred.sdp._cones import NONNEGATIVE, PSD, ROTATED, SECOND_ORDER, Space, packed, unpacked
 from symred.sdp.reductions.subspace._congruence import Columns, sparsified
 from symred.sdp.reductions.subspace._embedding import Embedding, Ideal, Spanned
@@ -56,9 +56,11 @@ class SplitGenerators(NamedTuple):
         submatrices = []
         for batch in space.batches:
             if batch.kind == NONNEGATIVE or (batch.kind == PSD and batch.size == 1):
-                spots = batch.spots[:, 0]
-                rows.append(space.row_starts[batch.blocks] + spots - space.starts[batch.blocks])
-                scalars.append(points[:, spots])
+                coordinates = batch.coordinates[:, 0]
+                rows.append(
+                    space.row_starts[batch.blocks] + coordinates - space.starts[batch.blocks]
+                )
+                scalars.append(points[:, coordinates])
             elif batch.kind == PSD:
                 for part in _connected_parts(space, points, batch.blocks):
                     if part.rows.shape[1] > 1:
@@ -70,7 +72,7 @@ class SplitGenerators(NamedTuple):
 
     def normalised(self) -> "SplitGenerators":
         """Scale each generator to a spectral norm of about 1."""
-        in_cones = self.points[:, self.space.spots(SECOND_ORDER, ROTATED)]
+        in_cones = self.points[:, self.space.coordinates(SECOND_ORDER, ROTATED)]
         in_vectors = np.abs(np.hstack([self.scalars, in_cones])).max(axis=1, initial=0)
         largest = np.max([in_vectors, *(part.norms() for part in self.submatrices)], axis=0)
         norms = np.where(largest > 0, largest, 1.0)[:, None]
@@ -110,7 +112,7 @@ class WedderburnBlocks:
 
     def __init__(self, generators: SplitGenerators, tol: float, rng: Rng) -> None:
         self._generators = generators
-        self._components = components = _simple_components(generators.submatrices, tol, rng)
+        self._components = components = _sparsified_components(generators.submatrices, tol, rng)
         images = _on_first_copies(components, generators.submatrices)
         ones = [k for k, component in enumerate(components) if component.size == 1]
         larger = [k for k, component in enumerate(components) if component.size > 1]
@@ -172,7 +174,7 @@ class WedderburnBlocks:
         position_of = positions[self._block_of_component]
         by_submatrix: dict[int, list[tuple[int, Array]]] = {}
         for k in np.flatnonzero(position_of >= 0).tolist():
-            for submatrix, basis in self._components[k].members:
+            for submatrix, basis in self._components[k].occurrences:
                 by_submatrix.setdefault(submatrix, []).append((position_of[k], basis))
         for submatrix, members in by_submatrix.items():
             values = np.hstack([basis.reshape(len(basis), -1) for _, basis in members])
@@ -181,23 +183,29 @@ class WedderburnBlocks:
                 yield Columns(rows, values, blocks, repeats)
 
 
-def _simple_components(submatrices: list[_Submatrix], tol: float, rng: Rng) -> list[Piece]:
+def _sparsified_components(
+    submatrices: list[_Submatrix], tol: float, rng: Rng
+) -> list[SimpleComponent]:
     """Run the numeric route on all submatrices together, and give real components sparse bases."""
     if not submatrices:
         return []
-    components = find_pieces([list(part.matrices) for part in submatrices], False, tol, rng).pieces
+    components = simple_components(
+        [list(part.matrices) for part in submatrices], False, tol, rng
+    ).components
     for component in components:
         if component.kind == "real":
-            owners, bases = zip(*component.members, strict=True)
-            component.members = list(zip(owners, sparsified(bases), strict=True))
+            owners, bases = zip(*component.occurrences, strict=True)
+            component.occurrences = list(zip(owners, sparsified(bases), strict=True))
     return components
 
 
-def _on_first_copies(components: list[Piece], submatrices: list[_Submatrix]) -> list[Array]:
+def _on_first_copies(
+    components: list[SimpleComponent], submatrices: list[_Submatrix]
+) -> list[Array]:
     """Return the generators on each component's first copy, with one product for each submatrix."""
     first_copies: dict[int, dict[int, Array]] = {}
     for k, component in enumerate(components):
-        submatrix, basis = component.members[0]
+        submatrix, basis = component.occurrences[0]
         first_copies.setdefault(submatrix, {})[k] = basis[:, 0]
     blocks = {}
     for submatrix, bases in first_copies.items():

@@ -1,7 +1,8 @@
 """Reduce a problem by a group, as in Section 5 of Bai, de Klerk, Pasechnik and Sotirov (2008).
 
 A problem that a group leaves unchanged has a solution that the group fixes. `_group_reduction`
-leads through the steps. `_problem_automorphisms` finds a group, if the user gives none.
+leads through the steps. If the user gives no group, `_problem_automorphisms` finds one, as the
+symmetry of the `_problem_graph`.
 
 `_problem_action` lets the group act on the cones, and `_problem_invariance` checks that it leaves
 the data unchanged. `_constraint_orbits` replaces each orbit of constraints by its sum.
@@ -12,7 +13,7 @@ the orbits and stabilisers, and `_block_commutants` block-diagonalises what a st
 """
 
 from symred.sdp.reductions.symmetry._group_reduction import (
-    Symmetry,
+    ProblemSymmetry,
     detected_group_steps,
     given_group_steps,
 )
@@ -20,7 +21,7 @@ from symred.sdp.reductions.symmetry._problem_action import given_representation
 from symred.sdp.reductions.symmetry._problem_automorphisms import find_symmetry
 
 __all__ = [
-    "Symmetry",
+    "ProblemSymmetry",
     "detected_group_steps",
     "find_symmetry",
     "given_group_steps",

@@ -14,7 +14,7 @@ from symred._core.linalg import dense, largest_entry
 from symred._core.tolerances.splittings import PROBLEM_INVARIANCE_TOL
 from symred.decomposition import Basis, adapted_basis, decompose
 from symred.sdp._cones import PSD, Cone, Space, unpacked
-from symred.sdp.reductions.subspace import DENSE_ROWS, Columns, Embedding, Ideal, sparsified
+from symred.sdp.reductions.subspace import DENSE_BASIS_ROWS, Columns, Embedding, Ideal, sparsified
 
 #: Many generators of a stabiliser are replaced by this many random subproducts, and one more for
 #: each row. Each enlarges a proper subgroup with probability 1/2 at least.
@@ -49,12 +49,12 @@ class BlockCommutant:
         layout, first = self._basis.layout, self._first_copies
         repeats = np.array([1 if one_copy else c.repeats for c in layout.components])
         vectors = first if one_copy else self._basis.matrix
-        if not isinstance(first, np.ndarray) or max(layout.orders) <= DENSE_ROWS:
+        if not isinstance(first, np.ndarray) or max(layout.raw_sizes) <= DENSE_BASIS_ROWS:
             return vectors, repeats
         # Rotate each real ideal's basis to a sparse one. The same rotation must be found for one
         # copy and for all, so it comes from the former.
-        by_ideal = np.split(dense(vectors), np.cumsum(repeats * layout.orders)[:-1], axis=1)
-        for k, first_copy in enumerate(np.split(first, np.cumsum(layout.orders)[:-1], axis=1)):
+        by_ideal = np.split(dense(vectors), np.cumsum(repeats * layout.raw_sizes)[:-1], axis=1)
+        for k, first_copy in enumerate(np.split(first, np.cumsum(layout.raw_sizes)[:-1], axis=1)):
             if layout.widths[k] == 1:
                 copies = by_ideal[k].reshape(self._n, repeats[k], -1)
                 by_ideal[k] = sparsified([first_copy[:, None], copies])[1].reshape(self._n, -1)

@@ -13,7 +13,7 @@ from symred._core.connectivity import connected
 from symred._core.linalg import largest_entry
 from symred._core.sparse_arrays import assembled, row_maxima, row_norms, scaled_rows
 from symred.sdp._conic_form import ConicForm
-from symred.sdp.reductions._dynamic_range import Parts
+from symred.sdp.reductions._dynamic_range import DataParts
 from symred.sdp.reductions.symmetry._problem_action import ProblemAction
 from symred.sdp.reductions.symmetry._problem_invariance import probe_values
 
@@ -48,15 +48,15 @@ class ConstraintOrbits:
         )
         return np.stack([values, -values])
 
-    def defects(self, rng: Rng) -> Parts:
+    def defects(self, rng: Rng) -> DataParts:
         """Measure, on fresh random vectors, how much the equations of one class differ."""
         if not self.are_permuted:
-            return Parts(C=0.0, A=1.0, b=1.0)
+            return DataParts(C=0.0, A=1.0, b=1.0)
         signatures = self._signatures(rng)
         first = first_members(self._classes.ravel(), self._count)[self._classes[0]]
         errors = np.abs(signatures[0] - signatures.reshape(-1, signatures.shape[-1])[first])
         in_entries = errors[..., :-1] * (self._norms / row_maxima(self._problem.A))[:, None]
-        return Parts(C=0.0, A=largest_entry(in_entries), b=largest_entry(errors[..., -1]))
+        return DataParts(C=0.0, A=largest_entry(in_entries), b=largest_entry(errors[..., -1]))
 
     def weights(self) -> sparse.csr_array:
         """Return the weights [orbit, constraint] that sum each orbit.

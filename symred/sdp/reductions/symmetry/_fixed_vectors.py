@@ -21,7 +21,11 @@ from symred._core.sparse_arrays import assembled, gathered, nonzeros
 from symred._core.tolerances.splittings import FIXED_VECTOR_RESIDUAL, WHOLE_ENTRY_ERROR
 from symred.sdp._cones import FREE, NONNEGATIVE, PSD, ROOT2, ROTATED, SECOND_ORDER, Cone, Space
 from symred.sdp.reductions.subspace import Spanned
-from symred.sdp.reductions.symmetry._problem_action import ProblemAction, Rows, coordinates_of_rows
+from symred.sdp.reductions.symmetry._problem_action import (
+    ProblemAction,
+    RowCones,
+    coordinates_of_rows,
+)
 
 
 def fixed_vector_cones(action: ProblemAction) -> Iterator[Spanned]:
@@ -49,9 +53,9 @@ def fixed_vector_cones(action: ProblemAction) -> Iterator[Spanned]:
 def _reflection_to_plain_cones(space: Space) -> sparse.csr_array:
     """Return the reflection of the rows that swaps rotated second-order cones with plain ones."""
     first = space.row_starts[:-1][space.kinds == ROTATED]
-    diagonal = np.ones(space.order)
+    diagonal = np.ones(space.row_count)
     diagonal[first], diagonal[first + 1] = 1 / ROOT2, -1 / ROOT2
-    above = assembled(first, first + 1, np.full(len(first), 1 / ROOT2), (space.order,) * 2)
+    above = assembled(first, first + 1, np.full(len(first), 1 / ROOT2), (space.row_count,) * 2)
     return sparse.csr_array(sparse.diags_array(diagonal) + above + above.T)
 
 
@@ -74,10 +78,10 @@ def _cone_orbits(action: ProblemAction, generators: list[sparse.csr_array], rows
     """Number the orbits of cones, at each cone's first row. The generators act on `rows`."""
     cones = action.rows.cone[rows]
     edges = np.hstack([cones[np.array(t.tocoo().coords)] for t in generators])
-    return connected(action.space.order, *edges)[1]
+    return connected(action.space.row_count, *edges)[1]
 
 
-def _second_order_cones(rows: Rows, cone_orbits: Array, first_rows: Array) -> list[Array]:
+def _second_order_cones(rows: RowCones, cone_orbits: Array, first_rows: Array) -> list[Array]:
     """Return the fixed vectors in each orbit of second-order cones, with the axis first."""
     members = np.flatnonzero(rows.kinds[first_rows] == SECOND_ORDER)
     if not len(members):

@@ -14,7 +14,7 @@ from symred.errors import LimitError, NotInvariantError, NumericalError
 from symred.representations import Representation, g_module
 from symred.sdp._conic_form import ConicForm
 from symred.sdp.reductions._confirmation import LostEntryError, confirmed, is_harmless
-from symred.sdp.reductions._dynamic_range import Layers, Magnitudes, Parts
+from symred.sdp.reductions._dynamic_range import DataParts, Layers, Magnitudes
 from symred.sdp.reductions._step import Step
 from symred.sdp.reductions.subspace import Affine, require_same_equations, selection, subspace_steps
 from symred.sdp.reductions.symmetry._constraint_orbits import ConstraintOrbits
@@ -36,12 +36,12 @@ def given_group_steps(problem: ConicForm, rep: Representation, rng: Rng) -> list
     module = g_module(rep)
     error = 0.0 if module.signed else module.error
     try:
-        symmetry = Symmetry(problem, rep, rng)
+        symmetry = ProblemSymmetry(problem, rep, rng)
     except NotInvariantError:
         if not error:
             raise
         # This raises again, unless the generators' rounding explains the asymmetry.
-        Symmetry(problem, rep, rng, PROBLEM_INVARIANCE_TOL + ROUNDED_GROUP_MARGIN * error)
+        ProblemSymmetry(problem, rep, rng, PROBLEM_INVARIANCE_TOL + ROUNDED_GROUP_MARGIN * error)
         cause = f"its generators are rounded, with errors of {error:.0e}; give them in full"
         return _searched_instead(problem, cause, rng)
     try:
@@ -62,7 +62,7 @@ def detected_group_steps(problem: ConicForm, rng: Rng) -> list[Step]:
         if (group := affordable_symmetry(layers.levelled, rng)) is None:
             return []
         with suppress(NotInvariantError, NumericalError):
-            return [Symmetry(problem, Representation(group), rng).confirmed_step()]
+            return [ProblemSymmetry(problem, Representation(group), rng).confirmed_step()]
     return _searched_instead(problem, _SMALL_ENTRIES, rng)
 
 
@@ -74,7 +74,7 @@ def _searched_instead(problem: ConicForm, cause: str, rng: Rng) -> list[Step]:
         raise LimitError(f"the group cannot be used, as {cause}. Without it, {error}") from None
 
 
-class Symmetry:
+class ProblemSymmetry:
     """A group that leaves a problem unchanged in norm, to the tolerance `tol`.
 
     Either it permutes the constraints, or it only keeps their span, as rotations of polynomials do.
@@ -131,7 +131,7 @@ class Symmetry:
             )
         return self._orbits[problem]
 
-    def _defects(self, layers: Layers) -> Parts:
+    def _defects(self, layers: Layers) -> DataParts:
         """Measure how much the generators change the entries of the levelled problem."""
         if self._affine:
             found = span_defects(self._action, self._affine.levelled(layers), self._rng)

@@ -32,16 +32,16 @@ BLOCK_SIZES_SHOWN = 6
 def given_representation(group: Any, space: Space) -> Representation:
     """Return the user's group as a real orthogonal action on all rows, or on the first blocks'."""
     if not isinstance(group, Group | Representation):
-        group = _generated_group(group, space.order)
+        group = _generated_group(group, space.row_count)
     rep = group if isinstance(group, Representation) else Representation(group)
     module = g_module(rep)
     # Permutations may stop in the middle of a block, and then fix the remaining rows.
     permutes_rows = module.group.matrices is None and bool(module.signed)
-    if rep.dimension > space.order or not (permutes_rows or rep.dimension in space.row_starts):
+    if rep.dimension > space.row_count or not (permutes_rows or rep.dimension in space.row_starts):
         sizes = ", ".join(map(str, space.sizes[:BLOCK_SIZES_SHOWN]))
         raise InputError(
             f"group acts on {rep.dimension:,} rows, but the problem's block-diagonal matrix has "
-            f"{space.order:,}, in blocks of {sizes}"
+            f"{space.row_count:,}, in blocks of {sizes}"
         )
     if module.is_complex:
         raise InputError("group must be real, as the problem is; write it in its real form")
@@ -58,7 +58,7 @@ def _generated_group(generators: Any, n: int) -> Group:
     return Group(generators, degree=n if is_short else None)
 
 
-class Rows(NamedTuple):
+class RowCones(NamedTuple):
     """What each row of the block-diagonal matrix belongs to.
 
     A 1×1 psd block counts as a nonnegative variable, and a rotated cone as a plain one.
@@ -70,11 +70,11 @@ class Rows(NamedTuple):
     cone: Array
 
     @classmethod
-    def of(cls, space: Space) -> Rows:
+    def of(cls, space: Space) -> RowCones:
         block = np.repeat(np.arange(len(space.cones)), space.sizes)
         kinds = np.where(space.kinds == ROTATED, SECOND_ORDER, space.kinds)
         kinds = np.where((space.sizes == 1) & (kinds != FREE), NONNEGATIVE, kinds)[block]
-        cone = np.where(kinds == NONNEGATIVE, np.arange(space.order), space.row_starts[block])
+        cone = np.where(kinds == NONNEGATIVE, np.arange(space.row_count), space.row_starts[block])
         return cls(block, kinds, np.where(kinds == FREE, np.argmax(kinds == FREE), cone))
 
 
@@ -86,12 +86,12 @@ class ProblemAction:
     """
 
     def __init__(self, space: Space, rep: Representation, tol: float) -> None:
-        self.space, self.rows = space, Rows.of(space)
+        self.space, self.rows = space, RowCones.of(space)
         self.rep, self.module = rep, g_module(rep)
         #: The psd blocks with more than one row. All other blocks transform as vectors.
         self.matrix_blocks: list[int] = np.flatnonzero(space.is_psd & (space.sizes > 1)).tolist()
         self.generators: list[sparse.csr_array] = []
-        fixed_rows = sparse.eye_array(space.order - rep.dimension)
+        fixed_rows = sparse.eye_array(space.row_count - rep.dimension)
         for k, matrix in enumerate(self.module.matrices):
             extended = sparse.csr_array(sparse.block_diag([sparse.csr_array(matrix), fixed_rows]))
             self.generators.append(self._checked(k, extended, tol))
@@ -115,7 +115,7 @@ class ProblemAction:
         """Check that nonzeros at (i, j) send each cone to a single one, of its kind and size."""
         rows = self.rows
         source, image = rows.cone[j], rows.cone[i]
-        one_image = np.zeros(self.space.order, dtype=np.intp)
+        one_image = np.zeros(self.space.row_count, dtype=np.intp)
         one_image[source] = image
         sizes = np.bincount(rows.cone)
         is_wrong = (one_image[source] != image) | (rows.kinds[i] != rows.kinds[j])
@@ -145,7 +145,7 @@ class ProblemAction:
 
 def _second_order_axes(space: Space) -> Array:
     """Return the sum of the second-order cones' axes, as a vector over the rows."""
-    axes = np.zeros(space.order)
+    axes = np.zeros(space.row_count)
     starts = space.row_starts[:-1]
     axes[starts[(space.kinds == SECOND_ORDER) & (space.sizes > 1)]] = 1
     rotated = starts[space.kinds == ROTATED]
@@ -158,10 +158,3 @@ def coordinates_of_rows(space: Space, rows: Array) -> Array:
     block = np.searchsorted(space.row_starts, rows, "right") - 1
     within = rows - space.row_starts[block]
     return space.index(block, within, within)
-
-
-def rows_of_coordinates(space: Space, index: Array) -> tuple[Array, Array]:
-    """Return the row and the column of each coordinate in the block-diagonal matrix."""
-    block, i, j = space.entry(index)
-    starts = space.row_starts[block]
-    return i + starts, j + starts

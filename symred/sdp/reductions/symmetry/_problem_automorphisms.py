@@ -16,7 +16,7 @@ from symred.groups import Group
 from symred.sdp._cones import PSD
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._problem import Problem, conic_form
-from symred.sdp.reductions.symmetry._problem_action import Rows
+from symred.sdp.reductions.symmetry._problem_action import RowCones
 from symred.sdp.reductions.symmetry._problem_graph import ProblemSearch
 
 #: A reduction by more generators than the first figure takes over some seconds if their number
@@ -84,8 +84,8 @@ def find_symmetry(problem: Problem, *, signs: bool = True, tol: float | None = N
     form = conic_form(problem)
     generators = ProblemSearch(form, signs, tolerance(tol)).generators("thorough")
     if signs:
-        return signed_permutation_group(generators, form.space.order)
-    return Group([images for images, _ in generators], degree=form.space.order)
+        return signed_permutation_group(generators, form.space.row_count)
+    return Group([images for images, _ in generators], degree=form.space.row_count)
 
 
 @working("Searching for symmetry")
@@ -94,16 +94,16 @@ def affordable_symmetry(problem: ConicForm, rng: Rng) -> Group | None:
 
     None means that there are no rows, or that the budget ran out with nothing found.
     """
-    if not problem.space.order:
+    if not problem.space.row_count:
         return None
     generators = _quickly_found(problem)
     if generators is None:
         return None
-    rows = Rows.of(problem.space)
+    rows = RowCones.of(problem.space)
     psd_rows = np.sum(rows.kinds == PSD)
     if len(generators) > max(AFFORDABLE_GENERATORS, AFFORDABLE_GENERATOR_ROWS / (1 + psd_rows)):
         generators = _subgroup_generators(generators, rows, rng)
-    return signed_permutation_group(generators, problem.space.order)
+    return signed_permutation_group(generators, problem.space.row_count)
 
 
 def _quickly_found(problem: ConicForm) -> list[tuple[Array, Array]] | None:
@@ -116,7 +116,7 @@ def _quickly_found(problem: ConicForm) -> list[tuple[Array, Array]] | None:
 
 
 def _subgroup_generators(
-    generators: list[tuple[Array, Array]], rows: Rows, rng: Rng
+    generators: list[tuple[Array, Array]], rows: RowCones, rng: Rng
 ) -> list[tuple[Array, Array]]:
     """Return a few permutations that move the most rows, and a few products of sign changes."""
     count = _generators_of_each_kind(rows)
@@ -128,14 +128,14 @@ def _subgroup_generators(
     return [*(generators[k] for k in widest), *((identity, product) for product in products)]
 
 
-def _generators_of_each_kind(rows: Rows) -> int:
+def _generators_of_each_kind(rows: RowCones) -> int:
     """Return how many permutations the largest psd block can afford, with as many sign changes."""
     entries = np.bincount(rows.cone[rows.kinds == PSD]).max(initial=1) ** 2
     affordable = SUBGROUP_BLOCK_ENTRIES // entries
     return int(np.clip(affordable, FEWEST_SUBGROUP_GENERATORS, AFFORDABLE_GENERATORS // 2))
 
 
-def _random_sign_changes(signs: Array, count: int, rows: Rows, rng: Rng) -> list[Array]:
+def _random_sign_changes(signs: Array, count: int, rows: RowCones, rng: Rng) -> list[Array]:
     """Return at most `count` products of random subsets of the sign changes [generator, row].
 
     A few such products tell apart most of the rows that all the sign changes do.

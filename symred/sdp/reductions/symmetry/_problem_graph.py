@@ -17,7 +17,7 @@ from symred.decomposition import RowHashes, SignedEntries, SignedGraph, Symmetry
 from symred.sdp._cones import KINDS, NONNEGATIVE, PSD, ROTATED, SECOND_ORDER, Space
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._dependent_rows import distinct_rows
-from symred.sdp.reductions.symmetry._problem_action import Rows
+from symred.sdp.reductions.symmetry._problem_action import RowCones
 
 _WAY_OUT = 'give reduce or solve the generators that you know as group=, or use method="auto"'
 
@@ -48,8 +48,8 @@ class ProblemSearch(SymmetrySearch):
     """The search for a problem's symmetry. Without `signs`, every row keeps its sign."""
 
     def __init__(self, problem: ConicForm, signs: bool, tol: float) -> None:
-        super().__init__(problem.space.order, problem.data.nnz, _WAY_OUT)
-        self._rows = Rows.of(problem.space)
+        super().__init__(problem.space.row_count, problem.data.nnz, _WAY_OUT)
+        self._rows = RowCones.of(problem.space)
         kinds = self._rows.kinds
         is_axis = _is_axis(problem.space, self._rows)
         self._row_colours = 2 * np.unique(kinds, return_inverse=True)[1] + is_axis
@@ -177,9 +177,9 @@ def _add_diagonal(
 # The problem's rows and data
 
 
-def _is_axis(space: Space, rows: Rows) -> Array:
+def _is_axis(space: Space, rows: RowCones) -> Array:
     """Mark the first row of each second-order cone, and the first two of each rotated one."""
-    place = np.arange(space.order) - space.row_starts[rows.block]
+    place = np.arange(space.row_count) - space.row_starts[rows.block]
     last_axis = (space.kinds == ROTATED)[rows.block]
     return (rows.kinds == SECOND_ORDER) & (place <= last_axis)
 

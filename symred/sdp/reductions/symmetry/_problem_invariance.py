@@ -13,9 +13,9 @@ from symred._core.tolerances.splittings import NO_NULL_SPACE
 from symred.errors import NotInvariantError
 from symred.sdp._cones import PSD, ROOT2
 from symred.sdp._conic_form import ConicForm
-from symred.sdp.reductions._dynamic_range import Parts
+from symred.sdp.reductions._dynamic_range import DataParts
 from symred.sdp.reductions.subspace import Affine
-from symred.sdp.reductions.symmetry._problem_action import ProblemAction, rows_of_coordinates
+from symred.sdp.reductions.symmetry._problem_action import ProblemAction
 
 #: One random vector can miss a difference by chance, but hardly all of three.
 PROBLEM_PROBES = 3
@@ -27,7 +27,7 @@ def probe_values(action: ProblemAction, points: sparse.csr_array, rng: Rng) -> A
     The points themselves come first, as the images under the identity.
     """
     forms = _Forms(action, points)
-    probes = rng.normal(size=(action.space.order, PROBLEM_PROBES))
+    probes = rng.normal(size=(action.space.row_count, PROBLEM_PROBES))
     values = np.empty((1 + len(action.generators), points.shape[0], PROBLEM_PROBES))
     for k, moved in enumerate([probes, *(t.T @ probes for t in action.generators)]):
         for p, probe in enumerate(np.ascontiguousarray(moved.T)):
@@ -41,7 +41,7 @@ class _Forms:
     def __init__(self, action: ProblemAction, points: sparse.csr_array) -> None:
         self._count = points.shape[0]
         self._owner, index, values = nonzeros(points)
-        self._i, self._j = rows_of_coordinates(action.space, index)
+        self._i, self._j = action.space.whole_entry(index)
         # An entry off the diagonal counts twice, and its coordinate has one √2 already.
         self._coefficients = np.where(self._i == self._j, values, ROOT2 * values)
         self._is_linear = action.rows.kinds[self._i] != PSD
@@ -94,9 +94,9 @@ def _most_changed_entry(
 
 def _constant_by_kind(action: ProblemAction, problem: ConicForm) -> tuple[sparse.csr_array, Array]:
     """Return the psd blocks of C as one matrix on all the rows, and the rest as one vector."""
-    n = problem.space.order
+    n = problem.space.row_count
     _, index, values = nonzeros(problem.data[:1])
-    i, j = rows_of_coordinates(problem.space, index)
+    i, j = problem.space.whole_entry(index)
     is_matrix = action.rows.kinds[i] == PSD
     upper = assembled(i, j, values * is_matrix, (n, n))
     return upper + sparse.triu(upper, 1).T, np.bincount(i, values * ~is_matrix, n).astype(float)
@@ -118,12 +118,12 @@ def require_invariant_span(action: ProblemAction, affine: Affine, tol: float, rn
             )
 
 
-def span_defects(action: ProblemAction, affine: Affine, rng: Rng) -> Parts:
+def span_defects(action: ProblemAction, affine: Affine, rng: Rng) -> DataParts:
     """Measure how far the generators are from mapping solutions of the equations to solutions."""
     null_point = _random_null_point(affine, rng)
     in_A = _image_residuals(action, affine, null_point)
     in_b = _image_residuals(action, affine, affine.least_solution)
-    return Parts(
+    return DataParts(
         C=0.0,
         A=largest_entry(in_A) / (largest_entry(null_point) or 1.0),
         b=largest_entry(in_b) / (largest_entry(affine.right) or 1.0),

@@ -13,7 +13,7 @@ from symred._core.diagonal_blocks import Condensed
 from symred._core.linalg import compact, gaussian
 from symred._core.randomness import stream
 from symred._core.signed_permutations import doubled, signed_permutations
-from symred._core.tolerances.generators import UNITARY
+from symred._core.tolerances.generators import UNITARITY_ERROR
 from symred._core.tolerances.projections import (
     IMAGE_ERROR_PER_DEFECT,
     LARGEST_ROUNDED_DEFECT,
@@ -22,16 +22,10 @@ from symred._core.tolerances.projections import (
 )
 from symred._output.progress import working
 from symred.errors import InputError, LimitError
-from symred.groups import (
-    Action,
-    FiniteGroup,
-    Parsed,
-    are_unitary,
-    checked_inverses,
-    is_homomorphism,
-    is_slightly_off,
-    polish,
-)
+from symred.groups._finite_group import FiniteGroup
+from symred.groups._parsing import Parsed
+from symred.groups.matrix import Action, are_unitary, checked_inverses, is_slightly_off, polish
+from symred.groups.permutation import is_homomorphism
 
 #: A map that is far from every homomorphism fails on at least 2/9 of all pairs (Coppersmith), so
 #: it passes this many with probability 3e-11.
@@ -69,11 +63,11 @@ def true_images(
         checked_inverses(condensed.matrices, "images")
     defect = _relation_defect(group, condensed.matrices)
     error = parsed.error(tol)
-    passes = defect <= (UNITARY if error else RELATION_ERROR)
+    passes = defect <= (UNITARITY_ERROR if error else RELATION_ERROR)
     needs_polish = error and (not passes or is_slightly_off(condensed.matrices, error, defect))
     if needs_polish and defect < LARGEST_ROUNDED_DEFECT:
         try:
-            polished = _polished(group, condensed.matrices, max(error, UNITARY))
+            polished = _polished(group, condensed.matrices, max(error, UNITARITY_ERROR))
         except LimitError:
             if not passes:
                 raise
