@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 from symred.errors import LimitError
 
-
 #: Seconds for a multiplication in a matrix product, and for an entry gathered from memory.
 PRODUCT = 4e-11
 GATHER = 1.5e-9
