@@ -50,6 +50,8 @@ class CharacterTable(Tabular):
     indicators
         The Frobenius–Schur indicators, of shape (k,): 1 for real, 0 for complex and -1 for
         quaternion kind.
+    exact
+        The values as a sympy matrix of shape (k, k).
 
     Examples
     --------

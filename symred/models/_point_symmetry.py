@@ -28,7 +28,10 @@ class PointSymmetry:
     points: Array
 
     def on_displacements(self) -> list[sparse.csr_array]:
-        """Return each generator's matrix on the displacements, which are listed point by point."""
+        """Return each generator's matrix on the displacements, which are listed point by point.
+
+        It is the permutation of the points ⊗ the orthogonal matrix: Lemma 9 of Bai et al.
+        """
         pairs = zip(self.permutations, self.group.generators, strict=True)
         return [
             sparse.kron(permutation_matrix(images), matrix, format="csr")

@@ -20,7 +20,7 @@ from symred.errors import InputError, NumericalError
 from symred.groups import Action, FiniteGroup, are_unitary
 from symred.representations._constructions import direct_sum, kronecker, power_dimension, powers
 from symred.representations._orbit_means import orbit_means
-from symred.representations._reynolds import average, invariant_root
+from symred.representations._reynolds import invariant_root, reynolds_mean
 
 #: A group too large for exact results has its order found up to here, for the message. Past it,
 #: finishing the stabiliser chain would only delay the refusal.
@@ -239,7 +239,7 @@ class GModule:
             mean = orbit_means(self.signed, x)
         else:
             x = dense(x) if isinstance(self.matrices[0], np.ndarray) else x
-            mean = average(self.action, self.action if x.ndim == 2 else None, x)
+            mean = reynolds_mean(self.action, self.action if x.ndim == 2 else None, x)
         return mean if is_dense else outward(mean, True)
 
     @cached_property

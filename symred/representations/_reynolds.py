@@ -24,7 +24,9 @@ from symred._core.tolerances.projections import (
 from symred.errors import NumericalError
 from symred.groups import Action, Chain, SchreierTree
 
-#: Halving reaches working precision in about this many steps, whatever the group.
+#: A random element halves the squared error on average, so about 106 reach working precision.
+#: Halving reuses its elements, so it takes at least this many steps, and more until it has settled.
+#: Transversals are used instead if they have no more elements than this in all.
 HALVING_STEPS = 160
 #: Every sweep has a step or more, so a mean that needs more sweeps than this is not converging.
 MOST_HALVING_SWEEPS = 200
@@ -35,7 +37,7 @@ HALVING_NEW_ELEMENTS = 3
 HALVING_ELEMENTS_PER_BIT = 2
 
 
-def average(left: Action, right: Action | None, x: Matrix) -> Matrix:
+def reynolds_mean(left: Action, right: Action | None, x: Matrix) -> Matrix:
     """Return the mean of `L(g) x R(g)*` over the group, or of `L(g) x` if `right` is None.
 
     `x` may also be a dense array [row, batch, column]. The mean over a group is the mean over a
@@ -80,7 +82,7 @@ def _mean_by_halving(left: Action, right: Action | None, x: Matrix) -> Matrix:
     """Replace x by the mean of x and its image under one element, again and again.
 
     The invariant part never changes, and a random element halves the square of the rest. The
-    changes show only how far the largest entries have come, so a least number of steps is taken.
+    changes show only how far the largest entries have come, so it does not stop early.
     """
     size = frobenius(x)
     previous_change = np.inf
@@ -126,7 +128,7 @@ def invariant_root(orbit_types: Sequence[tuple[Array, Action]], n: int) -> list[
             "orthogonalising needs a dense block of size {}",
             "give orthogonal matrices",
         )
-        values, vectors = np.linalg.eigh(dense(average(action, action, action.identity)))
+        values, vectors = np.linalg.eigh(dense(reynolds_mean(action, action, action.identity)))
         values = np.maximum(values, INVARIANT_FORM_FLOOR * values[-1])
         roots.append((indices, _hermitian_matrix(values**0.5, vectors)))
         inverses.append((indices, _hermitian_matrix(values**-0.5, vectors)))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from symred._core.aliases import Matrix, MatrixLike
+from symred._core.aliases import Array, Matrix, MatrixLike
 from symred._core.inputs import members, real_vector
 from symred._core.sparse_arrays import assembled
 from symred._output.display import Displayed, Table, counted
@@ -159,7 +159,12 @@ class Problem(Displayed):
         """The dimension of the space that X lies in."""
         return self._form.space.dimension
 
-    def arrays(self) -> tuple[Any, Any, Any]:
+    def arrays(
+        self,
+    ) -> (
+        tuple[list[Matrix], list[list[Matrix]], Array]
+        | tuple[Array, list[Matrix], list[list[Matrix]]]
+    ):
         """Return the data, in the order in which `standard` or `lmi` takes them.
 
         Returns

@@ -34,7 +34,10 @@ def compare(
     seed: int = 0,
     executor: Executor | None = None,
 ) -> Comparison:
-    """Report what the numeric route finds in invariant matrices beyond what their group predicts.
+    """Report the block structure that invariant matrices have beyond what their group predicts.
+
+    It sets `decompose`, which uses the group alone, beside the numeric route of
+    `block_diagonalize`, which uses the matrices alone.
 
     Parameters
     ----------
@@ -46,7 +49,8 @@ def compare(
         Invariant matrices that the model could have but lacks. They let a finding be put down to
         a missing term.
     basis : matrix of shape (n, n), optional
-        A basis from another tool, with its vectors as columns. The report checks it.
+        A basis from another tool, with its vectors as columns. The report says whether it is
+        orthogonal, which blocks it gives, and whether those are the finest.
     tol : float, optional
         The error of the matrices and the basis, relative to their norms; by default 1e-10.
     seed : int
@@ -75,7 +79,8 @@ def compare(
 
     Examples
     --------
-    A mirror swaps two pairs of points. Nothing couples the pairs, so both blocks split.
+    A mirror swaps two pairs of points. Nothing couples the pairs, so both blocks split. They are
+    labelled by their irreps: 1a is even under the mirror, and 1b is odd.
 
     >>> import symred
     >>> mirror = [1, 0, 3, 2]

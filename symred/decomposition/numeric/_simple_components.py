@@ -3,6 +3,11 @@
 Its Steps 1 and 2 split the space into the eigenspaces of a random combination of the matrices.
 Where no combination will do, as in their Example 4.3, a product of matrices is used. Step 3 joins
 eigenspaces that some matrix couples. The connected parts of that graph are the simple components.
+
+`_refinement` repeats these steps. So a join waits until two eigenspaces have equal dimensions and
+their coupling is nearly a multiple of a unitary matrix, as the second stage needs. Any other
+coupling splits them first. `_trial_basis` defines a component's width and the residuals, and
+`_coupling_strengths` the floor below which a coupling is left for a later round.
 """
 
 from collections.abc import Iterator

@@ -53,16 +53,17 @@ def cubic_truss(
 ) -> Truss:
     """Return the cubic truss of Murota, Kanno, Kojima and Kojima, with tetrahedral symmetry.
 
-    The constants are the paper's steel in tonnes, centimetres and seconds, with Ω = 10.
+    The constants are the paper's steel in tonnes, centimetres and seconds: the modulus is 2e6, the
+    density 7.86e-6, each free node's mass 210, and the bound on the eigenvalues Ω = 10.
 
     Parameters
     ----------
     diagonals
         Whether the cube has its body diagonals. Case 1 of the paper has them, and Case 2 does not.
     scale
-        Eight free nodes stand at (±scale, ±scale, ±scale).
+        Eight free nodes stand at (±scale, ±scale, ±scale), in centimetres.
     **options
-        Any keyword argument of `Truss`, to replace one of the constants.
+        Any keyword argument of `Truss`, to replace one of the constants. `frequency` replaces Ω.
 
     Returns
     -------
@@ -124,7 +125,7 @@ def dome(n: int, **options: Unpack[TrussOptions]) -> Truss:
     n
         The number of sectors, at least 3. The symmetry group is dihedral, of order 2n.
     **options
-        Any keyword argument of `Truss`, to replace one of the constants.
+        Any keyword argument of `Truss`, to replace one of the constants. `frequency` replaces Ω.
 
     Returns
     -------

@@ -1,6 +1,7 @@
 """The symmetry group of a truss, acting on its free displacements and on its bars.
 
-These are the representations of Section 6.1 in Bai, de Klerk, Pasechnik and Sotirov (2008).
+These are the representations of Section 6.1 in Bai, de Klerk, Pasechnik and Sotirov (2008). The
+Kronecker product of their Lemma 9 also serves molecules, and is in `models/_point_symmetry.py`.
 """
 
 from functools import cached_property

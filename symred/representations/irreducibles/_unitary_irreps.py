@@ -16,7 +16,7 @@ from symred._core.tolerances.projections import IRREP_TRACE_ERROR
 from symred.characters import real_labels, table_of
 from symred.errors import NumericalError
 from symred.groups import Action, FiniteGroup
-from symred.representations._reynolds import average
+from symred.representations._reynolds import reynolds_mean
 from symred.representations.irreducibles._induced_irreps import CyclicSubgroup
 from symred.representations.irreducibles._irrep_extraction import TensorAction, extract_irrep
 from symred.representations.irreducibles._irrep_sources import IrrepSource, cheapest_sources
@@ -116,5 +116,5 @@ def _conjugation(irrep: Action) -> Array:
         form = np.linalg.svd(equations, full_matrices=False)[2][-1].conj().reshape(d, d)
     else:
         conjugate = Action(irrep.chain, [matrix.conj() for matrix in matrices], d)
-        form = average(irrep, conjugate, gaussian(stream("invariant form"), (d, d), True))
+        form = reynolds_mean(irrep, conjugate, gaussian(stream("invariant form"), (d, d), True))
     return form * (d**0.5 / np.linalg.norm(form))

@@ -15,7 +15,7 @@ from symred._core.randomness import stream
 from symred._core.tolerances.projections import COPY_INDEPENDENCE, IRREP_COPY_ERROR
 from symred.errors import NumericalError
 from symred.groups import Action
-from symred.representations._reynolds import average, averaging_steps
+from symred.representations._reynolds import averaging_steps, reynolds_mean
 
 #: Up to this dimension every unit vector is projected, as one would do by hand.
 ALL_SEEDS_DIMENSION = 64
@@ -112,7 +112,7 @@ class IrrepCopies:
         rng = stream("vectors to project")
         for spare in (SPARE_RANDOM_SEEDS, SPARE_RANDOM_SEEDS + count):
             start = gaussian(rng, (n, count + spare, d)) / (n * d) ** 0.5
-            yield average(self.action, irrep, start).transpose(0, 2, 1)
+            yield reynolds_mean(self.action, irrep, start).transpose(0, 2, 1)
 
     def _check(self, irrep: Action, copies: Array) -> None:
         """Raise `NumericalError` unless the copies' normalised sum is an orthonormal copy too."""

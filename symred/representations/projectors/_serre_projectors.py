@@ -4,6 +4,9 @@ For an irrep W of degree d with character χ:
 
     p    = d/|G| Σ χ(g⁻¹) T(g)          the canonical decomposition, §2.6, Theorem 8
     p_αβ = d/|G| Σ W(g⁻¹)[β, α] T(g)    the explicit decomposition, §2.7, Proposition 8
+
+Neither sum visits every element. p is the Reynolds mean of one element from each class. p_αβ is
+`V_α V_β*`, where the columns of V_α are vector α of each orthonormal copy from `_irrep_copies`.
 """
 
 import numpy as np
@@ -16,7 +19,7 @@ from symred._core.tolerances.projections import COMPUTED_ZERO
 from symred.characters import irrep_counts, table_of
 from symred.groups import Action
 from symred.representations._g_module import GModule
-from symred.representations._reynolds import average
+from symred.representations._reynolds import reynolds_mean
 from symred.representations.projectors._irrep_copies import IrrepCopies
 
 
@@ -42,7 +45,7 @@ def _isotypic_block(rep: GModule, k: int, rows: list[int]) -> Matrix:
     if action.unitary:
         return rep.derived(action.generators, action.dimension).reynolds(total)
     # Conjugation is T X T⁻¹, and T⁻¹ is the adjoint of the dual representation.
-    return average(action, _dual(action), total)
+    return reynolds_mean(action, _dual(action), total)
 
 
 def _class_weights(rep: GModule, rows: list[int]) -> Array:

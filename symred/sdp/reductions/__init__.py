@@ -10,7 +10,8 @@ sparsity   chordal and arrow decompositions
 
 For "auto", `_planner` keeps the steps that pay, by the estimates of `_cost_model` and the limits in
 `_planner_settings`. No subspace or group is used before `_confirmation` has checked that it keeps
-even the smallest entries of the data, which `_dynamic_range` brings into view.
+even the smallest entries of the data, which `_dynamic_range` brings into view. Only a model that is
+symmetric by construction, such as the truss, skips that.
 """
 
 from symred.sdp.reductions._cost_model import solve_seconds

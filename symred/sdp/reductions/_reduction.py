@@ -16,16 +16,17 @@ from symred.sdp.reductions._step import Route
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Reduction(Tabular):
-    """A smaller problem with the same optimum, and the way back. Print it for each step's sizes.
+    """A cheaper problem with the same optimum, and the way back. Print it for each step's sizes.
 
-    `reduce` and `arrow` return one.
+    `reduce` and `arrow` return one. A step either restricts X to a subspace, or splits a psd block
+    into small ones, which adds variables.
 
     Attributes
     ----------
     problem : Problem
         The reduced problem.
     dimension : int
-        The dimension of the subspace that is kept.
+        The dimension of the subspace that is kept; after a split, that of the small blocks.
     ranks : list of int
         The rank of each simple cone of that subspace.
     steps : tuple of str
@@ -64,7 +65,7 @@ class Reduction(Tabular):
         """The ranks of that subspace's simple cones, one for each.
 
         They differ from `problem.ranks` where a complex or quaternion block stands in its real
-        form, and where the cones were kept.
+        form, and with ``keep_cones=True``.
         """
         return self._route.ranks
 

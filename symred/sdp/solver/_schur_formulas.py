@@ -1,11 +1,13 @@
 """One psd block's share of the Schur complement, `B[i, j] = ⟨T A[i] U, A[j]⟩`.
 
-This is Section 3 of Fujisawa, Kojima and Nakata. The constraints are sorted by their nonzeros, and
-row i is computed for j ≥ i by the cheapest of three formulas:
+This is Section 3 of Fujisawa, Kojima and Nakata. It is their Combined Formula F-*(κ): the
+constraints are sorted by their nonzeros, and row i is computed for j ≥ i by the cheapest of three.
 
 F1  forms T A[i] U in full;
 F2  forms A[i] U, and then only the entries of T A[i] U that later constraints use;
 F3  sums over all pairs of nonzeros.
+
+Dense products have become much cheaper since the paper, so the costs in use are fitted anew.
 """
 
 from dataclasses import dataclass

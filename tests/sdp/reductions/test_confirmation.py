@@ -55,7 +55,7 @@ def test_labels_that_are_not_admissible_are_not_used(skipped, keep_cones, monkey
             owner = (
                 _combinatorial_subspaces
                 if skipped == "squared"
-                else _combinatorial_subspaces.Affine
+                else _combinatorial_subspaces.AffineSets
             )
             # The seeds are found and kept before the projection is broken.
             assert arguments[0][0].seeds

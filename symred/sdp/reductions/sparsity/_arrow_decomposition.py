@@ -65,7 +65,8 @@ def arrow(
     Returns
     -------
     Reduction
-        Its problem has one psd block for each part, and new variables after the old ones.
+        Its problem has one psd block for each part that is not zero, and new variables after the
+        old ones. The equations that stand for lost rows are in an added free block.
 
     Raises
     ------
@@ -79,7 +80,8 @@ def arrow(
     Examples
     --------
     Three unit springs hang in series from a wall, with a unit load at the end. The least x in the
-    corner is their compliance. The last spring floats, so its part loses a row.
+    corner is their compliance. The last spring floats, so its part loses a row. `lmi` subtracts
+    its F0, while a part has the sign that it has in the inequality.
 
     >>> import numpy as np
     >>> from symred import sdp
@@ -94,6 +96,13 @@ def arrow(
     >>> solution = reduction.lift(sdp.solve(reduction.problem))
     >>> round(float(solution.objective), 4)
     3.0
+
+    Where each variable belongs to one part, lists of variables are enough.
+
+    >>> from symred import models
+    >>> sheet = models.cantilever(2, 1)
+    >>> sdp.arrow(sheet, [[0], [1]]).steps
+    ('arrow',)
     """
     form = conic_form(problem)
     block = psd_block(form, largest_block(form) if block is None else block)

@@ -1,7 +1,8 @@
 """The chordal decomposition (Kočvara's Theorems 1 and 2), which is the method "chordal".
 
 A psd matrix with a chordal sparsity graph is a sum of psd matrices on the maximal cliques. A
-multiplier whose blocks on the cliques are psd can be completed to a psd matrix.
+multiplier whose blocks on the cliques are psd can be completed to a psd matrix (Grone, Johnson, Sá
+and Wolkowicz).
 """
 
 from collections.abc import Mapping
@@ -62,7 +63,7 @@ class Chordal(Step):
         if not is_placed.all():
             k = is_placed.argmin()
             raise InputError(
-                f"no set of cliques contains both rows of entry ({data.i[k]}, {data.j[k]}) "
+                f"no set in cliques contains both rows of entry ({data.i[k]}, {data.j[k]}) "
                 f"in block {data.block[k]}"
             )
         values = data.values / self._units[i] / self._units[j]

@@ -18,7 +18,7 @@ Two more reductions use the same Ψ. `_data_algebra` block-diagonalises the data
 """
 
 from symred.sdp.reductions.subspace._admissibility import require_same_equations
-from symred.sdp.reductions.subspace._affine_sets import Affine
+from symred.sdp.reductions.subspace._affine_sets import AffineSets
 from symred.sdp.reductions.subspace._congruence import DENSE_BASIS_ROWS, Columns, sparsified
 from symred.sdp.reductions.subspace._data_algebra import algebra_steps
 from symred.sdp.reductions.subspace._embedding import Embedding, Ideal, Spanned
@@ -29,7 +29,7 @@ from symred.sdp.reductions.subspace._subspace_search import SubspaceSearch, subs
 
 __all__ = [
     "DENSE_BASIS_ROWS",
-    "Affine",
+    "AffineSets",
     "Columns",
     "Embedding",
     "Ideal",

@@ -21,11 +21,11 @@ from symred.errors import NumericalError
 from symred.sdp._cones import FREE, NONNEGATIVE, PSD, ROTATED, Space, packed, unpacked, unrotated
 from symred.sdp._conic_form import ConicForm
 from symred.sdp.reductions._dynamic_range import DataParts
-from symred.sdp.reductions.subspace._affine_sets import Affine
+from symred.sdp.reductions.subspace._affine_sets import AffineSets
 
 
 class Subspace(Protocol):
-    """A subspace of a problem's points: `Labels` or an `Embedding`."""
+    """A subspace of a problem's points: `CombinatorialSubspace` or an `Embedding`."""
 
     space: Space
     dimension: int
@@ -81,7 +81,7 @@ def require_subalgebra(subspace: Subspace, rng: Rng) -> None:
         raise NumericalError(f"the subspace that was found misses its squares by {miss:.1e}")
 
 
-def admissibility_defects(subspace: Subspace, affine: Affine, rng: Rng) -> DataParts:
+def admissibility_defects(subspace: Subspace, affine: AffineSets, rng: Rng) -> DataParts:
     """Measure conditions 1 and 2: how far a subspace is from containing C_L, P_L(S) and Y_L⊥."""
     c = affine.problem.c
     member = subspace.sample(rng)
@@ -96,14 +96,16 @@ def admissibility_defects(subspace: Subspace, affine: Affine, rng: Rng) -> DataP
     )
 
 
-def require_same_equations(subspace: Subspace, affine: Affine, small: ConicForm, rng: Rng) -> None:
+def require_same_equations(
+    subspace: Subspace, affine: AffineSets, small: ConicForm, rng: Rng
+) -> None:
     """Check that the equations which were kept have the same null space there as all of them.
 
     `small` has them in the subspace's own coordinates.
     """
     member = subspace.sample(rng)
     coordinates = subspace.reduced(sparse.csr_array(member[None])).toarray()[0]
-    image = subspace.lifted(Affine(small).onto_null_space(coordinates))
+    image = subspace.lifted(AffineSets(small).onto_null_space(coordinates))
     miss = _share(image - affine.onto_null_space(member), member)
     if not miss <= SAME_PROJECTION:
         raise NumericalError(f"the reduced equations miss the original ones by {miss:.1e}")

@@ -27,7 +27,7 @@ STALLED_PROJECTION = 0.5
 PROJECTION_GATHERS = 4
 
 
-class Affine:
+class AffineSets:
     """Projections onto L and its complement, by the normal equations with refinement.
 
     They use an independent set of the equations, each divided by its entry of `norms`.
@@ -115,12 +115,12 @@ class Affine:
         scaled = [v / largest_entry(v) for v in (self._cost, self.least_solution) if v.any()]
         return [v / np.linalg.norm(v) for v in scaled]
 
-    def levelled(self, layers: Layers) -> "Affine":
+    def levelled(self, layers: Layers) -> "AffineSets":
         """Return the affine sets of the levelled problem, with this factorisation if it serves."""
         if layers.levelled is self.problem:
             return self
         if not (layers.keeps_constraints and layers.problem is self.problem):
-            return Affine(layers.levelled)
+            return AffineSets(layers.levelled)
         other = copy(self)
         other.problem = layers.levelled
         other._solve = self._solve

@@ -30,23 +30,24 @@ from symred.sdp.reductions._planner_settings import (
     HOPELESS_DIMENSION_SHARE,
 )
 from symred.sdp.reductions.subspace._admissibility import lies_in, squared
-from symred.sdp.reductions.subspace._affine_sets import Affine
+from symred.sdp.reductions.subspace._affine_sets import AffineSets
 from symred.sdp.reductions.subspace._embedding import Embedding
 from symred.sdp.reductions.subspace._simple_ideals import generated_ideals
 
 #: The entries of a sample stay this far from zero, so that no product of them seems to vanish.
 LEAST_SAMPLE_ENTRY = 0.2
-#: Three generic members generate a subalgebra, unless it has a spin factor.
+#: Three generic members of a subalgebra generate all of it, unless it has a spin factor.
 LABEL_GENERATORS = 3
-#: Two generate real ideals, which saves a third of the work. Past this dimension of the space that
-#: is worth the risk of a second try.
+#: Two are enough if all its ideals are real, which saves a third of the work. In a space of more
+#: than `TWO_GENERATOR_DIMENSION` that is worth the risk of a second try.
 REAL_IDEAL_GENERATORS, TWO_GENERATOR_DIMENSION = 2, 20_000
 #: A spin factor needs about one generator for each dimension, and has hardly more dimensions than
-#: its block has rows. So it cannot explain a need for this many a row, and this many more.
+#: its block has rows. So no spin factor needs more generators than the first figure times the
+#: rows, plus the second, and the search gives up there.
 SPIN_GENERATORS_PER_ROW, SPARE_SPIN_GENERATORS = 2, 8
 
 
-class Labels:
+class CombinatorialSubspace:
     """The points whose entries are equal within each class, and zero outside `support`.
 
     `kind` is "partition" (all entries are in the support), "coordinate" (each is a class) or
@@ -146,14 +147,16 @@ class Labels:
         return len(np.unique(self.classes[np.concatenate(list(diagonals))]))
 
 
-def closure(affines: Sequence[Affine], kind: str, rng: Rng, give_up: bool = False) -> Labels | None:
+def closure(
+    affines: Sequence[AffineSets], kind: str, rng: Rng, give_up: bool = False
+) -> CombinatorialSubspace | None:
     """Return the smallest subspace of a kind that is admissible for each of some problems.
 
     With `give_up` it is None once it is large. Two values can meet by chance and end the search
     early, so the result is only a candidate.
     """
     space = affines[0].problem.space
-    labels = Labels(space, kind)
+    labels = CombinatorialSubspace(space, kind)
     for affine in affines:
         for seed in affine.seeds:
             labels.admit(seed)
@@ -176,7 +179,7 @@ def closure(affines: Sequence[Affine], kind: str, rng: Rng, give_up: bool = Fals
     return labels
 
 
-def label_ideals(labels: Labels, rng: Rng) -> Embedding:
+def label_ideals(labels: CombinatorialSubspace, rng: Rng) -> Embedding:
     """Split a combinatorial subspace into its simple ideals, by generating it from samples."""
     space = labels.space
     count = REAL_IDEAL_GENERATORS if space.dimension > TWO_GENERATOR_DIMENSION else LABEL_GENERATORS

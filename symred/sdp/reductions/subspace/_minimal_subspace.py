@@ -19,8 +19,8 @@ from symred._core.tolerances.subspaces import (
 from symred.errors import NumericalError
 from symred.sdp.reductions._cost_model import first_round_budget
 from symred.sdp.reductions.subspace._admissibility import lies_in, squared
-from symred.sdp.reductions.subspace._affine_sets import Affine
-from symred.sdp.reductions.subspace._combinatorial_subspaces import Labels
+from symred.sdp.reductions.subspace._affine_sets import AffineSets
+from symred.sdp.reductions.subspace._combinatorial_subspaces import CombinatorialSubspace
 from symred.sdp.reductions.subspace._embedding import Embedding
 from symred.sdp.reductions.subspace._simple_ideals import generated_ideals
 
@@ -28,10 +28,13 @@ from symred.sdp.reductions.subspace._simple_ideals import generated_ideals
 WARM_UP_SQUARES = 4
 
 
-def minimal_ideals(affines: Sequence[Affine], labels: Labels, rng: Rng) -> Embedding | None:
+def minimal_ideals(
+    affines: Sequence[AffineSets], labels: CombinatorialSubspace, rng: Rng
+) -> Embedding | None:
     """Return Ψ for S_opt, or None if that is all of the labels' subspace, which contains it.
 
-    The subspace is admissible for each of `affines`: a problem, and perhaps its levelled version.
+    The subspace is admissible for each of `affines`: a problem, and perhaps its levelled version,
+    which `_dynamic_range` describes.
     """
     points = _first_generators(affines, labels, rng)
     with budget(first_round_budget(affines[0].problem)):
@@ -53,7 +56,9 @@ def minimal_ideals(affines: Sequence[Affine], labels: Labels, rng: Rng) -> Embed
     return None
 
 
-def _first_generators(affines: Sequence[Affine], labels: Labels, rng: Rng) -> list[Array]:
+def _first_generators(
+    affines: Sequence[AffineSets], labels: CombinatorialSubspace, rng: Rng
+) -> list[Array]:
     """Return C_L and Y_L⊥, with some squares and projections of them."""
     points = [labels.projected(seed) for affine in affines for seed in affine.seeds]
     if not points:
@@ -69,12 +74,12 @@ def _first_generators(affines: Sequence[Affine], labels: Labels, rng: Rng) -> li
     return points
 
 
-def _jordan_algebra(labels: Labels, points: list[Array], rng: Rng) -> Embedding:
+def _jordan_algebra(labels: CombinatorialSubspace, points: list[Array], rng: Rng) -> Embedding:
     return generated_ideals(labels.space, np.array(points), PROJECTED_SAMPLE_TOL, rng, jordan=True)
 
 
 def _projected_samples(
-    algebra: Embedding, affines: Sequence[Affine], labels: Labels, rng: Rng
+    algebra: Embedding, affines: Sequence[AffineSets], labels: CombinatorialSubspace, rng: Rng
 ) -> list[Array]:
     """Return random members of norm 1, each plus its projection onto each L in turn."""
     # A spin factor gains only one dimension from each point, so it gets many at a time.

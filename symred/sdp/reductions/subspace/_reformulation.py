@@ -16,8 +16,11 @@ from symred.sdp._solution import Triple
 from symred.sdp.reductions._dynamic_range import Layers
 from symred.sdp.reductions._step import Step, constant_weight
 from symred.sdp.reductions.subspace._admissibility import Subspace
-from symred.sdp.reductions.subspace._affine_sets import Affine
-from symred.sdp.reductions.subspace._combinatorial_subspaces import Labels, label_ideals
+from symred.sdp.reductions.subspace._affine_sets import AffineSets
+from symred.sdp.reductions.subspace._combinatorial_subspaces import (
+    CombinatorialSubspace,
+    label_ideals,
+)
 from symred.sdp.reductions.subspace._embedding import Embedding
 from symred.sdp.reductions.subspace._restricted_data import restricted_data
 
@@ -37,7 +40,7 @@ class Restriction(Step):
         defect: float,
         embedding: Embedding,
         weights: sparse.csr_array,
-        affine: Affine | None = None,
+        affine: AffineSets | None = None,
         labels: Subspace | None = None,
     ) -> None:
         self.name = name
@@ -81,8 +84,8 @@ class SameCones(Step):
         self,
         name: str,
         layers: Layers,
-        affine: Affine,
-        subspace: Labels | Embedding,
+        affine: AffineSets,
+        subspace: CombinatorialSubspace | Embedding,
         points: sparse.csr_array,
         equations: Array,
     ) -> None:
@@ -100,7 +103,7 @@ class SameCones(Step):
 
     @cached_property
     def ranks(self) -> list[int]:
-        if isinstance(self._subspace, Labels):
+        if isinstance(self._subspace, CombinatorialSubspace):
             return label_ideals(self._subspace, stream("ranks of labels")).ranks
         return self._subspace.ranks
 
@@ -114,7 +117,7 @@ class SameCones(Step):
 
 
 def _lifted_multipliers(
-    y: Array, weight: float, layers: Layers, subspace: Subspace, affine: Affine
+    y: Array, weight: float, layers: Layers, subspace: Subspace, affine: AffineSets
 ) -> Array:
     """Correct y, so that `weight C - Σ y[i] A[i]` becomes its own projection onto a subspace.
 

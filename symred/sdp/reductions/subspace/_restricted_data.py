@@ -20,7 +20,7 @@ from symred.sdp._conic_form import ConicForm
 from symred.sdp._dependent_rows import row_basis
 from symred.sdp.reductions._dynamic_range import Layer, Layers, require_unabsorbed
 from symred.sdp.reductions._step import cleaned
-from symred.sdp.reductions.subspace._affine_sets import Affine
+from symred.sdp.reductions.subspace._affine_sets import AffineSets
 
 
 class RestrictedData(NamedTuple):
@@ -36,7 +36,7 @@ def restricted_data(
     defect: float,
     reduced: Callable[[sparse.csr_array], sparse.csr_array],
     weights: sparse.csr_array,
-    affine: Affine | None,
+    affine: AffineSets | None,
 ) -> RestrictedData:
     """Map the data by `reduced` one layer at a time, so that each has only its own errors.
 
@@ -72,7 +72,7 @@ class _Errors(NamedTuple):
     equation: float
 
     @classmethod
-    def of(cls, layers: Layers, defect: float, affine: Affine | None) -> "_Errors":
+    def of(cls, layers: Layers, defect: float, affine: AffineSets | None) -> "_Errors":
         in_one_row = ROW_DEFECT_FACTOR * defect
         entry = REDUCED_ENTRY_NOISE
         if layers.levelled is not layers.problem:

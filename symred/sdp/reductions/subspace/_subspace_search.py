@@ -24,8 +24,12 @@ from symred.sdp.reductions.subspace._admissibility import (
     require_same_equations,
     require_subalgebra,
 )
-from symred.sdp.reductions.subspace._affine_sets import Affine
-from symred.sdp.reductions.subspace._combinatorial_subspaces import Labels, closure, label_ideals
+from symred.sdp.reductions.subspace._affine_sets import AffineSets
+from symred.sdp.reductions.subspace._combinatorial_subspaces import (
+    CombinatorialSubspace,
+    closure,
+    label_ideals,
+)
 from symred.sdp.reductions.subspace._embedding import Embedding
 from symred.sdp.reductions.subspace._minimal_subspace import minimal_ideals
 from symred.sdp.reductions.subspace._reformulation import Restriction, SameCones
@@ -65,13 +69,13 @@ class SubspaceSearch:
     `kind` names the combinatorial subspace. With `give_up`, one that grows large is not pursued.
     """
 
-    def __init__(self, affine: Affine, kind: str, rng: Rng, give_up: bool = False) -> None:
+    def __init__(self, affine: AffineSets, kind: str, rng: Rng, give_up: bool = False) -> None:
         self.problem = affine.problem
         self._affine = affine
         self._kind = kind
         self._rng = rng
         self._give_up = give_up
-        self._found: list[tuple[list[Affine], Labels]] = []
+        self._found: list[tuple[list[AffineSets], CombinatorialSubspace]] = []
         self._pending = self._closures()
 
     @classmethod
@@ -81,7 +85,7 @@ class SubspaceSearch:
         """Return the search, or None for a problem that is plainly infeasible or unbounded."""
         if not problem.cones or FREE in problem.space.kinds:
             return None
-        affine = Affine(problem)
+        affine = AffineSets(problem)
         return cls(affine, kind, rng, give_up) if affine.is_consistent else None
 
     def combinatorial(self, name: str, keep_cones: bool, only_smaller: bool = False) -> Step | None:
@@ -110,14 +114,14 @@ class SubspaceSearch:
                 return self._step("jordan", labels, ideals, keep_cones)
         return None
 
-    def _candidates(self) -> Iterator[tuple[list[Affine], Labels]]:
+    def _candidates(self) -> Iterator[tuple[list[AffineSets], CombinatorialSubspace]]:
         """Yield ever larger labels, each with the problems that they were made admissible for."""
         yield from list(self._found)
         for found in self._pending:
             self._found.append(found)
             yield found
 
-    def _closures(self) -> Iterator[tuple[list[Affine], Labels]]:
+    def _closures(self) -> Iterator[tuple[list[AffineSets], CombinatorialSubspace]]:
         """Find those candidates, each only when the one before it has failed."""
         for affines in self._affine_sets():
             with suppress(OverBudgetError):
@@ -127,14 +131,16 @@ class SubspaceSearch:
                     return
                 yield affines, labels
 
-    def _affine_sets(self) -> Iterator[list[Affine]]:
+    def _affine_sets(self) -> Iterator[list[AffineSets]]:
         """Yield the problem alone, and then together with a levelled one that shows all entries."""
         yield [self._affine]
         _, *narrower = Magnitudes(self.problem).layerings(self._rng)
         for layers in narrower:
             yield [self._affine, self._affine.levelled(layers)]
 
-    def _step(self, name: str, labels: Labels, ideals: Embedding | None, keep_cones: bool) -> Step:
+    def _step(
+        self, name: str, labels: CombinatorialSubspace, ideals: Embedding | None, keep_cones: bool
+    ) -> Step:
         """Confirm the ideals, or without any the labels, and restrict the problem to them."""
         subspace = ideals or labels
         require_subalgebra(subspace, self._rng)
@@ -149,13 +155,20 @@ class SubspaceSearch:
 
         return confirmed(self.problem, defects, build, self._rng)
 
-    def _in_labels(self, layers: Layers, defect: float, labels: Labels) -> RestrictedData:
+    def _in_labels(
+        self, layers: Layers, defect: float, labels: CombinatorialSubspace
+    ) -> RestrictedData:
         """Return C and enough of the equations, in the coordinates of the labels' basis."""
         everything = selection(np.arange(self.problem.m), self.problem.m)
         return restricted_data(layers, defect, labels.reduced, everything, self._affine)
 
     def _to_labels(
-        self, name: str, layers: Layers, defect: float, labels: Labels, keep_cones: bool
+        self,
+        name: str,
+        layers: Layers,
+        defect: float,
+        labels: CombinatorialSubspace,
+        keep_cones: bool,
     ) -> Step:
         """Restrict to the labels' subspace, over its own ideals or over the original cones."""
         affine = self._affine
@@ -180,7 +193,7 @@ class SubspaceSearch:
         name: str,
         layers: Layers,
         defect: float,
-        labels: Labels,
+        labels: CombinatorialSubspace,
         ideals: Embedding,
         keep_cones: bool,
     ) -> Step:

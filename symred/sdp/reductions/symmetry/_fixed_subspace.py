@@ -11,7 +11,7 @@ from scipy import sparse
 
 from symred._core.aliases import Array, Rng
 from symred.sdp.reductions._dynamic_range import Layers
-from symred.sdp.reductions.subspace import Affine, Columns, Embedding, Ideal, Restriction
+from symred.sdp.reductions.subspace import AffineSets, Columns, Embedding, Ideal, Restriction
 from symred.sdp.reductions.symmetry._block_orbits import BlockOrbit, block_orbits
 from symred.sdp.reductions.symmetry._fixed_vectors import fixed_vector_cones
 from symred.sdp.reductions.symmetry._problem_action import ProblemAction
@@ -70,7 +70,7 @@ class GroupStep(Restriction):
         defect: float,
         fixed: FixedSubspace,
         weights: sparse.csr_array,
-        affine: Affine | None = None,
+        affine: AffineSets | None = None,
     ) -> None:
         self.group, self.fixed = fixed.group, fixed
         embedding = fixed.whole if affine else fixed.first_copies

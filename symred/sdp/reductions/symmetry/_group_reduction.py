@@ -16,7 +16,12 @@ from symred.sdp._conic_form import ConicForm
 from symred.sdp.reductions._confirmation import LostEntryError, confirmed, is_harmless
 from symred.sdp.reductions._dynamic_range import DataParts, Layers, Magnitudes
 from symred.sdp.reductions._step import Step
-from symred.sdp.reductions.subspace import Affine, require_same_equations, selection, subspace_steps
+from symred.sdp.reductions.subspace import (
+    AffineSets,
+    require_same_equations,
+    selection,
+    subspace_steps,
+)
 from symred.sdp.reductions.symmetry._constraint_orbits import ConstraintOrbits
 from symred.sdp.reductions.symmetry._fixed_subspace import FixedSubspace, GroupStep
 from symred.sdp.reductions.symmetry._problem_action import ProblemAction
@@ -89,7 +94,7 @@ class ProblemSymmetry:
         #: The orbits of constraints in the problem, and later in each levelled form of it.
         self._orbits = {problem: ConstraintOrbits(action, problem, tol, rng)}
         #: The solutions of the equations. They are needed only if those are not permuted.
-        self._affine = None if self._orbits[problem].are_permuted else Affine(problem)
+        self._affine = None if self._orbits[problem].are_permuted else AffineSets(problem)
         if self._affine:
             require_invariant_span(action, self._affine, tol, rng)
 
@@ -114,7 +119,7 @@ class ProblemSymmetry:
         try:
             require_invariant_constant(self._action, levelled, tol, self._rng)
             if self._affine is None and not self._orbits_in(layers).are_permuted:
-                require_invariant_span(self._action, Affine(levelled), tol, self._rng)
+                require_invariant_span(self._action, AffineSets(levelled), tol, self._rng)
         except NotInvariantError:
             if not is_harmless(self.unconfirmed_step().problem, 0.0):
                 raise

@@ -14,7 +14,7 @@ from symred.errors import NotInvariantError
 from symred.sdp._cones import PSD, ROOT2
 from symred.sdp._conic_form import ConicForm
 from symred.sdp.reductions._dynamic_range import DataParts
-from symred.sdp.reductions.subspace import Affine
+from symred.sdp.reductions.subspace import AffineSets
 from symred.sdp.reductions.symmetry._problem_action import ProblemAction
 
 #: One random vector can miss a difference by chance, but hardly all of three.
@@ -102,7 +102,7 @@ def _constant_by_kind(action: ProblemAction, problem: ConicForm) -> tuple[sparse
     return upper + sparse.triu(upper, 1).T, np.bincount(i, values * ~is_matrix, n).astype(float)
 
 
-def require_invariant_span(action: ProblemAction, affine: Affine, tol: float, rng: Rng) -> None:
+def require_invariant_span(action: ProblemAction, affine: AffineSets, tol: float, rng: Rng) -> None:
     """Check that each generator maps solutions of the equations to solutions."""
     names = ("F", "c") if affine.problem.is_lmi else ("A", "b")
     points = (_random_null_point(affine, rng), affine.least_solution)
@@ -118,7 +118,7 @@ def require_invariant_span(action: ProblemAction, affine: Affine, tol: float, rn
             )
 
 
-def span_defects(action: ProblemAction, affine: Affine, rng: Rng) -> DataParts:
+def span_defects(action: ProblemAction, affine: AffineSets, rng: Rng) -> DataParts:
     """Measure how far the generators are from mapping solutions of the equations to solutions."""
     null_point = _random_null_point(affine, rng)
     in_A = _image_residuals(action, affine, null_point)
@@ -130,13 +130,13 @@ def span_defects(action: ProblemAction, affine: Affine, rng: Rng) -> DataParts:
     )
 
 
-def _random_null_point(affine: Affine, rng: Rng) -> Array:
+def _random_null_point(affine: AffineSets, rng: Rng) -> Array:
     """Return a random solution of the equations with b = 0."""
     point = affine.onto_null_space(rng.normal(size=affine.problem.dimension))
     return point * (np.linalg.norm(point) > NO_NULL_SPACE)
 
 
-def _image_residuals(action: ProblemAction, affine: Affine, point: Array) -> Array:
+def _image_residuals(action: ProblemAction, affine: AffineSets, point: Array) -> Array:
     """Return how much moving a point changes the equations of norm 1: [generator, equation]."""
     problem = affine.problem
     changes = [problem.A @ (action.moved(t, point) - point) for t in action.generators]
