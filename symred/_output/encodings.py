@@ -32,7 +32,8 @@ _SYMBOLS = {
     "ß": "ss",
 }
 #: Notation of several characters, which is replaced as a whole: a root, a power, a mirror's kind.
-_NOTATION = re.compile(
+#: Few streams need it, so it is not compiled at import.
+_NOTATION = (
     r"(?P<factor>(?<=\w))?√(?P<root>[0-9]+)|(?P<power>[⁰¹²³⁴-⁹⁺⁻]+)|σ(?P<mirror>[vhd])\b|[^\0-\x7f]"
 )
 
@@ -59,7 +60,7 @@ def printable(
             return "^" + "".join(map(_spelled, found["power"]))
         return f"sigma_{found['mirror']}" if found["mirror"] else _spelled(found[0])
 
-    return _NOTATION.sub(replaced, text)
+    return re.sub(_NOTATION, replaced, text)
 
 
 def greek_name(character: str) -> str | None:

@@ -5,7 +5,7 @@ penalties    data beside huge entries, against their rounding errors
 generators   groups, characters and point sets
 projections  representations, irreps and projectors
 blocks       decompositions by a group, eigenvalues and comparisons
-couplings    the numeric route, and the search for symmetry
+couplings    the numeric route
 problems     semidefinite programs and their solutions
 subspaces    reductions to a subspace
 splittings   reductions by a group or by sparsity, and presolve
