@@ -1,0 +1,35 @@
+"""Named groups, their products, and the actions that they induce.
+
+An induced action keeps the order of its group's generators, so `Representation(G, action)` is the
+same action as a representation of G.
+
+The files are `_named_groups`, `_group_products` and `_induced_actions`. What they share is in
+`_permuted_points`.
+"""
+
+from symred.catalog._group_products import direct_product, wreath_product
+from symred.catalog._induced_actions import on_subsets, on_tuples, on_words
+from symred.catalog._named_groups import (
+    alternating,
+    cyclic,
+    dihedral,
+    hypercube,
+    point_group,
+    quaternion,
+    symmetric,
+)
+
+__all__ = [
+    "alternating",
+    "cyclic",
+    "dihedral",
+    "direct_product",
+    "hypercube",
+    "on_subsets",
+    "on_tuples",
+    "on_words",
+    "point_group",
+    "quaternion",
+    "symmetric",
+    "wreath_product",
+]
