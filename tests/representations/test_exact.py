@@ -155,3 +155,8 @@ def test_a_frobenius_group_gets_its_fourier_basis():
     points = np.arange(31)
     Q = symred.exact_basis([(points + 1) % 31, 5 * points % 31], field="complex")
     close(np.abs(np.array(Q.evalf(), dtype=complex)), np.full((31, 31), 31**-0.5))
+
+
+def test_the_matrix_unit_of_a_group_with_no_generators_is_one():
+    trivial = symred.Group([], degree=1)
+    assert symred.projector(trivial, Representation(trivial), 0, 0, exact=True) == Matrix([[1]])

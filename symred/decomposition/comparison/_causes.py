@@ -27,9 +27,9 @@ from symred.representations import GModule, g_module
 #: The most steps spent on making a random matrix invariant. Each averages over the group, so this
 #: bounds the time where conjugate gradients converge slowly.
 DRAWN_MATRIX_STEPS = 500
-#: Random matrices drawn for a larger group. Two Hermitian ones cannot generate a 2×2 block of
-#: complex kind, so there is a third.
-LARGER_GROUP_MATRICES = 3
+#: Random matrices drawn for a larger group. It takes three Hermitian ones to generate a 2×2 block
+#: of complex kind, and four for one of quaternion kind.
+LARGER_GROUP_MATRICES = 4
 #: A large random matrix starts from its diagonal and this many entries for each row. More would
 #: couple its rows more surely, and fill in more under averaging.
 DRAWN_ENTRIES_PER_ROW = 3

@@ -52,7 +52,7 @@ def all_matrices(rep: GModule) -> Exact:
     """Return T(g) as [rank, row, column], having checked every product with a generator."""
     cayley = rep.group.chain.left_multiplications()
     generators = exact_generators(rep)
-    field_degree = len(Exact.stack(generators).parts)
+    field_degree = len(Exact.stack(generators).parts) if generators else 1
     limits.require(
         rep.group.order * rep.dimension**2 * field_degree**2,
         limits.EXACT_WORK,

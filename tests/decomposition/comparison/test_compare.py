@@ -76,6 +76,17 @@ def test_the_split_of_t2_is_no_zero_pattern(truss):
     assert sizes(decompose(larger)) == [[2, 1], [2, 2], [2, 3], [2, 3], [2, 3]]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_an_overlooked_quaternion_group_is_a_symmetry(seed):
+    """Symmetric matrices that commute with two copies of Q8 are 2×2 Hermitian quaternion ones."""
+    J, Z = np.array([[0, -1], [1, 0]]), np.diag([1, -1])
+    units = Representation([np.kron(np.eye(2), u) for u in (np.kron(J, np.eye(2)), np.kron(Z, J))])
+    draws = np.random.default_rng(seed).normal(size=(5, 8, 8))
+    (finding,) = compare([np.eye(8)], [units.reynolds(x + x.T) for x in draws]).findings
+    assert [(piece.size, piece.kind) for piece in finding.pieces] == [(2, "quaternion")]
+    assert finding.cause == "symmetry"
+
+
 def test_the_blocks_have_the_reference_eigenvalues(truss):
     data = reference("cubic_truss")
     for case, matrices in (("case1", truss[1]), ("case2", case_2(truss[1])["matrices"])):
