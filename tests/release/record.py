@@ -47,7 +47,9 @@ def members(kind):
     names |= {f.name for f in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
     # Attributes that the constructor sets are known from the docstring's section on them.
     section = (inspect.getdoc(kind) or "").partition("Attributes\n----------\n")[2]
-    names |= set(re.findall(r"\w+", " ".join(re.findall(r"^\w[\w, ]*$", section, re.M))))
+    section = re.split(r"^\w+\n-{3,}$", section, flags=re.M)[0]
+    entries = re.findall(r"^(\w[\w, ]*)(?::.*)?$", section, re.M)
+    names |= set(re.findall(r"\w+", " ".join(entries)))
     found = {}
     for name in sorted(names - {*dir(Exception), *dir(float)}):
         member = getattr(kind, name, None)
