@@ -51,4 +51,6 @@ $(VENV)-oldest/.test: pyproject.toml .ci/oldest.py
 $(VENV)/.peers: $(VENV)/.runtime
 	-$(BIN)/python -m pip install --quiet spgrep
 	-$(BIN)/python -m pip install --quiet scs
+	-$(BIN)/python -m pip install --quiet quspin
+	$(BIN)/python -m pip install --quiet igraph networkx scikit-fem
 	touch $@

@@ -2,9 +2,11 @@
 
 import json
 import re
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
+from importlib import import_module
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -51,6 +53,16 @@ def reference(name):
         return None
     text = path.read_text()
     return list(map(json.loads, text.splitlines())) if name.endswith("l") else json.loads(text)
+
+
+def workloads():
+    """Return the module ../shared/cases/workloads.py, or None with a note."""
+    if not (SHARED / "cases" / "workloads.py").exists():
+        print("skipped: ../shared/cases/workloads.py is absent")
+        return None
+    if str(SHARED / "cases") not in sys.path:
+        sys.path.append(str(SHARED / "cases"))
+    return import_module("workloads")
 
 
 def report(work, ours, theirs, against, *, within=None, faster=None, unit="s"):

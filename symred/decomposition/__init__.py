@@ -1,6 +1,7 @@
 """Block-diagonal forms: from a group, from the matrices alone, and the two compared.
 
-`_component` describes the blocks, and `_basis` moves matrices into and out of them. A basis is
+`_layout` describes the blocks, and `_component` shows one to users.
+`_basis` moves matrices into and out of them. A basis is
 assembled by `_basis_placements`, and `_alignment` keeps its columns within orbits. `_block_form`
 adds a tolerance, and refuses other matrices with the tests of `_invariance` and
 `_entrywise_defects`. `_decomposition` is its public face, which leaves eigenvalues to `solving` and
@@ -12,10 +13,10 @@ group that the matrices have, and `comparison` sets a group's blocks beside the 
 
 from symred.decomposition._basis import Basis as Basis
 from symred.decomposition._component import Component
-from symred.decomposition._component import Layout as Layout
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition._decomposition import adapted_basis as adapted_basis
 from symred.decomposition._decomposition import block_form as block_form
+from symred.decomposition._layout import Layout as Layout
 from symred.decomposition.by_group import decompose
 from symred.decomposition.comparison import BasisBlock, BasisCheck, Comparison, Finding, compare
 from symred.decomposition.comparison import compared_matrices as compared_matrices

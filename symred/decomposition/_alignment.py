@@ -16,7 +16,7 @@ from symred._core.real_forms import quaternion_basis
 from symred._core.tolerances.blocks import SAME_ROW_CLASS_GAP
 from symred._core.tolerances.precision import DEFAULT_TOL
 from symred.decomposition._basis import Basis
-from symred.decomposition._component import Layout
+from symred.decomposition._layout import Layout
 
 
 def aligned_basis(basis: Basis, classes: Array) -> Basis:

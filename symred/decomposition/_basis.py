@@ -14,7 +14,7 @@ from symred._core.aliases import Array, Matrix
 from symred._core.linalg import adjoint, dense, frobenius, spectral_norm
 from symred._core.tolerances.blocks import BLOCK_RESIDUAL_NOISE
 from symred._output.progress import working
-from symred.decomposition._component import Layout
+from symred.decomposition._layout import Layout
 
 
 class Basis:

@@ -1,5 +1,6 @@
 """What stands behind a `Decomposition`: a basis, and how closely matrices must fit it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,13 @@ from symred._core.row_scales import Grading, graded
 from symred._core.tolerances.blocks import CLEAR_COUPLING_GAP, SUM_MISFIT_FACTOR
 from symred._output.progress import working
 from symred.decomposition._basis import Basis
-from symred.decomposition._component import Layout
 from symred.decomposition._invariance import (
     not_fitting,
     not_invariant,
     require_fitting_free_rows,
     require_invariant_tiers,
 )
+from symred.decomposition._layout import Layout
 from symred.errors import InputError
 from symred.representations import GModule
 
@@ -49,9 +50,17 @@ class BlockForm(NamedTuple):
 
     @working("Finding blocks")
     def checked_blocks(
-        self, name: str, matrix: Matrix, grading: Grading | None, tol: float | None
+        self,
+        name: str,
+        matrix: Matrix,
+        grading: Grading | None,
+        tol: float | None,
+        chosen: Sequence[int] | None = None,
     ) -> list[Matrix]:
-        """Return a matrix's blocks, or refuse it under its `name` if they miss it by over `tol`."""
+        """Return a matrix's blocks, or refuse it under its `name` if they miss it by over `tol`.
+
+        They are the natural blocks of the `chosen` components, by default of all.
+        """
         dropped = self.margins.largest_dropped if self.margins else 0.0
         allowed = tolerance(tol, max(self.tol, SUM_MISFIT_FACTOR * dropped))
         matrix = self._in_field_of_basis(name, matrix)
@@ -68,7 +77,7 @@ class BlockForm(NamedTuple):
             require_invariant_tiers(name, self.rep, matrix, grading, allowed)
         elif grading and grading.has_supports:
             require_fitting_free_rows(name, self.basis, matrix, grading, allowed)
-        return [block * scale for block in blocks]
+        return [blocks[k] * scale for k in (range(len(blocks)) if chosen is None else chosen)]
 
     def _in_field_of_basis(self, name: str, matrix: Matrix) -> Matrix:
         """Return a real matrix if some blocks are in real form, where i has another meaning."""

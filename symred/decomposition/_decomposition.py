@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
+from functools import cached_property
 from typing import Any
 
 from scipy import sparse
@@ -66,7 +67,21 @@ class Decomposition(Tabular):
     @property
     def components(self) -> tuple[Component, ...]:
         """The simple components, as a tuple of `Component` in the order of the basis."""
-        return self._form.layout.components
+        return self._components
+
+    @cached_property
+    def _components(self) -> tuple[Component, ...]:
+        return tuple(Component(*shape) for shape in self._form.layout.components)
+
+    def _position(self, key: Component | str | int, name: str) -> int:
+        """Return the place of a component, given as itself, by label or name, or by position."""
+        labels = [shape.label for shape in self._form.layout.components]
+        if isinstance(key, Component | str):
+            label = key.label if isinstance(key, Component) else key
+            if label not in labels:
+                raise InputError(f"{name} names {label!r}, which is no component")
+            return labels.index(label)
+        return whole_number(key, name, 0, len(labels) - 1)
 
     @property
     def basis(self) -> Matrix:

@@ -13,7 +13,7 @@ from symred._core.aliases import Array, Matrix
 from symred._core.connectivity import connected, orbits
 from symred._core.diagonal_blocks import block_types, scatter
 from symred._core.linalg import compact, dense, entries, more_unitary, outward, unitarity_defect
-from symred._core.signed_permutations import signed_permutations
+from symred._core.signed_permutations import permutation_matrix, signed_permutations
 from symred._core.tolerances.projections import COMPUTED_ZERO, ORTHOGONALISED_DEFECT
 from symred._output.progress import working
 from symred.errors import InputError, NumericalError
@@ -60,6 +60,16 @@ Origin: TypeAlias = Given | DirectSum | TensorProduct | Power
 _GIVEN_AS_DOUBLES = Given(symbolic=())
 
 
+class SignedImages(NamedTuple):
+    """Generators as pairs (images, signs), with `T e[i] = signs[i] e[images[i]]`.
+
+    They take a fraction of the matrices' memory: the images are int32, and signs that are all 1
+    may be `np.broadcast_to(1.0, n)`.
+    """
+
+    generators: list[tuple[Array, Array]]
+
+
 class OrbitType(NamedTuple):
     """A diagonal block that the matrices repeat: its rows, as [copy, row], and its action."""
 
@@ -91,7 +101,7 @@ class GModule:
     def __init__(
         self,
         group: FiniteGroup,
-        matrices: Sequence[Matrix],
+        matrices: Sequence[Matrix] | SignedImages,
         dimension: int,
         *,
         is_sparse: bool = False,
@@ -99,7 +109,10 @@ class GModule:
         error: float = 0.0,
     ) -> None:
         self.group = group
-        self.matrices = compact(matrices)
+        if isinstance(matrices, SignedImages):
+            self.signed = matrices.generators
+        else:
+            self.matrices = compact(matrices)
         self.dimension = dimension
         self.is_sparse = is_sparse
         self.origin = origin
@@ -124,7 +137,7 @@ class GModule:
 
     def derived(
         self,
-        matrices: Sequence[Matrix],
+        matrices: Sequence[Matrix] | SignedImages,
         dimension: int,
         sparse: bool = False,
         origin: Origin = _GIVEN_AS_DOUBLES,
@@ -163,6 +176,11 @@ class GModule:
     # The form of the matrices
 
     @cached_property
+    def matrices(self) -> list[Matrix]:
+        """The generators' matrices. Those of `SignedImages` are built on first use."""
+        return compact([permutation_matrix(*pair) for pair in self.signed or []])
+
+    @cached_property
     def signed(self) -> list[tuple[Array, Array]] | None:
         """The images and signs of each generator, if all are signed permutations."""
         return signed_permutations(self.matrices)
@@ -173,7 +191,11 @@ class GModule:
 
     @property
     def is_complex(self) -> bool:
-        return any(map(np.iscomplexobj, self.matrices))
+        return self.signed is None and any(map(np.iscomplexobj, self.matrices))
+
+    @property
+    def generator_count(self) -> int:
+        return len(self.group.permutations)
 
     @cached_property
     def action(self) -> Action:

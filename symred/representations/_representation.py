@@ -23,7 +23,7 @@ from symred.groups import (
     parse,
     true_images,
 )
-from symred.representations._g_module import Given, GModule
+from symred.representations._g_module import Given, GModule, SignedImages
 
 
 class Representation(Displayed):
@@ -369,7 +369,7 @@ class Representation(Displayed):
     def _describe(self) -> Sequence[str | Table]:
         word = "unitary" if self._module.is_complex else "orthogonal"
         form = word if self._module.is_unitary else f"not {word}"
-        generators = counted(len(self._module.matrices), "generator")
+        generators = counted(self._module.generator_count, "generator")
         return [f"Representation of dimension {self.dimension:,} ({form}), from {generators}"]
 
 
@@ -385,7 +385,10 @@ def g_module(value: RepresentationLike | GModule) -> GModule:
 
 
 def derived(
-    rep: Representation, matrices: Sequence[Matrix], dimension: int, sparse: bool = False
+    rep: Representation,
+    matrices: Sequence[Matrix] | SignedImages,
+    dimension: int,
+    sparse: bool = False,
 ) -> Representation:
     """Wrap matrices that are a representation of the same group by construction."""
     return _representation_of(rep.group, rep._module.derived(matrices, dimension, sparse))

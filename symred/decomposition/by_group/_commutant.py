@@ -15,8 +15,8 @@ from symred._core.tolerances.precision import DEFAULT_TOL
 from symred.characters import CharacterTable
 from symred.decomposition._alignment import aligned_basis
 from symred.decomposition._basis import Basis
-from symred.decomposition._component import Layout
 from symred.decomposition._decomposition import adapted_basis
+from symred.decomposition._layout import Layout
 from symred.decomposition.by_group._labelling import (
     Labelled,
     labelled_by_character,

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -12,7 +11,7 @@ from symred._core.clustering import clusters, compacted
 from symred._core.randomness import labelling_stream
 from symred._core.tolerances.blocks import CHARACTER_MATCH_ERROR, SAME_CHARACTER_GAP
 from symred.characters import KIND_BY_INDICATOR, CharacterTable, real_labels, table_of
-from symred.decomposition._component import Component, Layout
+from symred.decomposition._layout import BlockShape, Layout
 from symred.errors import NumericalError
 from symred.groups import FiniteGroup, Word
 
@@ -24,7 +23,7 @@ LABELLED_CLASSES = 1000
 LONGEST_LABELLING_WORD = 64
 
 #: The components with their labels, in their final order, each under its index as it was found.
-Labelled: TypeAlias = dict[int, Component]
+Labelled: TypeAlias = dict[int, BlockShape]
 #: Returns χ(g)/χ(1) on some components, for the product g of the generators that a word numbers.
 WordCharacters: TypeAlias = Callable[[Word, list[int]], Array]
 
@@ -37,7 +36,7 @@ def table_for_labels(group: FiniteGroup) -> CharacterTable | None:
 
 def predicted_components(
     table: CharacterTable, multiplicities: Array, is_complex: bool
-) -> dict[int, Component]:
+) -> dict[int, BlockShape]:
     """Return the components that multiplicities imply, by the row of their first constituent."""
     components = {}
     for row, label in _labels_by_row(table, is_complex).items():
@@ -45,7 +44,7 @@ def predicted_components(
             kind = "complex" if is_complex else KIND_BY_INDICATOR[table.indicators[row]]
             size = int(multiplicities[row]) // _complex_copies(kind)
             repeats = int(table.degrees[row]) // _complex_copies(kind)
-            components[row] = Component(label, size, repeats, kind)
+            components[row] = BlockShape(label, size, repeats, kind)
     return components
 
 
@@ -69,7 +68,7 @@ def labelled_by_character(
     labels = _labels_by_row(table, layout.is_complex)
     rows, error = _nearest_rows(table, list(labels), layout.is_complex, weights, traces)
     labelled = {
-        k: replace(layout.components[k], label=labels[rows[k]]) for k in np.argsort(rows).tolist()
+        k: layout.components[k]._replace(label=labels[rows[k]]) for k in np.argsort(rows).tolist()
     }
     multiplicities = np.zeros(len(table.labels), dtype=int)
     multiplicities[rows] = [c.size * _complex_copies(c.kind) for c in layout.components]
@@ -145,5 +144,5 @@ def _numbered(layout: Layout, order: list[int]) -> Labelled:
         dimension = dimensions[k]
         seen[dimension] += 1
         label = f"{dimension}.{seen[dimension]}" if totals[dimension] > 1 else str(dimension)
-        labelled[k] = replace(layout.components[k], label=label)
+        labelled[k] = layout.components[k]._replace(label=label)
     return labelled

@@ -20,7 +20,7 @@ from symred._core.tolerances.blocks import REPEATS_ERROR
 from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.progress import progress
 from symred.decomposition._alignment import aligned_copies
-from symred.decomposition._component import Component, Layout
+from symred.decomposition._layout import BlockShape, Layout
 from symred.decomposition.by_group._labelling import (
     Labelled,
     labelled_by_character,
@@ -171,7 +171,7 @@ class _ComponentSearch:
         if np.abs(computed - repeats).max() > REPEATS_ERROR or repeats.min() < 1:
             return None
         pairs = zip(pieces, repeats.tolist(), strict=True)
-        components = [Component("", piece.size, count, piece.kind) for piece, count in pairs]
+        components = [BlockShape("", piece.size, count, piece.kind) for piece, count in pairs]
         return Layout(components, self.is_complex)
 
 

@@ -24,8 +24,8 @@ from symred._core.tolerances.blocks import (
 from symred._output.progress import progress
 from symred.decomposition._basis import Basis
 from symred.decomposition._basis_placements import require_dense_basis
-from symred.decomposition._component import Layout
 from symred.decomposition._invariance import generator_errors
+from symred.decomposition._layout import Layout
 from symred.decomposition.by_group._suborbits import Suborbits
 from symred.errors import NumericalError
 from symred.groups import random_permutations

@@ -17,7 +17,7 @@ from symred._output.progress import progress
 from symred.characters import CharacterTable, irrep_counts, table_of
 from symred.decomposition._basis import Basis
 from symred.decomposition._basis_placements import Placement, placed
-from symred.decomposition._component import Layout
+from symred.decomposition._layout import Layout
 from symred.decomposition.by_group._labelling import predicted_components
 from symred.representations import GModule, IrrepCopies, unitary_irrep
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from symred._core.aliases import Array, Matrix
 from symred.decomposition._basis import Basis
-from symred.decomposition._component import Component, Layout
 from symred.decomposition._decomposition import Decomposition
+from symred.decomposition._layout import BlockShape, Layout
 from symred.decomposition.comparison._analysis import Analysis
 from symred.decomposition.numeric import (
     SimpleComponent,
@@ -74,7 +74,7 @@ def _refined_matrix(
     return coarse.matrix @ basis_of(fine, pieces, copies, is_sparse)
 
 
-def _labels(pieces: Sequence[SimpleComponent], components: Sequence[Component]) -> list[str]:
+def _labels(pieces: Sequence[SimpleComponent], components: Sequence[BlockShape]) -> list[str]:
     """Label pieces after their blocks: T2 if whole, T2.1 and T2.2 if split, T1=T2.1 if shared."""
     totals = Counter(k for piece in pieces for k in piece.repeats_by_summand())
     seen = Counter[int]()

@@ -13,7 +13,7 @@ from symred._core.aliases import Array, Matrix
 from symred._core.diagonal_blocks import BlockType
 from symred.decomposition._basis import Basis
 from symred.decomposition._basis_placements import Placement, placed
-from symred.decomposition._component import Component, Layout
+from symred.decomposition._layout import BlockShape, Layout
 from symred.decomposition.numeric._direct_sums import SimpleComponent
 
 
@@ -41,7 +41,7 @@ def layout_of(
 ) -> Layout:
     """Return the layout of the simple components, in the given order."""
     labelled = [
-        Component(label, component.size, _repeats(component, indices), component.kind)
+        BlockShape(label, component.size, _repeats(component, indices), component.kind)
         for label, component in zip(labels, components, strict=True)
     ]
     return Layout(labelled, is_complex)
