@@ -40,8 +40,10 @@ def _from_quarters(quarters: list[list[Matrix]]) -> Matrix:
 
 
 def _quarters(matrix: Matrix) -> list[list[Matrix]]:
-    halves = slice(matrix.shape[0] // 2), slice(matrix.shape[0] // 2, None)
-    return [[matrix[rows, columns] for columns in halves] for rows in halves]
+    """Cut a matrix, or each in a stack of dense ones."""
+    halves = slice(matrix.shape[-1] // 2), slice(matrix.shape[-1] // 2, None)
+    stack = [slice(None)] * (matrix.ndim - 2)
+    return [[matrix[*stack, rows, columns] for columns in halves] for rows in halves]
 
 
 #: The w×w matrices that span each kind, by w. Unit t sends e[0] to e[t].
@@ -76,17 +78,10 @@ def quaternion_basis(conjugation: Array) -> Array:
     return np.hstack([half, conjugation @ half.conj()])
 
 
-def real_columns(copies: Array, kind: str) -> Array:
-    """Turn the complex copies of an irrep in a real space into real columns.
+def quaternion_pairing(copies: Array) -> Array:
+    """Return the combinations of an irrep's copies in which real matrices have quaternion form.
 
-    `copies[:, α, i]` is vector α of copy i; for quaternions the irrep must be in standard form.
-    The result is indexed [row, repeat, part, copy], with w parts.
+    `copies[:, α, i]` is vector α of copy i in a real space, and the irrep is in standard form.
     """
-    if kind == "real":
-        return copies[:, :, None, :]
-    if kind == "quaternion":
-        half = copies.shape[1] // 2
-        conjugation = adjoint(copies[:, 0]) @ -copies[:, half].conj()
-        copies = copies[:, :half] @ quaternion_basis(conjugation)
-    columns = np.sqrt(2) * np.stack([copies.real, -copies.imag], axis=2)
-    return columns.reshape(*copies.shape[:2], WIDTHS[kind], -1)
+    half = copies.shape[1] // 2
+    return quaternion_basis(adjoint(copies[:, 0]) @ -copies[:, half].conj())

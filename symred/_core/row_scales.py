@@ -11,7 +11,8 @@ from scipy import sparse
 
 from symred._core.aliases import Array, Matrix
 from symred._core.clustering import maxima
-from symred._core.linalg import entries
+from symred._core.linalg import entries, largest_entry
+from symred._core.sparse_arrays import row_maxima, scaled_rows
 from symred._core.tolerances.penalties import (
     DOMINANCE,
     PENALTY,
@@ -58,13 +59,27 @@ class Grading:
         return np.unique(self.scales[self.above_noise(tol)])
 
 
+def has_one_scale(matrix: Matrix) -> bool:
+    """Tell quickly that a sparse matrix has no penalty and no small row. False proves nothing."""
+    if isinstance(matrix, np.ndarray) or matrix.format != "csr":
+        return False
+    diagonal, largest = np.abs(matrix.diagonal()), largest_entry(matrix)
+    if _may_have_penalties(diagonal):
+        others = abs(matrix) @ np.ones(len(diagonal)) - diagonal
+        if (diagonal / TIER > others / np.maximum(np.diff(matrix.indptr), 1)).any():
+            return False
+    if diagonal.min() >= largest / TIER:
+        return True
+    return bool(np.diff(matrix.indptr).all() and row_maxima(matrix).min() > largest * TIER**-0.5)
+
+
 def graded(matrix: Matrix, orbit: Array | None) -> Grading | None:
     """Return a matrix's grading, or None if one scale serves all its rows.
 
     `orbit` numbers each row's orbit. With no group to tell small rows from noise, only penalties
     count.
     """
-    may_have_penalties = _may_have_penalties(matrix)
+    may_have_penalties = _may_have_penalties(np.abs(matrix.diagonal()))
     if not may_have_penalties and (orbit is None or not orbit.any()):
         return None
     sizes, has_group = abs(matrix), orbit is not None
@@ -91,12 +106,13 @@ def balanced(matrix: Matrix, scales: Array) -> Matrix:
     factors = scales**-0.5
     if isinstance(matrix, np.ndarray):
         return matrix * factors[:, None] * factors
-    return sparse.csr_array(sparse.diags_array(factors) @ matrix @ sparse.diags_array(factors))
+    scaled = scaled_rows(sparse.csr_array(matrix), factors).copy()
+    scaled.data *= factors[scaled.indices]
+    return scaled
 
 
-def _may_have_penalties(matrix: Matrix) -> bool:
-    """Tell from the diagonal alone whether any entry could be a penalty."""
-    sizes = np.abs(matrix.diagonal())
+def _may_have_penalties(sizes: Array) -> bool:
+    """Tell from the diagonal's moduli alone whether any entry could be a penalty."""
     return bool(sizes.max() >= PENALTY or 0 < sizes.min() < sizes.max() / TIER)
 
 

@@ -48,3 +48,10 @@ def doubled(images: Array, signs: Array) -> Array:
     """Return the action on the vectors `e[i]` (point i) and `-e[i]` (point n + i)."""
     flipped = np.int32(len(images)) * (signs < 0)
     return np.concatenate([images + flipped, images + len(images) - flipped])
+
+
+def on_signed_points(generators: Sequence[tuple[Array, Array]]) -> list[Array]:
+    """Return plain permutations: `doubled` if any sign is negative, and else the images."""
+    if any(signs.min() < 0 for _, signs in generators):
+        return [doubled(*pair) for pair in generators]
+    return [images for images, _ in generators]

@@ -1,14 +1,17 @@
 """Exact character tables, with indicators and labels.
 
-`_table` has the public `CharacterTable`. Its values come from `_dixon_schneider`, or for symmetric
-groups from `_murnaghan_nakayama`. `_lettering` sorts and labels the rows, and for point groups
-`_mulliken` does. `_cyclotomic` writes the values exactly.
+`_table` has the public `CharacterTable`. Its values come from `_dixon_schneider`, for symmetric
+groups from `_murnaghan_nakayama`, and for abelian ones from `_abelian`. `_lettering` sorts and
+labels the rows, and for point groups `_mulliken` does. `_exact_halves` cleans the computed values,
+and `_cyclotomic` writes them exactly.
 """
 
 from symred.characters._dixon_schneider import eigenvalue_counts as eigenvalue_counts
 from symred.characters._table import KIND_BY_INDICATOR as KIND_BY_INDICATOR
 from symred.characters._table import CharacterTable, character_table
+from symred.characters._table import generator_values as generator_values
 from symred.characters._table import irrep_counts as irrep_counts
+from symred.characters._table import labelled_abelian_characters as labelled_abelian_characters
 from symred.characters._table import real_labels as real_labels
 from symred.characters._table import table_of as table_of
 

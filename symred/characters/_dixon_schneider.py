@@ -17,11 +17,12 @@ from symred._core.linalg import SPARSE_FILL, adjoint, dense
 from symred._core.randomness import stream
 from symred._core.tolerances.generators import (
     CHARACTER_INTEGRALITY,
-    CHARACTER_VALUE_ERROR,
     CLASS_EIGENVALUE_GAP,
     CLASS_MATRIX_ASYMMETRY,
     SCHNEIDER_VARIATION,
 )
+from symred.characters._abelian import AbelianCharacters
+from symred.characters._exact_halves import with_exact_halves
 from symred.errors import NumericalError
 from symred.groups import ListedClasses
 
@@ -32,7 +33,7 @@ SPARSE_CLASS_COUNT = 100
 def irreducible_characters(classes: ListedClasses) -> Array:
     """Return the table's values [irrep, class], with the rows in no particular order."""
     if len(classes) == classes.chain.order:
-        return _abelian_characters(classes)
+        return AbelianCharacters(classes).table()
     vectors = _common_eigenvectors(classes).T
     vectors = vectors * (np.abs(vectors[:, :1]) / vectors[:, :1])
     values = vectors * np.sqrt(classes.chain.order / classes.sizes)
@@ -43,7 +44,7 @@ def irreducible_characters(classes: ListedClasses) -> Array:
     degrees = np.round(values[:, 0].real)
     if degrees @ degrees != classes.chain.order:
         raise NumericalError("the squares of the computed degrees do not sum to the group's order")
-    return _with_exact_halves(values)
+    return with_exact_halves(values)
 
 
 def eigenvalue_counts(values: Array) -> Array:
@@ -55,14 +56,6 @@ def eigenvalue_counts(values: Array) -> Array:
             f"a character value is not a sum of roots of unity (off by {error:.1e})"
         )
     return whole
-
-
-def _with_exact_halves(values: Array) -> Array:
-    """Make real and imaginary parts exact where they are multiples of one half."""
-    parts = values.view(float)
-    halves = np.round(2 * parts) / 2 + 0.0
-    np.copyto(parts, halves, where=np.abs(parts - halves) < CHARACTER_VALUE_ERROR)
-    return values
 
 
 class _Eigenspace(NamedTuple):
@@ -132,40 +125,3 @@ def _splitting_classes(space: Array, roots: Array) -> Array:
         np.linalg.norm(rows - np.outer(rows @ rows[0].conj(), rows[0]), axis=1)
         > SCHNEIDER_VARIATION
     )
-
-
-def _abelian_characters(classes: ListedClasses) -> Array:
-    """Extend the characters of an abelian group one generator at a time, in whole numbers.
-
-    A value is stored as its exponent a in exp(2πi a/e), where e is the group's exponent.
-    """
-    chain = classes.chain
-    exponent = int(np.lcm.reduce(classes.orders))
-    # The subgroup so far, and its table [character, member]. It begins as the identity alone.
-    members = np.zeros((len(chain.shape), 1), dtype=np.intp)
-    table = np.zeros((1, 1), np.int32)
-    for letter in chain.generators:
-        element = chain.elements_of([letter])
-        powers = chain.powers(element[:, 0], classes.orders[classes.index(element)[0]] + 1)
-        place = np.full(chain.order, -1)
-        place[chain.rank(members)] = np.arange(members.shape[1])
-        inside = place[chain.rank(powers[:, 1:])]
-        # The least power that lies in the subgroup is the subgroup's index in the next one.
-        index = 1 + int(np.argmax(inside >= 0))
-        table = _extended_table(table, inside[index - 1], index, exponent)
-        cosets = np.repeat(powers[:, :index], members.shape[1], axis=1)
-        members = chain.multiply(cosets, np.tile(members, index))
-    roots_of_unity = _with_exact_halves(np.exp(2j * np.pi * np.arange(exponent) / exponent))
-    return roots_of_unity[table[:, np.argsort(classes.index(members))]]
-
-
-def _extended_table(table: Array, column: int, index: int, exponent: int) -> Array:
-    """Extend a subgroup's characters to a generator g whose `index`-th power is member `column`.
-
-    The value on g is any `index`-th root of the value on that power. The new columns are the
-    elements `g^k h`, by k and then by the member h.
-    """
-    steps = np.arange(index, dtype=np.int32)
-    roots = table[:, column] // index + steps[:, None] * (exponent // index)
-    extended = (roots[:, :, None, None] * steps[:, None] + table[:, None, :]) % exponent
-    return extended.reshape(roots.size, -1)

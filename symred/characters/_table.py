@@ -16,6 +16,7 @@ from symred._core.tolerances.generators import CHARACTER_INTEGRALITY, EXACT_FORM
 from symred._output.display import MOST_SHOWN, Table, Tabular, counted
 from symred._output.markup import Formula
 from symred._output.progress import working
+from symred.characters._abelian import AbelianCharacters, LabelledCharacters
 from symred.characters._cyclotomic import Cyclotomic, Quadratic, exact_value
 from symred.characters._dixon_schneider import irreducible_characters
 from symred.characters._lettering import lettered_names
@@ -210,6 +211,23 @@ def irrep_counts(table: CharacterTable, characters: Array) -> Array:
 def real_labels(table: CharacterTable) -> dict[int, str]:
     """Return the label of each real irrep, by the row of its first complex constituent."""
     return table._real_labels
+
+
+def generator_values(group: FiniteGroup) -> Array:
+    """Return the table's values on the generators, as an array [irrep, generator]."""
+    generators = group.chain.elements_of(group.chain.alphabet.given)
+    return table_of(group).values[:, group.classes.index(generators)]
+
+
+def labelled_abelian_characters(group: FiniteGroup) -> LabelledCharacters:
+    """Return the rows of an abelian group's table. Only Mulliken's labels need the table itself."""
+    assert isinstance(group.classes, ListedClasses)
+    if not group.is_point_group:
+        return AbelianCharacters(group.classes).labelled()
+    table, order = table_of(group), group.order
+    steps = np.round(np.angle(generator_values(group)) * order / (2 * np.pi)).astype(int) % order
+    joined = [table._real_labels.get(row) or table._real_labels[row - 1] for row in range(order)]
+    return LabelledCharacters(steps / order, list(table.labels), joined)
 
 
 @working("Computing the character table")

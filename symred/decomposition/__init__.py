@@ -1,11 +1,13 @@
 """Block-diagonal forms: from a group, from the matrices alone, and the two compared.
 
-`_layout` describes the blocks, and `_component` shows one to users.
-`_basis` moves matrices into and out of them. A basis is
-assembled by `_basis_placements`, and `_alignment` keeps its columns within orbits. `_block_form`
-adds a tolerance, and refuses other matrices with the tests of `_invariance` and
-`_entrywise_defects`. `_decomposition` is its public face, which leaves eigenvalues to `solving` and
-sympy matrices to `_symbolic_blocks`.
+`_layout` describes the blocks, and `_basis` moves matrices and vectors into and out of them, with
+`_block_arrays` for the bookkeeping. A basis is assembled by `_basis_placements`, and `_alignment`
+keeps its columns within orbits. `_fundamental_domain` has the rows that determine the blocks.
+
+`_block_form` adds a tolerance. It accepts a matrix quickly by `_probes`, and refuses one with the
+tests of `_invariance` and `_entrywise_defects`. `_decomposition` is its public face, and
+`_component` that of one block. They leave the choice of a component to `_lookup`, vectors to
+`_vector_parts`, equations and eigenvalues to `solving`, and sympy matrices to `_symbolic_blocks`.
 
 A decomposition comes from `by_group`, or from the matrices alone in `numeric`. `detection` finds a
 group that the matrices have, and `comparison` sets a group's blocks beside the numeric ones.

@@ -11,14 +11,29 @@ import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array, Matrix
-from symred._core.linalg import adjoint, dense, frobenius, spectral_norm
+from symred._core.clustering import first_members
+from symred._core.linalg import SMALL_ORDER, adjoint, dense, frobenius, spectral_norm
+from symred._core.sparse_arrays import scaled_rows
 from symred._core.tolerances.blocks import BLOCK_RESIDUAL_NOISE
-from symred._output.progress import working
+from symred._output.progress import progress, working
+from symred.decomposition._block_arrays import block_diagonal, mean_blocks
+from symred.decomposition._fundamental_domain import (
+    DomainRows,
+    FundamentalDomain,
+    determining_rows,
+)
 from symred.decomposition._layout import Layout
+from symred.representations import GModule
 
 
 class Basis:
-    """An orthogonal or unitary basis with a given layout. Its matrix is built on first use."""
+    """An orthogonal or unitary basis with a given layout. Its matrix is built on first use.
+
+    Here everything goes through that matrix. A subclass that knows more does without it.
+    """
+
+    #: Whether blocks cost much less from the rows of a fundamental domain than by `fold`.
+    works_from_rows = False
 
     def __init__(self, layout: Layout, build: Callable[[], Matrix]) -> None:
         self.layout = layout
@@ -29,6 +44,110 @@ class Basis:
         """The n×n matrix Q."""
         with working("Building the basis"):
             return self._build()
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether a sparse matrix has sparse blocks."""
+        return self.works_from_rows or not isinstance(self.matrix, np.ndarray)
+
+    # Vectors
+
+    def coordinates(self, vectors: Array) -> Array:
+        """Return `Q* X`."""
+        return (self.matrix.T @ vectors.conj()).conj()
+
+    def vectors(self, coordinates: Array) -> Array:
+        """Return `Q Y`."""
+        return self.matrix @ coordinates
+
+    def lift(self, k: int, vectors: Array) -> Array:
+        """Return vectors of component k's raw block in every copy, as [row, vector, repeat]."""
+        stacked = self.columns(k).reshape(-1, self.layout.raw_sizes[k])
+        lifted = (stacked @ vectors).reshape(self.layout.dimension, -1, vectors.shape[1])
+        return lifted.transpose(0, 2, 1)
+
+    # One component
+
+    def columns(self, k: int) -> Matrix:
+        """Return component k's columns of Q."""
+        return self.matrix[:, self.layout.columns[k]]
+
+    def irrep(self, k: int, rep: GModule) -> list[Array]:
+        """Return each generator's matrix W, with `T Q = Q (W ⊗ I)` in component k's columns."""
+        layout = self.layout
+        units = np.zeros((layout.raw_sizes[k], layout.widths[k]))
+        units[:: layout.components[k].size] = np.eye(layout.widths[k])
+        span = self.lift(k, units).transpose(0, 2, 1).reshape(layout.dimension, -1)
+        # One row of a block often lies in a single orbit, and the other rows then play no part.
+        rows = np.flatnonzero(span.any(axis=1))
+        return [adjoint(span[rows]) @ (t[rows] @ span) for t in rep.matrices]
+
+    def generator_traces(self, rep: GModule) -> Array:
+        """Return the traces of every component's `irrep`, as an array [component, generator]."""
+        basis = self.matrix
+        sums = [(basis.conj() * (t @ basis)).sum(axis=0) for t in rep.matrices]
+        diagonals = np.reshape(sums, (-1, self.layout.dimension)).T
+        sizes = [[shape.size] for shape in self.layout.components]
+        return np.add.reduceat(diagonals, self.layout.starts) / sizes
+
+    # Blocks from a fundamental domain
+
+    def domain(self, rep: GModule | None) -> FundamentalDomain:
+        """Return rows that determine every matrix with these blocks."""
+        everywhere = np.arange(self.layout.dimension)
+        if rep is not None and rep.signed is not None:
+            orbit = rep.row_orbits if rep.signed else everywhere
+            lengths = np.bincount(orbit)
+            roots = np.sort(first_members(orbit, len(lengths)))
+            return FundamentalDomain(roots, lengths[orbit[roots]])
+        components = (
+            dense(self.copies_in(k, everywhere)).reshape(len(everywhere), -1, size)
+            for k, size in enumerate(map(self.layout.natural_size, range(len(self.layout.widths))))
+        )
+        return FundamentalDomain(determining_rows(components))
+
+    def copies_in(self, k: int, rows: Array) -> Matrix:
+        """Return the columns q with `A q = q B` for the natural block B, with rows (row, copy)."""
+        layout = self.layout
+        raw = self.columns(k)[rows].reshape(-1, layout.raw_sizes[k])
+        raw = raw if isinstance(raw, np.ndarray) else sparse.csr_array(raw)
+        if layout.widths[k] == 1:
+            return raw
+        size = layout.natural_size(k)
+        copies = (raw[:, :size] - 1j * raw[:, size:]) / np.sqrt(2)
+        if layout.widths[k] == 2:
+            return copies
+        # A real matrix has the same quaternion block on these partners of the copies.
+        both = [copies, copies[:, size // 2 :].conj(), -copies[:, : size // 2].conj()]
+        if isinstance(copies, np.ndarray):
+            return np.hstack(both).reshape(-1, size)
+        return sparse.csr_array(sparse.hstack(both).reshape(-1, size))
+
+    def duals(self, k: int, domain: FundamentalDomain) -> Matrix:
+        """Return columns P with `P* copies_in(k, domain.rows) = I`."""
+        copies = self.copies_in(k, domain.rows)
+        if domain.orbit_lengths is None:
+            return adjoint(np.linalg.pinv(dense(copies)))
+        # Summed over the copies, the product of two columns is constant on each orbit.
+        count = self.layout.complex_repeats(k)
+        weights = np.repeat(domain.orbit_lengths / count, count)
+        if isinstance(copies, np.ndarray):
+            return weights[:, None] * copies
+        return scaled_rows(copies, weights)
+
+    def blocks_from_rows(
+        self, domain: FundamentalDomain, rows: DomainRows, chosen: Sequence[int]
+    ) -> list[Matrix]:
+        """Return some natural blocks of the invariant matrix that has these rows."""
+        blocks = []
+        for k in progress(chosen, "Finding blocks"):
+            images = rows.times(self.copies_in(k, rows.columns), self.layout.complex_repeats(k))
+            left = adjoint(self.duals(k, domain))
+            block = (left if isinstance(left, np.ndarray) else left.tocsr()) @ images
+            blocks.append(dense(block) if block.shape[0] <= SMALL_ORDER else block)
+        return blocks
+
+    # Whole matrices
 
     def first_copies(self) -> Matrix:
         """Return the columns of each component's first copy."""
@@ -47,32 +166,23 @@ class Basis:
         if isinstance(basis, np.ndarray):
             return self._fold_dense(basis, matrix @ basis)
         transformed = adjoint(basis) @ (matrix @ basis)
-        if not isinstance(transformed, np.ndarray):
-            transformed = sparse.csr_array(transformed)
-        blocks = [self._mean_block(k, transformed) for k in range(len(self.layout.components))]
-        return blocks, residual_norm(transformed - self._block_diagonal(blocks), frobenius(matrix))
+        if isinstance(transformed, np.ndarray):
+            blocks = [self._mean_block(k, transformed) for k in range(len(self.layout.components))]
+        else:
+            blocks = mean_blocks(self.layout, transformed)
+        residual = transformed - block_diagonal(self.layout, blocks)
+        return blocks, residual_norm(residual, frobenius(matrix))
 
     def unfold(self, blocks: Sequence[Matrix]) -> Matrix:
         """Return the matrix that has these blocks."""
         basis, layout = self.matrix, self.layout
         if not isinstance(basis, np.ndarray):
-            return basis @ self._block_diagonal(blocks) @ adjoint(basis)
+            return basis @ block_diagonal(layout, blocks) @ adjoint(basis)
         images = []
         for k, block in enumerate(blocks):
             image = self._stacked_copies(k, basis) @ dense(layout.raw(k, block))
             images.append(image.reshape(len(basis), -1))
         return np.hstack(images) @ adjoint(basis)
-
-    def lift(self, k: int, vectors: Array) -> Array:
-        """Return vectors of component k's raw block in every copy, as [row, vector, repeat]."""
-        basis, layout = self.matrix, self.layout
-        size, repeats = layout.raw_sizes[k], layout.components[k].repeats
-        if isinstance(basis, np.ndarray):
-            lifted = self._stacked_copies(k, basis) @ vectors
-            return lifted.reshape(len(basis), repeats, -1).transpose(0, 2, 1)
-        columns = basis[:, layout.columns[k]]
-        starts = range(0, repeats * size, size)
-        return np.stack([columns[:, start : start + size] @ vectors for start in starts], axis=2)
 
     def _stacked_copies(self, k: int, array: Array) -> Array:
         """Return component k's columns of an array, with a row for each of its rows and copies."""
@@ -90,23 +200,12 @@ class Basis:
             blocks.append(block)
         return blocks, residual_norm(image, norm)
 
-    def _mean_block(self, k: int, transformed: Matrix) -> Matrix:
-        """Return the mean of component k's diagonal blocks in `Q* A Q`, as a sparse matrix."""
-        layout = self.layout
-        span, size = layout.columns[k], layout.raw_sizes[k]
-        part = sparse.coo_array(transformed[span, span])
-        (row_copy, column_copy), (i, j) = np.divmod(part.coords, size)
-        inside = row_copy == column_copy
-        total = sparse.csr_array((part.data[inside], (i[inside], j[inside])), shape=(size, size))
-        return layout.natural(k, total / layout.components[k].repeats)
-
-    def _block_diagonal(self, blocks: Sequence[Matrix]) -> sparse.csr_array:
-        """Return `Q* A Q` for the matrix A that has these blocks."""
-        parts = []
-        for k, component in enumerate(self.layout.components):
-            raw = sparse.csr_array(self.layout.raw(k, blocks[k]))
-            parts.append(sparse.kron(sparse.eye_array(component.repeats), raw, "csr"))
-        return sparse.csr_array(sparse.block_diag(parts))
+    def _mean_block(self, k: int, transformed: Array) -> Matrix:
+        """Return the mean of component k's diagonal blocks in a dense `Q* A Q`."""
+        span, size = self.layout.columns[k], self.layout.raw_sizes[k]
+        repeats = self.layout.components[k].repeats
+        by_copy = transformed[span, span].reshape(repeats, size, repeats, size)
+        return self.layout.natural(k, np.einsum("aiaj->ij", by_copy) / repeats)
 
 
 def residual_norm(residual: Matrix, matrix_norm: float) -> float:

@@ -1,24 +1,32 @@
 """What stands behind a `Decomposition`: a basis, and how closely matrices must fit it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from symred._core.aliases import Matrix
+from symred._core import limits
+from symred._core.aliases import Array, Matrix
 from symred._core.inputs import tolerance
-from symred._core.linalg import largest_entry, spectral_norm
-from symred._core.row_scales import Grading, graded
+from symred._core.linalg import DENSE_RESULTS, dense, largest_entry, spectral_norm
+from symred._core.row_scales import Grading, graded, has_one_scale
 from symred._core.tolerances.blocks import CLEAR_COUPLING_GAP, SUM_MISFIT_FACTOR
+from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.progress import working
 from symred.decomposition._basis import Basis
+from symred.decomposition._fundamental_domain import DomainRows, FundamentalDomain
 from symred.decomposition._invariance import (
     not_fitting,
     not_invariant,
     require_fitting_free_rows,
     require_invariant_tiers,
+    require_near_invariant,
 )
 from symred.decomposition._layout import Layout
+from symred.decomposition._probes import Probes
 from symred.errors import InputError
 from symred.representations import GModule
 
@@ -30,7 +38,8 @@ class Margins(NamedTuple):
     smallest_kept: float
 
 
-class BlockForm(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class BlockForm:
     """A block-diagonal form. A group's has its `rep`, and a numeric one has `margins`."""
 
     basis: Basis
@@ -44,8 +53,21 @@ class BlockForm(NamedTuple):
     def layout(self) -> Layout:
         return self.basis.layout
 
+    @cached_property
+    def domain(self) -> FundamentalDomain:
+        """Rows that determine every matrix that fits the blocks."""
+        return self.basis.domain(self.rep)
+
+    @cached_property
+    def generator_traces(self) -> Array:
+        """The traces of a group's generators in each irrep, as an array [component, generator]."""
+        assert self.rep is not None
+        return self.basis.generator_traces(self.rep)
+
     def grading(self, matrix: Matrix) -> Grading | None:
         """Return the scales of a matrix's rows, or None if one scale serves them all."""
+        if has_one_scale(matrix):
+            return None
         return graded(matrix, self.rep.row_orbits if self.rep else None)
 
     @working("Finding blocks")
@@ -63,23 +85,83 @@ class BlockForm(NamedTuple):
         """
         dropped = self.margins.largest_dropped if self.margins else 0.0
         allowed = tolerance(tol, max(self.tol, SUM_MISFIT_FACTOR * dropped))
-        matrix = self._in_field_of_basis(name, matrix)
+        matrix = self.in_field_of_basis(name, matrix)
+        chosen = range(len(self.layout.components)) if chosen is None else chosen
+        blocks = None
+        if self.basis.works_from_rows:
+            blocks = self._probed_blocks(matrix, grading, allowed, chosen)
+        is_probed = blocks is not None
+        if blocks is None:
+            nearest, scale = self._nearest_blocks(name, matrix, allowed)
+            blocks = [nearest[k] * scale for k in chosen]
+        # The probes see past mixed units, but not past a penalty in its own row.
+        if grading and self.rep and (grading.penalised.any() or not is_probed):
+            require_invariant_tiers(name, self.rep, matrix, grading, allowed)
+        elif grading and grading.has_supports:
+            require_fitting_free_rows(name, self.basis, matrix, grading, allowed)
+        return blocks
+
+    @working("Finding blocks")
+    def blocks_from_rows(self, name: str, rows: Matrix, chosen: Sequence[int]) -> list[Matrix]:
+        """Return some blocks of the invariant matrix that has these rows in the domain."""
+        in_field = DomainRows(self.in_field_of_basis(name, rows))
+        return self.basis.blocks_from_rows(self.domain, in_field, chosen)
+
+    def for_users(self, blocks: list[Matrix], is_sparse_input: bool) -> list[Matrix]:
+        """Return blocks in the field of the basis: all sparse if any is large, or all dense."""
+        if self.layout.is_complex:
+            blocks = [block.astype(complex, copy=False) for block in blocks]
+        if is_sparse_input and max(self.layout.raw_sizes) > DENSE_RESULTS and self.basis.is_sparse:
+            compressed = list(map(sparse.csr_array, blocks))
+            for block in compressed:
+                block.sum_duplicates()
+            return compressed
+        largest = max(block.shape[0] for block in blocks)
+        limits.require(
+            largest**2,
+            limits.ENTRIES,
+            f"a dense block of size {largest:,} has {{}} entries",
+            "give a scipy.sparse matrix",
+        )
+        return list(map(dense, blocks))
+
+    def _probed_blocks(
+        self, matrix: Matrix, grading: Grading | None, tol: float, chosen: Sequence[int]
+    ) -> list[Matrix] | None:
+        """Return blocks from the domain's rows, or None unless the matrix is exactly invariant.
+
+        A matrix with more than rounding errors needs all its rows, so that the errors average out.
+        """
+        assert self.rep is not None
+        with np.errstate(over="ignore", invalid="ignore"):
+            probes = Probes(matrix, grading, min(tol, DEFAULT_TOL))
+            is_everything = list(chosen) == list(range(len(self.layout.components)))
+            if not (is_everything or probes.commute_with(self.rep.matrices)):
+                return None
+            blocks = self.blocks_from_rows("", matrix[self.domain.rows], chosen)
+            if is_everything:
+                return blocks if probes.confirm_all(self.basis, blocks) else None
+            confirmed = map(partial(probes.confirm_one, self.basis), chosen, blocks)
+            return blocks if all(confirmed) else None
+
+    def _nearest_blocks(
+        self, name: str, matrix: Matrix, allowed: float
+    ) -> tuple[list[Matrix], float]:
+        """Return the blocks nearest to a matrix, and a factor that they still lack."""
         # A power of two rescales exactly, and keeps squares from overflowing.
         scale = 2.0 ** np.frexp(largest_entry(matrix))[1]
         scaled = matrix / scale
+        if self.rep and self.basis.works_from_rows:
+            require_near_invariant(name, self.rep, matrix, allowed)
         blocks, residual = self.basis.fold(scaled)
         # The scaled matrix has a norm of at least 1/2, so a small residual needs no closer look.
         if residual > allowed / 2 and residual > allowed * (norm := spectral_norm(scaled)):
             if self.rep is None:
                 raise not_fitting(name, self.basis, scaled, residual / norm, allowed)
             raise not_invariant(name, self.rep, matrix, residual / norm, allowed)
-        if grading and self.rep:
-            require_invariant_tiers(name, self.rep, matrix, grading, allowed)
-        elif grading and grading.has_supports:
-            require_fitting_free_rows(name, self.basis, matrix, grading, allowed)
-        return [blocks[k] * scale for k in (range(len(blocks)) if chosen is None else chosen)]
+        return blocks, scale
 
-    def _in_field_of_basis(self, name: str, matrix: Matrix) -> Matrix:
+    def in_field_of_basis(self, name: str, matrix: Matrix) -> Matrix:
         """Return a real matrix if some blocks are in real form, where i has another meaning."""
         if not np.iscomplexobj(matrix) or max(self.layout.widths) == 1:
             return matrix

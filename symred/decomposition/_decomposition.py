@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any
 
-from scipy import sparse
+from numpy.typing import ArrayLike
 
-from symred._core.aliases import Matrix, MatrixLike
+from symred._core.aliases import Array, Matrix, MatrixLike
 from symred._core.inputs import is_sympy, square_matrix, whole_number
-from symred._core.linalg import DENSE_RESULTS, dense, handed_out, largest_entry, outward
+from symred._core.linalg import handed_out, largest_entry, outward
 from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.display import Table, Tabular, counted
 from symred._output.progress import checked_executor, working
 from symred.decomposition._basis import Basis
 from symred.decomposition._block_form import BlockForm, Margins
-from symred.decomposition._component import Component
+from symred.decomposition._component import Component, component_of, given_blocks
+from symred.decomposition._lookup import position_by_traces, position_of
+from symred.decomposition._vector_parts import joined_vectors, split_vectors
 from symred.decomposition.solving import Spectrum, solve_by_blocks
 from symred.errors import InputError
 from symred.representations import GModule
@@ -61,6 +63,8 @@ class Decomposition(Tabular):
         self._form = BlockForm(
             basis, sparse_input, rep, tol, Margins(*margins) if margins else None
         )
+        #: The components that were asked for so far, by position.
+        self._known: dict[int, Component] = {}
         self.largest_dropped = margins[0] if margins else None
         self.smallest_kept = margins[1] if margins else None
 
@@ -71,17 +75,73 @@ class Decomposition(Tabular):
 
     @cached_property
     def _components(self) -> tuple[Component, ...]:
-        return tuple(Component(*shape) for shape in self._form.layout.components)
+        return tuple(map(self._component_at, range(len(self._form.layout.components))))
+
+    def _component_at(self, k: int) -> Component:
+        return self._known.get(k) or self._known.setdefault(k, component_of(self._form, k))
 
     def _position(self, key: Component | str | int, name: str) -> int:
         """Return the place of a component, given as itself, by label or name, or by position."""
-        labels = [shape.label for shape in self._form.layout.components]
-        if isinstance(key, Component | str):
-            label = key.label if isinstance(key, Component) else key
-            if label not in labels:
-                raise InputError(f"{name} names {label!r}, which is no component")
-            return labels.index(label)
-        return whole_number(key, name, 0, len(labels) - 1)
+        if not isinstance(key, Component):
+            return position_of(self._form.layout, key, name)
+        k = position_of(self._form.layout, key.label, name)
+        if key != self._component_at(k):
+            raise InputError(f"{name} is a component of another decomposition: {key}")
+        return k
+
+    def __getitem__(self, key: str | int) -> Component:
+        """Return a component by its label or name, or by its position in `components`."""
+        return self._component_at(self._position(key, "the key"))
+
+    def __iter__(self) -> Iterator[Component]:
+        return iter(self.components)
+
+    def __len__(self) -> int:
+        return len(self._form.layout.components)
+
+    def __contains__(self, key: object) -> bool:
+        """Tell whether there is such a component, or one with this label or name."""
+        return key in (self._form.layout.positions if isinstance(key, str) else self.components)
+
+    def component(self, *, traces: ArrayLike) -> Component:
+        """Return the component whose irrep has the given character on the generators.
+
+        Parameters
+        ----------
+        traces : array of shape (generators,)
+            The trace of each generator's matrix in the irrep, to four decimals or more. For a
+            translation at momentum k it is exp(ik).
+
+            In a real basis, conjugate irreps form one component. It is found by their sum 2 cos k,
+            or by the traces of either. Its block is that of one of the two; the other's is the
+            conjugate. Use `field="complex"` to keep them apart.
+
+        Returns
+        -------
+        Component
+            One of `components`.
+
+        Raises
+        ------
+        InputError
+            If no component has these traces, or several do, or there is no group.
+
+        Examples
+        --------
+        >>> import symred
+        >>> ring = symred.decompose([[1, 2, 3, 0]], field="complex")
+        >>> ring.component(traces=[1j]).irrep.matrix([1, 2, 3, 0]).round(6).imag.tolist()
+        [[1.0]]
+        """
+        return self._component_at(position_by_traces(self._form, traces))
+
+    @property
+    def fundamental_rows(self) -> Array:
+        """Ascending indices of rows that determine any matrix that fits the blocks.
+
+        They are a fundamental domain. For signed permutations they are each orbit's first row.
+        """
+        return handed_out(self._form.domain.rows)
 
     @property
     def basis(self) -> Matrix:
@@ -132,17 +192,71 @@ class Decomposition(Tabular):
         >>> [block.round(6).tolist() for block in triangle.blocks(A)]
         [[[4.0]], [[1.0]]]
         """
-        form = self._form
-        if is_sympy(A, "MatrixBase"):
-            from symred.decomposition._symbolic_blocks import checked_invariant, symbolic_blocks
+        return given_blocks(self._form, A, tol, range(len(self)))
 
-            checked = checked_invariant(A, lambda numbers: self.blocks(numbers, tol=tol))
-            return symbolic_blocks(checked, form.rep, form.basis)
-        matrix = square_matrix(A, "A", form.layout.dimension)
-        blocks = form.checked_blocks("A", matrix, form.grading(matrix), tol)
-        if max(form.layout.raw_sizes) > DENSE_RESULTS and sparse.issparse(A):
-            return blocks
-        return list(map(dense, blocks))
+    def split(self, x: MatrixLike) -> list[Array]:
+        """Return the parts of a vector that the blocks act on.
+
+        Parameters
+        ----------
+        x : array of shape (n,) or (n, m)
+            A vector or columns. They need have no symmetry.
+
+        Returns
+        -------
+        list of arrays of shape (size, m * repeats)
+            One for each component, with `split(A @ x)[k] == blocks(A)[k] @ split(x)[k]`. Each
+            column of x gives `repeats` consecutive columns. A part is complex where its block is,
+            and a quaternion one has `2 * size` rows. Together they have the norm of x.
+
+        Raises
+        ------
+        InputError
+            If x is malformed, or is complex while a real basis has blocks of complex or quaternion
+            kind.
+        LimitError
+            If the basis is needed, and is too large to build.
+
+        Examples
+        --------
+        >>> import symred
+        >>> mirror = symred.decompose([[1, 0]])
+        >>> [abs(part).round(3).tolist() for part in mirror.split([3, 1])]
+        [[[2.828]], [[1.414]]]
+        """
+        return split_vectors(self._form, x)
+
+    def join(self, parts: Iterable[MatrixLike]) -> Array:
+        """Return the vector that has the given parts: the inverse of `split`.
+
+        Parameters
+        ----------
+        parts : list of arrays of shape (size, m * repeats)
+            One for each component, as `split` returns them.
+
+        Returns
+        -------
+        array of shape (n,) or (n, m)
+            It is a vector if m is 1.
+
+        Raises
+        ------
+        InputError
+            If the number of parts or a shape is wrong.
+        LimitError
+            If the basis is needed, and is too large to build.
+
+        Examples
+        --------
+        Keep the symmetric part of a vector:
+
+        >>> import symred
+        >>> mirror = symred.decompose([[1, 0]])
+        >>> even, odd = mirror.split([3, 1])
+        >>> mirror.join([even, 0 * odd]).round(6).tolist()
+        [2.0, 2.0]
+        """
+        return joined_vectors(self._form, parts)
 
     def assemble(self, blocks: Iterable[MatrixLike]) -> Matrix:
         """Return the matrix that has the given blocks: the inverse of `blocks`.

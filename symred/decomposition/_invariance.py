@@ -39,6 +39,15 @@ def generator_errors(generators: Sequence[Matrix], matrix: Matrix) -> list[float
     return errors
 
 
+def require_near_invariant(name: str, rep: GModule, matrix: Matrix, tol: float) -> None:
+    """Refuse what the generators alone show to be past `tol`, before a costly mean is taken."""
+    scaled = matrix / (largest_entry(matrix) or 1.0)
+    # A matrix and its image are equally far from the mean, and so at most twice that apart.
+    distance = max(generator_errors(rep.matrices, scaled), default=0.0) / 2
+    if distance > tol and distance > tol * (norm := spectral_norm(scaled)):
+        raise not_invariant(name, rep, matrix, distance / norm, tol)
+
+
 def not_invariant(
     name: str, rep: GModule, matrix: Matrix, distance: float, tol: float
 ) -> NotInvariantError:

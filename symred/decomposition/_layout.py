@@ -43,6 +43,7 @@ class Layout:
         starts = [0, *accumulate(spans)]
         #: The columns of each component. Its copies follow one another there.
         self.columns = list(map(slice, starts, starts[1:]))
+        self.starts = np.array(starts[:-1], dtype=np.intp)
         self.dimension = starts[-1]
 
     @property
@@ -76,6 +77,13 @@ class Layout:
             return vectors
         return np.concatenate([vectors.real, vectors.imag], axis=-2)
 
+    def complex_repeats(self, k: int) -> int:
+        """Return how often the natural block stands in the complex form of the basis.
+
+        The conjugates of a complex block are not counted, as they are other blocks.
+        """
+        return self.components[k].repeats * (2 if self.widths[k] == 4 else 1)
+
     def natural_size(self, k: int) -> int:
         """Return the number of rows of component k's natural block."""
         return self.raw_sizes[k] if self.widths[k] == 1 else self.raw_sizes[k] // 2
@@ -83,6 +91,21 @@ class Layout:
     def batches(self, chosen: Sequence[int]) -> list[Array]:
         """Sort some components into batches of one shape. Return their places within `chosen`."""
         return members_by_label(compacted(self._shape_numbers[np.asarray(chosen)])[1])
+
+    @cached_property
+    def all_batches(self) -> list[Array]:
+        """The components, in batches of one shape."""
+        return members_by_label(self._shape_numbers)
+
+    def copy_columns(self, batch: Array) -> Array:
+        """Return a batch's columns of the basis, as an array [component, repeat, column]."""
+        repeats, size = self.components[batch[0]].repeats, self.raw_sizes[batch[0]]
+        return self.starts[batch, None, None] + np.arange(repeats * size).reshape(repeats, size)
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        """The place of each component, by its label."""
+        return {shape.label: k for k, shape in enumerate(self.components)}
 
     @cached_property
     def _shape_numbers(self) -> Array:

@@ -12,6 +12,7 @@ from symred.groups._group import ConjugacyClass, Group
 from symred.groups._group import GroupLike as GroupLike
 from symred.groups._group import as_group as as_group
 from symred.groups._group import finite_group as finite_group
+from symred.groups._group import group_of as group_of
 from symred.groups._group import locate as locate
 from symred.groups._group import with_axes as with_axes
 from symred.groups._homomorphism import true_images as true_images
@@ -19,12 +20,14 @@ from symred.groups._parsing import parse as parse
 from symred.groups.matrix import Action as Action
 from symred.groups.matrix import are_unitary as are_unitary
 from symred.groups.matrix import polishing_radius as polishing_radius
+from symred.groups.permutation import AbelianOrbits as AbelianOrbits
 from symred.groups.permutation import Alphabet as Alphabet
 from symred.groups.permutation import Chain as Chain
 from symred.groups.permutation import ListedClasses as ListedClasses
 from symred.groups.permutation import Partition as Partition
 from symred.groups.permutation import SchreierTree as SchreierTree
 from symred.groups.permutation import Word as Word
+from symred.groups.permutation import abelian_orbits as abelian_orbits
 from symred.groups.permutation import commute as commute
 from symred.groups.permutation import element_orders as element_orders
 from symred.groups.permutation import partitions as partitions

@@ -229,6 +229,13 @@ def finite_group(value: Any) -> FiniteGroup:
     return as_group(value)._finite
 
 
+def group_of(finite: FiniteGroup) -> Group:
+    """Undo `finite_group`."""
+    group = Group.__new__(Group)
+    group._finite = finite
+    return group
+
+
 def locate(group: FiniteGroup, element: Any) -> Array:
     """Return the coordinates of a user's element, for which a class may stand."""
     if isinstance(element, ConjugacyClass):
@@ -243,11 +250,7 @@ def with_axes(group: Group, points: Array, near: float) -> Group:
     """
     finite = group._finite
     axes = mulliken_axes(finite.geometry(), points, near) if finite.is_point_group else None
-    if axes is None:
-        return group
-    oriented = Group(group)
-    oriented._finite = finite.oriented(axes)
-    return oriented
+    return group if axes is None else group_of(finite.oriented(axes))
 
 
 def _in_given_form(group: FiniteGroup, item: Matrix) -> Matrix:

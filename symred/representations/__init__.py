@@ -15,6 +15,7 @@ from symred.representations._representation import Representation
 from symred.representations._representation import RepresentationLike as RepresentationLike
 from symred.representations._representation import derived as derived
 from symred.representations._representation import g_module as g_module
+from symred.representations._representation import public_representation as public_representation
 from symred.representations._reynolds import averaging_steps as averaging_steps
 from symred.representations.irreducibles import Irrep, irreps
 from symred.representations.irreducibles import unitary_irrep as unitary_irrep

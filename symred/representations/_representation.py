@@ -19,6 +19,7 @@ from symred.groups import (
     Group,
     GroupLike,
     finite_group,
+    group_of,
     locate,
     parse,
     true_images,
@@ -392,6 +393,11 @@ def derived(
 ) -> Representation:
     """Wrap matrices that are a representation of the same group by construction."""
     return _representation_of(rep.group, rep._module.derived(matrices, dimension, sparse))
+
+
+def public_representation(module: GModule) -> Representation:
+    """Undo `g_module`."""
+    return _representation_of(group_of(module.group), module)
 
 
 def _representation_of(group: Group, module: GModule) -> Representation:

@@ -29,9 +29,24 @@ LAST_TRANSLATE_SHARE = 1e-8
 #: How far the orbital basis may be from orthogonal, on a random vector. It leaves room for that
 #: growth of errors, and still catches a translate that was not independent.
 ORBITAL_BASIS_ERROR = 1e-9
+#: Rows of a fundamental domain must show each combination of a component's columns with this share
+#: of a typical row's squared length. Errors in a block grow by the inverse of its root.
+DOMAIN_INDEPENDENCE = 1e-3
+
+# Choosing a component by its traces
+
+#: Traces may be rounded to four decimals, in each of their two parts.
+TRACE_ERROR = 1e-4
+#: The nearest irrep must be this many times nearer than the next, or rounding could have chosen it.
+TRACE_LEAD = 10
+#: Computed traces err by less than this, so nearer ones are equal.
+EXACT_TRACE_ERROR = 1e-12
 
 # Checking a matrix against the blocks
 
+#: A probe's entries are at least half of its largest, and a wrong entry may show by half in a mean.
+#: So probes are held to a tolerance that is this many times smaller.
+PROBE_MARGIN = 4
 #: A residual below this share of a matrix's norm is rounding error, and passes at every `tol`. Its
 #: spectral norm is then not worth computing.
 BLOCK_RESIDUAL_NOISE = 1e-14

@@ -1,9 +1,16 @@
 """The decomposition that holds for every matrix that is invariant under a group.
 
-`_decompose` is the entry, and `_route_costs` chooses among three routes. `_serre` applies Serre's
-projectors, and `_commutant` splits random invariant matrices. `_orbital` does that in the small
-coordinates of `_suborbits`, with `_orbital_basis` for its result and `_orbital_characters` for its
-traces. `_labelling` gives the components the same labels, whichever route found them.
+`_decompose` is the entry, and `_route_costs` chooses among the routes. `_labelling` gives the
+components the same labels, whichever route found them.
+
+`_serre` applies Serre's projectors. Its result is an `_orbitwise_basis`, which repeats on equal
+orbits, and is a `_tabled_basis` if it comes from the character table. For signed permutations
+there are closed forms: `_induced_basis` for many orbits, and `_fourier_basis`, with its
+`_fourier_components`, for abelian groups.
+
+`_commutant` splits random invariant matrices. `_orbital` does that in the small coordinates of
+`_suborbits`, on `_quotient_matrices`. `_orbital_basis` is its result, and `_orbital_characters` has
+its traces.
 """
 
 from symred.decomposition.by_group._decompose import decompose, group_decomposition

@@ -27,9 +27,10 @@ from symred.decomposition.by_group._labelling import (
     labelled_by_dimension,
     table_for_labels,
 )
-from symred.decomposition.by_group._orbital_basis import FirstCopy, OrbitalBasis
+from symred.decomposition.by_group._orbital_basis import OrbitalBasis
 from symred.decomposition.by_group._orbital_characters import weighted_traces, word_characters
-from symred.decomposition.by_group._suborbits import PointAction, Suborbits
+from symred.decomposition.by_group._quotient_matrices import fill_quotient_rows
+from symred.decomposition.by_group._suborbits import FirstCopy, PointAction, Suborbits
 from symred.decomposition.numeric import SimpleComponent, simple_components
 from symred.errors import InputError, NumericalError
 from symred.groups import commute
@@ -44,8 +45,6 @@ ORBITAL_ATTEMPTS = 3
 QUOTIENT_MATRICES = 2
 #: The sources grow by this factor. Each round passes over all the orbits, so there should be few.
 SOURCE_ORBIT_GROWTH = 4
-#: Rows of invariant matrices are formed about this many entries at a time, to bound the memory.
-QUOTIENT_CHUNK_ENTRIES = 2**21
 
 _WAY_OUT = 'use method="serre" for a small group'
 
@@ -122,11 +121,7 @@ class _ComponentSearch:
             start, stop = stop, SOURCE_ORBIT_GROWTH * stop
 
     def _random_quotients(self) -> tuple[list[Array], int]:
-        """Return random invariant matrices on each source's span, and the number of orbitals.
-
-        A matrix is drawn as its rows at the roots. Its other rows are translates of those, and only
-        the suborbits' representatives need theirs.
-        """
+        """Return random invariant matrices on each source's span, and the number of orbitals."""
         dtype = complex if self.is_complex else float
         quotients: list[Array] = [
             np.zeros((QUOTIENT_MATRICES, len(source), len(source)), dtype=dtype)
@@ -141,15 +136,8 @@ class _ComponentSearch:
             values = gaussian(self.rng, (len(suborbits), QUOTIENT_MATRICES), self.is_complex)
             root_rows = suborbits.indicators @ values
             for source, quotient in zip(self.sources.values(), quotients, strict=True):
-                for chunk in self._chunks_within(source, orbit):
-                    quotient[:, chunk] = _quotient_rows(source, chunk, suborbits, root_rows)
+                fill_quotient_rows(quotient, source, suborbits, root_rows)
         return quotients, orbital_count
-
-    def _chunks_within(self, source: Suborbits, orbit: int) -> list[Array]:
-        """Return a source's suborbits that lie in an orbit, a few at a time."""
-        within = np.flatnonzero(self.action.orbit_of[source.representatives] == orbit)
-        chunks = np.array_split(within, 1 + len(within) * self.action.n // QUOTIENT_CHUNK_ENTRIES)
-        return [chunk for chunk in chunks if len(chunk)]
 
     def _split(self, quotients: list[Array]) -> list[SimpleComponent]:
         """Run the numeric route on the quotient matrices of all the sources together."""
@@ -173,18 +161,6 @@ class _ComponentSearch:
         pairs = zip(pieces, repeats.tolist(), strict=True)
         components = [BlockShape("", piece.size, count, piece.kind) for piece, count in pairs]
         return Layout(components, self.is_complex)
-
-
-def _quotient_rows(source: Suborbits, chunk: Array, orbit: Suborbits, root_rows: Array) -> Array:
-    """Return some rows of a source's quotient matrices, as an array [matrix, row, column].
-
-    The suborbits in `chunk` lie in one `orbit`, at whose root the full matrices have `root_rows`.
-    """
-    points = source.representatives[chunk]
-    nodes, signs = orbit.nodes_of(points)
-    sums = orbit.translates(nodes, root_rows).reshape(-1, source.n) @ source.indicators
-    weights = signs / source.indicators[points, chunk]
-    return sums.reshape(QUOTIENT_MATRICES, len(chunk), -1) * weights[:, None]
 
 
 def _first_copy(piece: SimpleComponent, sources: list[Suborbits]) -> FirstCopy:

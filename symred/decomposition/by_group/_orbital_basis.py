@@ -4,13 +4,14 @@ A *translate* of a vector is its image under a group element. The translates of 
 the others.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
+from symred._core import limits
 from symred._core.aliases import Array, Matrix, Rng
 from symred._core.linalg import adjoint, dense, gaussian
 from symred._core.randomness import stream
@@ -24,9 +25,17 @@ from symred._core.tolerances.blocks import (
 from symred._output.progress import progress
 from symred.decomposition._basis import Basis
 from symred.decomposition._basis_placements import require_dense_basis
+from symred.decomposition._fundamental_domain import DomainRows, FundamentalDomain
 from symred.decomposition._invariance import generator_errors
 from symred.decomposition._layout import Layout
-from symred.decomposition.by_group._suborbits import Suborbits
+from symred.decomposition.by_group._orbital_characters import word_characters
+from symred.decomposition.by_group._quotient_matrices import fill_quotient_rows
+from symred.decomposition.by_group._suborbits import (
+    FirstCopy,
+    PointAction,
+    Suborbits,
+    distinct_sources,
+)
 from symred.errors import NumericalError
 from symred.groups import random_permutations
 from symred.representations import GModule
@@ -40,29 +49,6 @@ TRANSLATE_OVERSAMPLING, SPARE_TRANSLATES = 1.5, 4
 TRANSLATE_SAMPLE_GROWTH = 2
 
 
-class FirstCopy(NamedTuple):
-    """One copy of a component, in the coordinates of a source's suborbits."""
-
-    source: Suborbits
-    columns: Array
-    #: The projection of the source's root onto the whole component.
-    projected_root: Array
-
-    @property
-    def projector_trace(self) -> float:
-        """The trace of the component's projector on the source's orbit.
-
-        The projector's diagonal is constant there, so one entry of it is enough.
-        """
-        entry = float(np.vdot(self.projected_root, self.projected_root).real)
-        return self.source.orbit_length * entry
-
-
-def distinct_sources(copies: Iterable[FirstCopy]) -> Iterable[Suborbits]:
-    """Return the sources of some copies, each once."""
-    return {copy.source.root: copy.source for copy in copies}.values()
-
-
 class OrbitalBasis(Basis):
     """Further copies of a component are combinations of translates of the first."""
 
@@ -74,8 +60,50 @@ class OrbitalBasis(Basis):
         self.rep = rep
         self.seed = seed
 
+    @property
+    def is_sparse(self) -> bool:
+        return False
+
+    def columns(self, k: int) -> Matrix:
+        n, span = self.layout.dimension, self.layout.columns[k]
+        limits.require(
+            n * (span.stop - span.start),
+            limits.ENTRIES,
+            "this component's basis has {} entries",
+            "its block does not need it",
+        )
+        return self._all_copies(k).reshape(-1, n).T
+
     def first_copies(self) -> Matrix:
         return np.hstack([copy.source.indicators @ copy.columns for copy in self.copies])
+
+    def generator_traces(self, rep: GModule) -> Array:
+        action, everything = self._action(), list(range(len(self.copies)))
+        letters = range(rep.generator_count)
+        ratios = [word_characters(action, self.copies, (j,), everything) for j in letters]
+        traces = np.reshape(ratios, (-1, len(everything))).T * np.c_[self.layout.irrep_dimensions]
+        return traces if self.layout.is_complex else traces.real
+
+    def _action(self) -> PointAction:
+        assert self.rep.signed is not None
+        return PointAction(self.rep.signed, self.layout.dimension, stream("orbits", self.seed))
+
+    def blocks_from_rows(
+        self, domain: FundamentalDomain, rows: DomainRows, chosen: Sequence[int]
+    ) -> list[Matrix]:
+        action, dtype = self._action(), rows.matrix.dtype
+        sources = list(distinct_sources(self.copies[k] for k in chosen))
+        quotients = {s.root: np.zeros((1, len(s), len(s)), dtype=dtype) for s in sources}
+        known = {source.root: source for source in distinct_sources(self.copies)}
+        for i, root in enumerate(domain.rows.tolist()):
+            orbit = known.get(root) or Suborbits(action, action.orbit_of[root], trials=0)
+            for source in sources:
+                fill_quotient_rows(quotients[source.root], source, orbit, dense(rows.matrix[[i]]).T)
+        return [self._block(k, quotients[self.copies[k].source.root][0]) for k in chosen]
+
+    def _block(self, k: int, quotient: Matrix) -> Matrix:
+        columns = self.copies[k].columns
+        return self.layout.natural(k, adjoint(columns) @ (quotient @ columns))
 
     def fold(self, matrix: Matrix) -> tuple[list[Matrix], float]:
         """Return the first copies' blocks, and how far the matrix is from being invariant."""
@@ -83,10 +111,7 @@ class OrbitalBasis(Basis):
             source.root: source.indicators.T @ (matrix @ source.indicators)
             for source in distinct_sources(self.copies)
         }
-        blocks = []
-        for k, copy in enumerate(self.copies):
-            raw = adjoint(copy.columns) @ (quotients[copy.source.root] @ copy.columns)
-            blocks.append(self.layout.natural(k, raw))
+        blocks = [self._block(k, quotients[copy.source.root]) for k, copy in enumerate(self.copies)]
         errors = generator_errors(self.rep.matrices + self._test_elements(), matrix)
         return blocks, max(errors, default=0.0)
 
@@ -106,19 +131,19 @@ class OrbitalBasis(Basis):
         """Build the dense basis, and test that it is orthogonal."""
         layout, n = self.layout, self.layout.dimension
         require_dense_basis(n)
-        rng = stream("translates", self.seed)
         rows = np.empty((n, n), dtype=complex if layout.is_complex else float)
         for k in progress(range(len(self.copies)), "Translating copies"):
-            rows[layout.columns[k]] = self._all_copies(k, rng).reshape(-1, n)
-        probe = gaussian(rng, n)
+            rows[layout.columns[k]] = self._all_copies(k).reshape(-1, n)
+        probe = gaussian(stream("orthogonality test", self.seed), n)
         error = np.abs(adjoint(rows) @ (rows @ probe) - probe).max()
         if not error <= ORBITAL_BASIS_ERROR:
             raise NumericalError(f"the orbital basis misses orthogonality by {error:.1e}")
         return np.ascontiguousarray(rows.T)
 
-    def _all_copies(self, k: int, rng: Rng) -> Array:
+    def _all_copies(self, k: int) -> Array:
         """Return the basis vectors of component k, as an array [repeat, vector, row]."""
         source, columns, _ = self.copies[k]
+        rng = stream("translates", self.seed + k)
         repeats, width = self.layout.components[k].repeats, self.layout.widths[k]
         vectors = dense(source.indicators @ columns)
         if width == 1:

@@ -4,15 +4,19 @@ A matrix that commutes with the group, and with every invariant matrix, is a sca
 component. That scalar can be read from one column of the matrix: the column of a root.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from symred._core.aliases import Array
 from symred._core.linalg import adjoint
-from symred.decomposition.by_group._orbital_basis import FirstCopy, distinct_sources
-from symred.decomposition.by_group._suborbits import PointAction, Suborbits
+from symred.decomposition.by_group._suborbits import (
+    FirstCopy,
+    PointAction,
+    Suborbits,
+    distinct_sources,
+)
 from symred.groups import FiniteGroup, Word
 
 
@@ -33,7 +37,7 @@ def weighted_traces(
 
 
 def word_characters(
-    action: PointAction, copies: list[FirstCopy], word: Word, among: list[int]
+    action: PointAction, copies: Sequence[FirstCopy], word: Word, among: list[int]
 ) -> Array:
     """Return χ(g)/χ(1) on some components, for the product g of the generators in a word."""
     return _scalars([copies[k] for k in among], partial(_class_mean_column, action, word))

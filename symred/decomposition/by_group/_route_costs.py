@@ -12,7 +12,9 @@ from symred._core import limits
 from symred._core.aliases import Array
 from symred._core.connectivity import orbits
 from symred.characters import CharacterTable, table_of
-from symred.decomposition.by_group._labelling import table_for_labels
+from symred.decomposition.by_group._fourier_basis import suits_fourier
+from symred.decomposition.by_group._induced_basis import suits_induction
+from symred.decomposition.by_group._labelling import LABELLED_CLASSES, table_for_labels
 from symred.decomposition.by_group._serre import Multiplicities, irrep_multiplicities
 from symred.representations import GModule, averaging_steps, projection_costs
 
@@ -70,6 +72,10 @@ class _ActionCounts(NamedTuple):
 
 def cheapest_route(rep: GModule) -> str:
     """Return the name of the route with the least estimated cost."""
+    if suits_fourier(rep):
+        return _route_for_abelian_group(rep)
+    if suits_induction(rep):
+        return "serre"
     table = table_for_labels(rep.group)
     seconds = {"commutant": _commutant_seconds(rep), "serre": np.inf}
     if table is None:
@@ -83,6 +89,24 @@ def cheapest_route(rep: GModule) -> str:
         multiplicities = irrep_multiplicities(rep, table)
         seconds["serre"] = _serre_seconds(rep, table, multiplicities) - SERRE_BONUS_SECONDS
         seconds["orbital"] = _orbital_seconds(rep, _counts_from_table(rep, multiplicities))
+    return min(seconds, key=lambda route: seconds[route])
+
+
+def _route_for_abelian_group(rep: GModule) -> str:
+    """Choose the Fourier basis, unless another route is quick and would give other labels.
+
+    Between these two limits, only the "serre" route takes its labels from the table.
+    """
+    has_table_within = rep.group.has_table_within
+    if has_table_within(LABELLED_CLASSES, LABELLED_CLASSES):
+        return "serre"
+    if not has_table_within(limits.CLASSES, limits.CLASSES):
+        return "serre"
+    seconds = {
+        "commutant": _commutant_seconds(rep),
+        "orbital": _orbital_seconds(rep, _counts_without_table(rep)),
+        "serre": TABLE_WORTH_SECONDS,
+    }
     return min(seconds, key=lambda route: seconds[route])
 
 

@@ -1,25 +1,25 @@
 """The "serre" route: Serre's projectors, applied once for each type of orbit.
 
 The characters give the multiplicities (Serre, Section 2.3). The projectors p_αβ give the basis, as
-in the "explicit decomposition of a representation" (Section 2.7).
+in the "explicit decomposition of a representation" (Section 2.7). For large actions by signed
+permutations the same projections have closed forms, in `_induced_basis` and `_fourier_basis`.
 """
 
-from collections.abc import Iterator
-from functools import partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from symred._core import limits
-from symred._core.aliases import Array, Matrix
-from symred._core.real_forms import real_columns
-from symred._output.progress import progress
+from symred._core.aliases import Array
+from symred._core.real_forms import quaternion_pairing
 from symred.characters import CharacterTable, irrep_counts, table_of
 from symred.decomposition._basis import Basis
-from symred.decomposition._basis_placements import Placement, placed
-from symred.decomposition._layout import Layout
-from symred.decomposition.by_group._labelling import predicted_components
-from symred.representations import GModule, IrrepCopies, unitary_irrep
+from symred.decomposition.by_group._fourier_basis import fourier_basis, suits_fourier
+from symred.decomposition.by_group._induced_basis import induced_basis
+from symred.decomposition.by_group._orbitwise_basis import TypedOrbits, in_slots
+from symred.decomposition.by_group._tabled_basis import TabledBasis
+from symred.representations import GModule, IrrepCopies
 
 
 class Multiplicities(NamedTuple):
@@ -39,53 +39,44 @@ def irrep_multiplicities(rep: GModule, table: CharacterTable) -> Multiplicities:
 
 
 def serre_route(rep: GModule, is_complex: bool) -> Basis:
-    """Read the components off the characters. Irreps are built only when the basis is."""
-    table = table_of(rep.group)
-    multiplicities = irrep_multiplicities(rep, table)
-    components = predicted_components(table, multiplicities.total, is_complex)
-    layout = Layout(list(components.values()), is_complex)
-    return Basis(layout, partial(_projected_basis, rep, layout, list(components), multiplicities))
+    """Read the components off the characters. An irrep is built only when its columns are."""
+    if suits_fourier(rep):
+        return fourier_basis(rep, is_complex)
+    return induced_basis(rep, is_complex) or _ProjectedBasis(rep, is_complex)
 
 
-def _projected_basis(
-    rep: GModule, layout: Layout, table_rows: list[int], multiplicities: Multiplicities
-) -> Matrix:
-    """Return the basis in which component k carries the irrep in `table_rows[k]`."""
-    limits.require(
-        sum(indices.size * action.dimension for indices, action in rep.orbit_types),
-        limits.ENTRIES,
-        "the basis has {} entries",
-        "components and blocks() of sparse matrices do not need it",
-    )
-    finders = [IrrepCopies(action) for _, action in rep.orbit_types]
-    placements: list[Placement] = []
-    for k, row in enumerate(progress(table_rows, "Projecting onto irreps")):
-        counts = multiplicities.by_orbit_type[:, row]
-        placements += _component_placements(rep, finders, row, counts, layout, k)
-    return placed(layout.dimension, placements, rep.is_sparse)
+class _ProjectedBasis(TabledBasis):
+    """Each irrep's copies in each type of orbit, from the projections of a few vectors."""
 
+    def __init__(self, rep: GModule, is_complex: bool) -> None:
+        by_orbit_type = irrep_multiplicities(rep, table_of(rep.group)).by_orbit_type
+        orbits = TypedOrbits([indices for indices, _ in rep.orbit_types])
+        super().__init__(rep, orbits, by_orbit_type, is_complex)
+        self._known: dict[int, Array] = {}
 
-def _component_placements(
-    rep: GModule, finders: list[IrrepCopies], table_row: int, counts: Array, layout: Layout, k: int
-) -> Iterator[Placement]:
-    """Yield component k's columns in each orbit type t, which has `counts[t]` copies of it."""
-    irrep = unitary_irrep(rep.group, table_row)
-    filled = 0
-    for t in np.flatnonzero(counts).tolist():
-        copies = finders[t].of(irrep, int(counts[t]))
-        if layout.is_complex:
-            values = copies.astype(complex)
-        else:
-            values = real_columns(copies, layout.components[k].kind)
-        indices, _ = rep.orbit_types[t]
-        # Each copy in each orbit adds one row to the block.
-        block_rows = filled + np.arange(len(indices) * values.shape[-1]).reshape(len(indices), -1)
-        filled += block_rows.size
-        yield Placement(indices, _columns(layout, k, block_rows), values.reshape(len(values), -1))
+    @cached_property
+    def _finders(self) -> list[IrrepCopies]:
+        return [IrrepCopies(action) for _, action in self.rep.orbit_types]
 
+    def local_copies(self, k: int, places: Array) -> Array:
+        if k not in self._known:
+            self._known[k] = self._projected(k)
+        return self._known[k][places]
 
-def _columns(layout: Layout, k: int, block_rows: Array) -> Array:
-    """Return the basis's columns for rows [orbit, copy] of a block, in each part of each repeat."""
-    span = layout.columns[k]
-    part_starts = np.arange(span.start, span.stop, layout.components[k].size)
-    return (part_starts[:, None] + block_rows[:, None]).reshape(len(block_rows), -1)
+    def _projected(self, k: int) -> Array:
+        irrep, counts, halves = self.complex_irrep(k), self.counts(k), self.halves(k)
+        limits.require(
+            int(self.orbits.place_starts[-1] * irrep.dimension * halves * counts.max()),
+            limits.ENTRIES,
+            "a component's basis has {} entries in the orbits that differ",
+            'use method="orbital" for permutations',
+        )
+        parts = []
+        for finder, count in zip(self._finders, counts.tolist(), strict=True):
+            copies = np.zeros((finder.action.dimension, irrep.dimension, 0))
+            if count:
+                copies = finder.of(irrep, halves * count)
+            if count and halves > 1:
+                copies = copies @ quaternion_pairing(copies)
+            parts.append(in_slots(copies, halves, counts.max()))
+        return np.concatenate(parts)

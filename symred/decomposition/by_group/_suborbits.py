@@ -4,8 +4,9 @@ An *orbital* is an orbit on pairs of points, so an invariant matrix is constant 
 Those that meet the column of one point, the *root*, are the orbits of the root's stabiliser.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, islice
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -87,6 +88,10 @@ class Suborbits:
     def __len__(self) -> int:
         return len(self.sizes)
 
+    def contains(self, points: Array) -> Array:
+        """Mark the points that lie in the root's orbit."""
+        return self.tree.position.reshape(-1, self.n)[:, points].max(axis=0) >= 0
+
     def translates(self, nodes: Array, vectors: Array) -> Array:
         """Return `T(u) vectors` for transversal elements u, as an array [vector, node, row]."""
         rows = np.ascontiguousarray(
@@ -131,6 +136,29 @@ class Suborbits:
         for element in action.elements():
             product = product.take(product).take(element)
             yield tree.undo(tree.position[product[self.root]]).take(product)
+
+
+class FirstCopy(NamedTuple):
+    """One copy of a component, in the coordinates of a source's suborbits."""
+
+    source: Suborbits
+    columns: Array
+    #: The projection of the source's root onto the whole component.
+    projected_root: Array
+
+    @property
+    def projector_trace(self) -> float:
+        """The trace of the component's projector on the source's orbit.
+
+        The projector's diagonal is constant there, so one entry of it is enough.
+        """
+        entry = float(np.vdot(self.projected_root, self.projected_root).real)
+        return self.source.orbit_length * entry
+
+
+def distinct_sources(copies: Iterable[FirstCopy]) -> Iterable[Suborbits]:
+    """Return the sources of some copies, each once."""
+    return {copy.source.root: copy.source for copy in copies}.values()
 
 
 def _merged_classes(

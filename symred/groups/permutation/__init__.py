@@ -7,8 +7,11 @@ as a question needs. `_element_orders` and `_cayley_graph` are tools on top of i
 
 `_conjugacy_classes` finds the classes by listing all elements, and `_symmetric_groups` by cycle
 type. `_class_finder` chooses between them, within limits for which `_class_counts` gives bounds.
+
+`_abelian_orbits` lays out the orbits of commuting permutations as grids, with no chain.
 """
 
+from symred.groups.permutation._abelian_orbits import AbelianOrbits, abelian_orbits
 from symred.groups.permutation._cayley_graph import Edges, spanning_layers
 from symred.groups.permutation._class_counts import commute
 from symred.groups.permutation._class_finder import ClassFinder
@@ -23,6 +26,7 @@ from symred.groups.permutation._symmetric_groups import Partition, SymmetricClas
 from symred.groups.permutation._words import Alphabet, Word
 
 __all__ = [
+    "AbelianOrbits",
     "Alphabet",
     "Chain",
     "ClassFinder",
@@ -34,6 +38,7 @@ __all__ = [
     "SchreierTree",
     "SymmetricClasses",
     "Word",
+    "abelian_orbits",
     "commute",
     "element_orders",
     "is_homomorphism",

@@ -16,9 +16,9 @@ from symred.groups.permutation._stabiliser_chain import Chain
 MOST_INSPECTED_GENERATORS = 8
 
 
-def commute(generators: Sequence[Array]) -> bool:
-    """Tell whether there are a few generators, and they all commute."""
-    return 0 < len(generators) <= MOST_INSPECTED_GENERATORS and all(
+def commute(generators: Sequence[Array], most: int = MOST_INSPECTED_GENERATORS) -> bool:
+    """Tell whether there are at `most` a few generators, and they all commute."""
+    return 0 < len(generators) <= most and all(
         np.array_equal(a.take(b), b.take(a)) for a, b in combinations(generators, 2)
     )
 

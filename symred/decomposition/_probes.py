@@ -1,0 +1,65 @@
+"""A quick and sharp test of invariance: products with random vectors, compared row by row.
+
+Each row of a residual is measured against that row of `|A| |x|`, so large entries elsewhere hide
+nothing. The test can only accept. A matrix that fails it may still be within a user's tolerance,
+and is then measured in full.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from symred._core.aliases import Array, Matrix
+from symred._core.randomness import stream
+from symred._core.row_scales import Grading
+from symred._core.tolerances.blocks import PROBE_MARGIN
+from symred.decomposition._basis import Basis
+from symred.decomposition._block_arrays import joined_coordinates, split_coordinates
+
+#: A wrong entry shows in every probe. Two can cancel in one probe by chance, but hardly in both.
+PROBE_COUNT = 2
+
+
+class Probes:
+    """Random vectors, their images under a matrix, and the error allowed in each row of those."""
+
+    def __init__(self, matrix: Matrix, grading: Grading | None, tol: float) -> None:
+        n = matrix.shape[0]
+        self._matrix = matrix
+        self._rng = stream("probes of invariance")
+        # Columns in small units get large entries, so that their errors show.
+        self._weights = np.ones(n) if grading is None else grading.plain_scales**-0.5
+        draws = self._rng.uniform(-0.5, 0.5, (n, PROBE_COUNT))
+        self._vectors = (draws + np.copysign(0.5, draws)) * self._weights[:, None]
+        self._images = matrix @ self._vectors
+        # A row's sum is at most the matrix's norm times the root of its number of nonzeros.
+        counts = n if isinstance(matrix, np.ndarray) else np.maximum(np.diff(matrix.indptr), 1)
+        self._allowed = abs(matrix) @ self._weights * (tol / PROBE_MARGIN / np.sqrt(counts))
+
+    def commute_with(self, generators: Sequence[Matrix]) -> bool:
+        """Tell whether `A T x = T A x` for each generator T."""
+        return all(
+            self._agree(self._matrix @ (t @ self._vectors), t @ self._images) for t in generators
+        )
+
+    def confirm_all(self, basis: Basis, blocks: Sequence[Matrix]) -> bool:
+        """Tell whether `A x = Q B Q* x`, where B has all the blocks."""
+        parts = split_coordinates(basis.layout, basis.coordinates(self._vectors))
+        images = [block @ part for block, part in zip(blocks, parts, strict=True)]
+        return self._agree(basis.vectors(joined_coordinates(basis.layout, images)), self._images)
+
+    def confirm_one(self, basis: Basis, k: int, block: Matrix) -> bool:
+        """Tell whether `A q y = q B y` in a copy q of component k.
+
+        The generators alone would miss a slow drift along a long cycle.
+        """
+        layout = basis.layout
+        draws = self._rng.uniform(-1, 1, (layout.raw_sizes[k], 1))
+        image = layout.raw_vectors(k, block @ layout.natural_vectors(k, draws))
+        vector, expected = basis.lift(k, np.hstack([draws, image]))[:, :, 0].T
+        size = (np.abs(vector) / self._weights).max()
+        return self._agree((self._matrix @ vector)[:, None] / size, expected[:, None] / size)
+
+    def _agree(self, left: Array, right: Array) -> bool:
+        is_close = np.abs(left - right) <= self._allowed[:, None]
+        return bool(is_close.all() and np.isfinite(self._allowed).all())
