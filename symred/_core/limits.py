@@ -46,6 +46,8 @@ FILE_VARIABLES = 100_000
 GRAPH_VERTICES = 20_000_000
 #: Points compared in a search for the symmetry of a point set: about a quarter of a minute.
 POINT_COMPARISONS = 500_000_000
+#: Sites of a lattice. A state has a bit for each, and must be a nonnegative int64.
+LATTICE_SITES = 63
 #: Sectors of the model dome, whose group has twice as many elements.
 DOME_SECTORS = MATRIX_ORBIT // 2
 #: Nodes of that search's tree, times the graph's vertices: a few seconds' work.

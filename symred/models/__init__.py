@@ -1,5 +1,7 @@
 """The problems that users start from, each in a folder of its own.
 
+`lattices` has the states of spins and fermions on a lattice.
+
 `structures` has trusses and Kočvara's cantilever, `molecules` the displacements and vibrations of a
 point set, `polynomials` the sum-of-squares bound, and `graphs` Lovász's number. Trusses and
 molecules share `_point_symmetry`, which finds a point set's exact symmetry, and the checks in
@@ -8,6 +10,7 @@ molecules share `_point_symmetry`, which finds a point set's exact symmetry, and
 
 from symred.models._arguments import amounts as amounts
 from symred.models.graphs import lovasz_theta
+from symred.models.lattices import fermions, spins
 from symred.models.molecules import displacements, vibrations
 from symred.models.polynomials import SosBound, sos_bound
 from symred.models.structures import Cantilever, Design, Truss, cantilever, cubic_truss, dome
@@ -21,7 +24,9 @@ __all__ = [
     "cubic_truss",
     "displacements",
     "dome",
+    "fermions",
     "lovasz_theta",
     "sos_bound",
+    "spins",
     "vibrations",
 ]

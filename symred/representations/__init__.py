@@ -11,6 +11,7 @@ Sections are cited from Serre, *Linear Representations of Finite Groups*.
 """
 
 from symred.representations._g_module import GModule as GModule
+from symred.representations._g_module import SignedImages as SignedImages
 from symred.representations._representation import Representation
 from symred.representations._representation import RepresentationLike as RepresentationLike
 from symred.representations._representation import derived as derived
