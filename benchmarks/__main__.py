@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import decompositions, reductions, routes, schur, solver, tables
+from benchmarks import decompositions, lattices, reductions, routes, schur, solver, tables
 
 SECTIONS = {
     "tables": tables.run,
@@ -11,6 +11,9 @@ SECTIONS = {
     "huge": decompositions.huge,
     "mesh": decompositions.mesh,
     "numeric": decompositions.numeric,
+    "states": lattices.states,
+    "momentum": lattices.momentum,
+    "ground": lattices.ground,
     "import": decompositions.import_time,
     "routes": routes.run,
     "schur": schur.run,
