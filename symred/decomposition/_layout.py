@@ -6,7 +6,6 @@ For a group they are the isotypic components, of the three kinds in Serre's Sect
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -39,12 +38,15 @@ class Layout:
         self.widths = [1 if is_complex else WIDTHS[c.kind] for c in components]
         #: The number of rows of each raw block.
         self.raw_sizes = [w * c.size for w, c in zip(self.widths, components, strict=True)]
-        spans = (size * c.repeats for size, c in zip(self.raw_sizes, components, strict=True))
-        starts = [0, *accumulate(spans)]
-        #: The columns of each component. Its copies follow one another there.
-        self.columns = list(map(slice, starts, starts[1:]))
-        self.starts = np.array(starts[:-1], dtype=np.intp)
-        self.dimension = starts[-1]
+        self._spans = np.array(self.raw_sizes, dtype=np.intp) * [c.repeats for c in components]
+        #: The first column of each component.
+        self.starts: Array = np.cumsum(self._spans) - self._spans
+        self.dimension = int(self._spans.sum())
+
+    @cached_property
+    def columns(self) -> list[slice]:
+        """The columns of each component. Its copies follow one another there."""
+        return list(map(slice, self.starts.tolist(), (self.starts + self._spans).tolist()))
 
     @property
     def irrep_dimensions(self) -> list[int]:

@@ -29,18 +29,20 @@ class Probes:
         self._rng = stream("probes of invariance")
         # Columns in small units get large entries, so that their errors show.
         self._weights = np.ones(n) if grading is None else grading.plain_scales**-0.5
-        draws = self._rng.uniform(-0.5, 0.5, (n, PROBE_COUNT))
-        self._vectors = (draws + np.copysign(0.5, draws)) * self._weights[:, None]
+        self._vectors = self._draws(n, PROBE_COUNT) * self._weights[:, None]
         self._images = matrix @ self._vectors
         # A row's sum is at most the matrix's norm times the root of its number of nonzeros.
         counts = n if isinstance(matrix, np.ndarray) else np.maximum(np.diff(matrix.indptr), 1)
         self._allowed = abs(matrix) @ self._weights * (tol / PROBE_MARGIN / np.sqrt(counts))
 
     def commute_with(self, generators: Sequence[Matrix]) -> bool:
-        """Tell whether `A T x = T A x` for each generator T."""
-        return all(
-            self._agree(self._matrix @ (t @ self._vectors), t @ self._images) for t in generators
-        )
+        """Tell whether `A T x = T A x`, for a random combination T of the generators."""
+        moved, expected = np.zeros((2, *self._vectors.shape))
+        for t in generators:
+            factors = self._draws(PROBE_COUNT)
+            moved = moved + t @ self._vectors * factors
+            expected = expected + t @ self._images * factors
+        return self._agree(self._matrix @ moved, expected)
 
     def confirm_all(self, basis: Basis, blocks: Sequence[Matrix]) -> bool:
         """Tell whether `A x = Q B Q* x`, where B has all the blocks."""
@@ -59,6 +61,11 @@ class Probes:
         vector, expected = basis.lift(k, np.hstack([draws, image]))[:, :, 0].T
         size = (np.abs(vector) / self._weights).max()
         return self._agree((self._matrix @ vector)[:, None] / size, expected[:, None] / size)
+
+    def _draws(self, *shape: int) -> Array:
+        """Return random numbers of either sign, none of which is small."""
+        draws = self._rng.uniform(-0.5, 0.5, shape)
+        return draws + np.copysign(0.5, draws)
 
     def _agree(self, left: Array, right: Array) -> bool:
         is_close = np.abs(left - right) <= self._allowed[:, None]

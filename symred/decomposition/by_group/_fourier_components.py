@@ -31,29 +31,47 @@ def fourier_components(
     """Label the components as the character table does, or past its limit by their dimensions."""
     has_table = group.has_table_within(limits.CLASSES, limits.CLASSES)
     table = labelled_abelian_characters(group) if has_table else None
-    # Equal fractions give equal floats, so characters can be compared exactly.
-    exponents = [(grid.exponents(), grid.modulus) for grid in grids]
-    turns = np.vstack([a / modulus for a, modulus in exponents])
-    conjugates = np.vstack([-a % modulus / modulus for a, modulus in exponents])
-    own, conjugate = _numbers(np.vstack([turns, conjugates]), table and table.turns).reshape(2, -1)
+    found = _gathered(grids, table and table.turns, is_complex)
+    shapes = _shapes(grids, found, is_complex)
+    if table:
+        labels = table.labels if is_complex else table.real_labels
+        numbered = enumerate(found.numbers.tolist())
+        labelled = {k: shapes[k]._replace(label=labels[i]) for k, i in numbered}
+    else:
+        labelled = _by_dimension(Layout(shapes, is_complex), found.turns)
+    order = np.array(list(labelled))
+    return FourierComponents(
+        Layout(list(labelled.values()), is_complex),
+        found.turns[order],
+        np.argsort(order)[found.component_of],
+        found.is_conjugate,
+    )
 
+
+class _Gathered(NamedTuple):
+    """The components before they are labelled. See `FourierComponents` for the other fields."""
+
+    turns: Array
+    #: The number of each component's character, and whether all its values are real.
+    numbers: Array
+    is_real: Array
+    component_of: Array
+    is_conjugate: Array
+
+
+def _gathered(grids: list[AbelianOrbits], listed: Array | None, is_complex: bool) -> _Gathered:
+    """Join equal frequencies, and in a real basis conjugate ones too."""
+    turns, conjugates = (_turns(grids, sign) for sign in (1, -1))
+    own, conjugate = _numbers(np.vstack([turns, conjugates]), listed).reshape(2, -1)
     is_conjugate = (own > conjugate) & (not is_complex)
     numbers, owner = compacted(np.where(is_conjugate, conjugate, own))
     firsts = np.flatnonzero(~is_conjugate)[first_members(owner[~is_conjugate], len(numbers))]
-    shapes = _shapes(grids, owner, is_conjugate, (own != conjugate)[firsts] | is_complex)
-    if table:
-        labels = table.labels if is_complex else table.real_labels
-        labelled = {
-            k: BlockShape(labels[i], *shapes[k][1:]) for k, i in enumerate(numbers.tolist())
-        }
-    else:
-        labelled = _by_dimension(Layout(shapes, is_complex), turns[firsts])
-    return FourierComponents(
-        Layout(list(labelled.values()), is_complex),
-        turns[firsts[list(labelled)]],
-        np.argsort(list(labelled))[owner],
-        is_conjugate,
-    )
+    return _Gathered(turns[firsts], numbers, (own == conjugate)[firsts], owner, is_conjugate)
+
+
+def _turns(grids: list[AbelianOrbits], sign: int) -> Array:
+    """Return the characters or their conjugates. Equal fractions give exactly equal floats."""
+    return np.vstack([sign * grid.exponents() % grid.modulus / grid.modulus for grid in grids])
 
 
 def _numbers(rows: Array, listed: Array | None) -> Array:
@@ -66,16 +84,13 @@ def _numbers(rows: Array, listed: Array | None) -> Array:
     return numbers if listed is None else np.argsort(numbers[: len(listed)])[numbers[len(listed) :]]
 
 
-def _shapes(
-    grids: list[AbelianOrbits], owner: Array, is_conjugate: Array, is_complex_kind: Array
-) -> list[BlockShape]:
+def _shapes(grids: list[AbelianOrbits], found: _Gathered, is_complex: bool) -> list[BlockShape]:
     """Return blocks without labels. Each has a row for each orbit that its character lives on."""
     counts, lengths = np.array([grid.points.shape for grid in grids]).T
-    sizes = np.bincount(owner, np.repeat(counts, lengths) * ~is_conjugate).astype(int)
-    return [
-        BlockShape("", size, 1, "complex" if is_complex else "real")
-        for size, is_complex in zip(sizes.tolist(), is_complex_kind.tolist(), strict=True)
-    ]
+    sizes = np.bincount(found.component_of, np.repeat(counts, lengths) * ~found.is_conjugate)
+    keys, which = compacted(2 * sizes.astype(int) + (~found.is_real | is_complex))
+    distinct = [BlockShape("", key // 2, 1, ("real", "complex")[key % 2]) for key in keys.tolist()]
+    return [distinct[i] for i in which.tolist()]
 
 
 def _by_dimension(layout: Layout, turns: Array) -> Labelled:

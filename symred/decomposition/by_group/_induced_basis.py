@@ -106,12 +106,7 @@ class _Cosets(NamedTuple):
 def _cosets(images: Array, n: int) -> _Cosets:
     """Sort the orbits into types, from the images [element, orbit] of their roots."""
     stabilisers = (images == images[0]).astype(np.int8) - (images == images[0] + n)
-    elements, owners = np.nonzero(stabilisers)
-    keys = random_integers(stream("stabiliser hashes"), len(images))
-    hashes = np.zeros(images.shape[1], dtype=np.int64)
-    np.add.at(hashes, owners, keys[elements] * stabilisers[elements, owners])
-    types = sorted(members_by_label(np.unique(hashes, return_inverse=True)[1]), key=lambda m: m[0])
-
+    types = _equal_columns(stabilisers)
     signs = np.ones(n, dtype=np.int8) if images.max() >= n else None
     indices, leaders = [], []
     for members in types:
@@ -123,6 +118,16 @@ def _cosets(images: Array, n: int) -> _Cosets:
             signs[points[points >= n] - n] = -1
     firsts = [members[0] for members in types]
     return _Cosets(TypedOrbits(indices, signs), stabilisers[:, firsts].T, np.concatenate(leaders))
+
+
+def _equal_columns(stabilisers: Array) -> list[Array]:
+    """Return the sets of equal columns, in the order of their first members."""
+    elements, owners = np.nonzero(stabilisers)
+    keys = random_integers(stream("stabiliser hashes"), len(stabilisers))
+    hashes = np.zeros(stabilisers.shape[1], dtype=np.int64)
+    np.add.at(hashes, owners, keys[elements] * stabilisers[elements, owners])
+    sets = members_by_label(np.unique(hashes, return_inverse=True)[1])
+    return sorted(sets, key=lambda members: members[0])
 
 
 class _InducedBasis(TabledBasis):

@@ -144,5 +144,5 @@ def _numbered(layout: Layout, order: list[int]) -> Labelled:
         dimension = dimensions[k]
         seen[dimension] += 1
         label = f"{dimension}.{seen[dimension]}" if totals[dimension] > 1 else str(dimension)
-        labelled[k] = layout.components[k]._replace(label=label)
+        labelled[k] = BlockShape(label, *layout.components[k][1:])
     return labelled

@@ -14,6 +14,7 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.linalg import DENSE_RESULTS, adjoint, frobenius
+from symred._core.sparse_arrays import ranges
 from symred._core.tolerances.blocks import NEGLIGIBLE_BASIS_ENTRY
 from symred._output.progress import progress
 from symred.decomposition._basis import Basis, residual_norm
@@ -171,11 +172,7 @@ class OrbitwiseBasis(Basis):
         slots = (size * np.arange(part_count)[:, None] + np.arange(slot_count)).astype(index)
         columns = firsts[:, None] + np.tile(slots.ravel(), copy_count)
         values = self.orbits.with_signs(values, rows).reshape(-1, slots.size)
-        is_kept = np.abs(values) > NEGLIGIBLE_BASIS_ENTRY
-        starts = np.zeros(len(values) + 1, dtype=index)
-        starts[1:] = np.cumsum(is_kept, dtype=index)[slots.size - 1 :: slots.size]
-        stored = values[is_kept], columns.ravel()[is_kept.ravel()], starts
-        return sparse.csr_array(stored, shape=(len(values), part_count * size))
+        return _without_negligible(values, columns.reshape(values.shape), part_count * size)
 
     # All components
 
@@ -239,39 +236,54 @@ class OrbitwiseBasis(Basis):
 
     def _listed(self, orbit_counts: Array) -> list[Placement]:
         """Return each type's square array of columns, if so many orbits of each have room."""
-        orbits, layout = self.orbits, self.layout
+        orbits = self.orbits
         limits.require(
             int(orbit_counts @ orbits.lengths**2),
             limits.ENTRIES,
             "the basis has {} entries",
             "components, blocks() and component.basis do not need all of it",
         )
-        counts = np.array([self.counts(k) for k in range(len(layout.components))])
+        components = range(len(self.layout.components))
+        counts = np.array([self.counts(k) for k in components])
         # The first row that each type has in each block.
         offsets = np.cumsum(counts * orbits.counts, axis=1) - counts * orbits.counts
         everywhere = np.arange(orbits.place_starts[-1])
-        components = progress(range(len(counts)), "Projecting onto irreps")
-        values = [self._raw_columns(k, everywhere) for k in components]
-        owner, slot, first_column = _slots_side_by_side(layout, values)
-        table = np.hstack([part.reshape(len(part), -1) for part in values])
-        placements = []
-        for t, rows in enumerate(orbits.indices):
-            used = np.flatnonzero(slot < counts[owner, t])
-            steps = np.arange(len(rows), dtype=np.int32)[:, None] * counts[owner[used], t]
-            columns = (first_column[used] + offsets[owner[used], t] + steps).astype(np.int32)
-            placements.append(Placement(rows, columns, table[orbits.places(t)][:, used]))
-        return placements
+        values = [self._raw_columns(k, everywhere) for k in progress(components, "Projecting")]
+        slots = _Slots(self.layout, values)
+        return [
+            slots.placement(rows, orbits.places(t), counts[:, t], offsets[:, t])
+            for t, rows in enumerate(orbits.indices)
+        ]
 
 
-def _slots_side_by_side(layout: Layout, values: list[Array]) -> tuple[Array, Array, Array]:
-    """Describe each (component, part, slot): its component, slot, and column for a first orbit."""
-    shapes = np.array([part.shape[1:] for part in values])
-    spans = shapes.prod(axis=1)
-    owner = np.repeat(np.arange(len(values)), spans)
-    within = np.arange(len(owner)) - (np.cumsum(spans) - spans)[owner]
-    part, slot = np.divmod(within, shapes[owner, 1])
-    sizes = np.array([shape.size for shape in layout.components])
-    return owner, slot, layout.starts[owner] + part * sizes[owner] + slot
+class _Slots:
+    """The raw columns of all components side by side: one for each (component, part, slot)."""
+
+    def __init__(self, layout: Layout, values: list[Array]) -> None:
+        shapes = np.array([part.shape[1:] for part in values])
+        spans = shapes.prod(axis=1)
+        self.owner = np.repeat(np.arange(len(values)), spans)
+        within = ranges(np.zeros_like(spans), spans)
+        part, self.slot = np.divmod(within, shapes[self.owner, 1])
+        sizes = np.array([shape.size for shape in layout.components])
+        #: The column of the basis that each would have for a block's first orbit.
+        self.columns = layout.starts[self.owner] + part * sizes[self.owner] + self.slot
+        self.values = np.hstack([array.reshape(len(array), -1) for array in values])
+
+    def placement(self, rows: Array, places: Array, counts: Array, offsets: Array) -> Placement:
+        """Place one type of orbit, which has `counts` rows in each block, from `offsets` on."""
+        used = np.flatnonzero(self.slot < counts[self.owner])
+        steps = np.arange(len(rows), dtype=np.int32)[:, None] * counts[self.owner[used]]
+        columns = (self.columns[used] + offsets[self.owner[used]] + steps).astype(np.int32)
+        return Placement(rows, columns, self.values[places][:, used])
+
+
+def _without_negligible(values: Array, columns: Array, width: int) -> sparse.csr_array:
+    """Return the matrix that has `values[i, j]` in row i and column `columns[i, j]`."""
+    is_kept, per_row = np.abs(values) > NEGLIGIBLE_BASIS_ENTRY, values.shape[1]
+    starts = np.zeros(len(values) + 1, dtype=columns.dtype)
+    starts[1:] = np.cumsum(is_kept, dtype=columns.dtype)[per_row - 1 :: per_row]
+    return sparse.csr_array((values[is_kept], columns[is_kept], starts), (len(values), width))
 
 
 def _each_orbit_times(arrays: Array, matrix: Array) -> Array:

@@ -97,15 +97,26 @@ def _extended(
     """Add one generator to the grids of some orbits. Yield those that still agree, in groups."""
     for side in np.unique(sides).tolist():
         before = grid.points[sides == side]
-        points = before[:, :, None]
-        for square in squares:
-            missing = side - points.shape[2]
-            points = np.concatenate([points, square.take(points[:, :, :missing])], axis=2)
+        points = _powers_applied(squares, before, side)
         landing = squares[0].take(points[:, 0, -1])
-        places = (before % n == landing[:, None] % n).argmax(axis=1)
-        is_negated = before[np.arange(len(before)), places] != landing
-        for alike in members_by_label(np.unique(2 * places + is_negated, return_inverse=True)[1]):
-            relation = int(places[alike[0]]), bool(is_negated[alike[0]])
+        for alike, relation in _by_relation(before, landing, n):
             flat = points[alike].reshape(len(alike), -1)
             extended = AbelianOrbits(flat, (*grid.sides, side), (*grid.returns, relation))
             yield members[sides == side][alike], extended
+
+
+def _powers_applied(squares: list[Array], points: Array, count: int) -> Array:
+    """Return the images of points under a generator's first powers, along a new last axis."""
+    images = points[:, :, None]
+    for square in squares:
+        missing = count - images.shape[2]
+        images = np.concatenate([images, square.take(images[:, :, :missing])], axis=2)
+    return images
+
+
+def _by_relation(points: Array, landing: Array, n: int) -> Iterator[tuple[Array, tuple[int, bool]]]:
+    """Sort the rows of `points` by the place and the sign at which they have their `landing`."""
+    places = (points % n == landing[:, None] % n).argmax(axis=1)
+    is_negated = points[np.arange(len(points)), places] != landing
+    for alike in members_by_label(np.unique(2 * places + is_negated, return_inverse=True)[1]):
+        yield alike, (int(places[alike[0]]), bool(is_negated[alike[0]]))
