@@ -19,6 +19,8 @@ DENSE_RESULTS = 1000
 LARGE_ARRAY = 10_000
 #: Steps of the power method for a norm. They leave an error of a few percent, whatever the gaps.
 POWER_STEPS = 12
+#: One random vector in about this many has that many times less than its share of a direction.
+POWER_BAD_LUCK = 1000
 
 
 def dense(matrix: Matrix) -> Array:
@@ -78,13 +80,33 @@ def spectral_norm(matrix: Matrix) -> float:
         return 0.0
     if max(matrix.shape) <= SMALL_ORDER:
         return scale * float(np.linalg.norm(dense(matrix) / scale, 2))
-    vector = stream("spectral norm").standard_normal(matrix.shape[1])
-    transposed, estimate = adjoint(matrix), 1.0
-    for _ in range(POWER_STEPS):
-        image = matrix @ (vector / np.linalg.norm(vector)) / scale
-        vector = transposed @ (image / np.linalg.norm(image)) / scale
+    transposed = adjoint(matrix)
+    maps = (lambda x: matrix @ x / scale), (lambda y: transposed @ y / scale)
+    return scale * max(1.0, operator_norm(*maps, matrix.shape[1]))
+
+
+def operator_norm(
+    times: Callable[[Array], Array],
+    adjoint_times: Callable[[Array], Array],
+    n: int,
+    enough: float = 0.0,
+) -> float:
+    """Estimate a linear map's spectral norm. Stop early if it is clearly below `enough`.
+
+    A random vector has about 1/√n of its length along the largest singular vector. So after k
+    products the estimate is at most the k-th root of that too low.
+    """
+    vector = stream("spectral norm").standard_normal(n)
+    estimate = 0.0
+    for step in range(1, POWER_STEPS + 1):
+        image = times(vector / np.linalg.norm(vector))
+        if not image.any():
+            break
+        vector = adjoint_times(image / np.linalg.norm(image))
         estimate = max(estimate, float(np.linalg.norm(vector)))
-    return scale * estimate
+        if estimate * (POWER_BAD_LUCK * n**0.5) ** (1 / (2 * step)) <= enough:
+            break
+    return estimate
 
 
 def unitarity_defect(matrix: Matrix) -> float:

@@ -16,7 +16,12 @@ from symred._core.linalg import SMALL_ORDER, adjoint, dense, frobenius, spectral
 from symred._core.sparse_arrays import scaled_rows
 from symred._core.tolerances.blocks import BLOCK_RESIDUAL_NOISE
 from symred._output.progress import progress, working
-from symred.decomposition._block_arrays import block_diagonal, mean_blocks
+from symred.decomposition._block_arrays import (
+    block_diagonal,
+    joined_coordinates,
+    mean_blocks,
+    split_coordinates,
+)
 from symred.decomposition._fundamental_domain import (
     DomainRows,
     FundamentalDomain,
@@ -59,6 +64,12 @@ class Basis:
     def vectors(self, coordinates: Array) -> Array:
         """Return `Q Y`."""
         return self.matrix @ coordinates
+
+    def times(self, blocks: Sequence[Matrix], vectors: Array) -> Array:
+        """Return `A X` for the matrix A that has these natural blocks, without building it."""
+        parts = split_coordinates(self.layout, self.coordinates(vectors))
+        images = [block @ part for block, part in zip(blocks, parts, strict=True)]
+        return self.vectors(joined_coordinates(self.layout, images))
 
     def lift(self, k: int, vectors: Array) -> Array:
         """Return vectors of component k's raw block in every copy, as [row, vector, repeat]."""

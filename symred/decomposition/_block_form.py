@@ -11,10 +11,16 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.inputs import tolerance
-from symred._core.linalg import DENSE_RESULTS, dense, largest_entry, spectral_norm
+from symred._core.linalg import (
+    DENSE_RESULTS,
+    adjoint,
+    dense,
+    largest_entry,
+    operator_norm,
+    spectral_norm,
+)
 from symred._core.row_scales import Grading, graded, has_one_scale
 from symred._core.tolerances.blocks import CLEAR_COUPLING_GAP, SUM_MISFIT_FACTOR
-from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.progress import working
 from symred.decomposition._basis import Basis
 from symred.decomposition._fundamental_domain import DomainRows, FundamentalDomain
@@ -26,9 +32,9 @@ from symred.decomposition._invariance import (
     require_near_invariant,
 )
 from symred.decomposition._layout import Layout
-from symred.decomposition._probes import Probes
+from symred.decomposition._probes import Probes, penalties_hide_nothing
 from symred.errors import InputError
-from symred.representations import GModule
+from symred.representations import GModule, mean_rows
 
 
 class Margins(NamedTuple):
@@ -94,9 +100,9 @@ class BlockForm:
         if blocks is None:
             nearest, scale = self._nearest_blocks(name, matrix, allowed)
             blocks = [nearest[k] * scale for k in chosen]
-        # The probes see past mixed units, but not past a penalty in its own row.
-        if grading and self.rep and (grading.penalised.any() or not is_probed):
-            require_invariant_tiers(name, self.rep, matrix, grading, allowed)
+        if grading and self.rep:
+            if not (is_probed and penalties_hide_nothing(self.rep, matrix, grading, allowed)):
+                require_invariant_tiers(name, self.rep, matrix, grading, allowed)
         elif grading and grading.has_supports:
             require_fitting_free_rows(name, self.basis, matrix, grading, allowed)
         return blocks
@@ -134,12 +140,11 @@ class BlockForm:
         """
         assert self.rep is not None
         with np.errstate(over="ignore", invalid="ignore"):
-            probes = Probes(matrix, grading, min(tol, DEFAULT_TOL))
-            is_everything = list(chosen) == list(range(len(self.layout.components)))
-            if not (is_everything or probes.commute_with(self.rep.matrices)):
+            probes = Probes(matrix, grading, tol)
+            if not probes.commute_with(self.rep.matrices):
                 return None
             blocks = self.blocks_from_rows("", matrix[self.domain.rows], chosen)
-            if is_everything:
+            if list(chosen) == list(range(len(self.layout.components))):
                 return blocks if probes.confirm_all(self.basis, blocks) else None
             confirmed = map(partial(probes.confirm_one, self.basis), chosen, blocks)
             return blocks if all(confirmed) else None
@@ -151,15 +156,35 @@ class BlockForm:
         # A power of two rescales exactly, and keeps squares from overflowing.
         scale = 2.0 ** np.frexp(largest_entry(matrix))[1]
         scaled = matrix / scale
+        folded = None
         if self.rep and self.basis.works_from_rows:
-            require_near_invariant(name, self.rep, matrix, allowed)
-        blocks, residual = self.basis.fold(scaled)
+            folded = self._fold_by_rows(self.rep, scaled, allowed / 2)
+            if folded is None:
+                require_near_invariant(name, self.rep, matrix, allowed)
+        blocks, residual = folded or self.basis.fold(scaled)
         # The scaled matrix has a norm of at least 1/2, so a small residual needs no closer look.
         if residual > allowed / 2 and residual > allowed * (norm := spectral_norm(scaled)):
             if self.rep is None:
                 raise not_fitting(name, self.basis, scaled, residual / norm, allowed)
             raise not_invariant(name, self.rep, matrix, residual / norm, allowed)
         return blocks, scale
+
+    def _fold_by_rows(
+        self, rep: GModule, matrix: Matrix, enough: float
+    ) -> tuple[list[Matrix], float] | None:
+        """Do as `Basis.fold`, from the mean's rows in the domain, if those are cheap to find."""
+        rows = None if isinstance(matrix, np.ndarray) else mean_rows(rep, matrix, self.domain.rows)
+        if rows is None:
+            return None
+        blocks = self.blocks_from_rows("", rows, range(len(self.layout.components)))
+        adjoints = list(map(adjoint, blocks))
+
+        def residual_times(full: Matrix, parts: list[Matrix], x: Array) -> Array:
+            return full @ x - self.basis.times(parts, x[:, None])[:, 0]
+
+        times = partial(residual_times, matrix, blocks)
+        adjoint_times = partial(residual_times, adjoint(matrix), adjoints)
+        return blocks, operator_norm(times, adjoint_times, self.layout.dimension, enough)
 
     def in_field_of_basis(self, name: str, matrix: Matrix) -> Matrix:
         """Return a real matrix if some blocks are in real form, where i has another meaning."""

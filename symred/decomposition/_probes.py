@@ -8,13 +8,15 @@ and is then measured in full.
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
 from symred._core.aliases import Array, Matrix
 from symred._core.randomness import stream
 from symred._core.row_scales import Grading
 from symred._core.tolerances.blocks import PROBE_MARGIN
+from symred._core.tolerances.precision import DEFAULT_TOL
 from symred.decomposition._basis import Basis
-from symred.decomposition._block_arrays import joined_coordinates, split_coordinates
+from symred.representations import GModule
 
 #: A wrong entry shows in every probe. Two can cancel in one probe by chance, but hardly in both.
 PROBE_COUNT = 2
@@ -33,7 +35,8 @@ class Probes:
         self._images = matrix @ self._vectors
         # A row's sum is at most the matrix's norm times the root of its number of nonzeros.
         counts = n if isinstance(matrix, np.ndarray) else np.maximum(np.diff(matrix.indptr), 1)
-        self._allowed = abs(matrix) @ self._weights * (tol / PROBE_MARGIN / np.sqrt(counts))
+        share = min(tol, DEFAULT_TOL) / PROBE_MARGIN / np.sqrt(counts)
+        self._allowed = abs(matrix) @ self._weights * share
 
     def commute_with(self, generators: Sequence[Matrix]) -> bool:
         """Tell whether `A T x = T A x`, for a random combination T of the generators."""
@@ -46,9 +49,7 @@ class Probes:
 
     def confirm_all(self, basis: Basis, blocks: Sequence[Matrix]) -> bool:
         """Tell whether `A x = Q B Q* x`, where B has all the blocks."""
-        parts = split_coordinates(basis.layout, basis.coordinates(self._vectors))
-        images = [block @ part for block, part in zip(blocks, parts, strict=True)]
-        return self._agree(basis.vectors(joined_coordinates(basis.layout, images)), self._images)
+        return self._agree(basis.times(blocks, self._vectors), self._images)
 
     def confirm_one(self, basis: Basis, k: int, block: Matrix) -> bool:
         """Tell whether `A q y = q B y` in a copy q of component k.
@@ -70,3 +71,12 @@ class Probes:
     def _agree(self, left: Array, right: Array) -> bool:
         is_close = np.abs(left - right) <= self._allowed[:, None]
         return bool(is_close.all() and np.isfinite(self._allowed).all())
+
+
+def penalties_hide_nothing(rep: GModule, matrix: Matrix, grading: Grading, tol: float) -> bool:
+    """Probe the penalties and the rest apart, since a penalty hides any error in its own row."""
+    if not grading.penalised.any():
+        return True
+    penalties = sparse.diags_array(matrix.diagonal() * grading.penalised, format="csr")
+    parts = penalties, matrix - penalties
+    return all(Probes(part, grading, tol).commute_with(rep.without_noise) for part in parts)

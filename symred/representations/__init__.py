@@ -2,7 +2,7 @@
 
 `_representation` is the public face of `_g_module`, which keeps the generators' matrices.
 `_constructions` forms sums, products and powers. `_reynolds` averages over the group, and
-`_orbit_means` does so for signed permutations.
+`_orbit_means` does so for signed permutations. `_mean_rows` gives a few rows of such a mean.
 
 On these, `irreducibles/` builds the irreps, and `projectors/` has Serre's p and p_αβ. `exact/`
 repeats the projectors in exact arithmetic. It imports sympy, so it is loaded only on demand.
@@ -12,6 +12,7 @@ Sections are cited from Serre, *Linear Representations of Finite Groups*.
 
 from symred.representations._g_module import GModule as GModule
 from symred.representations._g_module import SignedImages as SignedImages
+from symred.representations._mean_rows import mean_rows as mean_rows
 from symred.representations._representation import Representation
 from symred.representations._representation import RepresentationLike as RepresentationLike
 from symred.representations._representation import derived as derived

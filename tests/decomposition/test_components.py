@@ -6,6 +6,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
+from scipy.sparse.linalg import svds
 
 from symred import (
     Component,
@@ -157,6 +158,17 @@ def test_noise_within_the_tolerance_gives_the_blocks_of_the_mean(large):
     for component, block, mean in zip(dec, dec.blocks(noisy, tol=1e-4), expected, strict=True):
         close(block, mean)
         close(component.block(noisy, tol=1e-4), mean)
+
+
+@pytest.mark.parametrize("noise", [1e-12, 1e-8, 1e-4])
+def test_the_tolerance_is_the_distance_from_the_mean_in_norm(large, noise):
+    rep, dec, matrix = large
+    noisy = matrix.copy()
+    noisy.data += noise * np.random.default_rng(7).normal(size=noisy.nnz)
+    norms = [svds(A, 1, random_state=0)[1][0] for A in (noisy - rep.reynolds(noisy), noisy)]
+    dec.blocks(noisy, tol=1.2 * norms[0] / norms[1])
+    with pytest.raises(NotInvariantError):
+        dec.blocks(noisy, tol=0.8 * norms[0] / norms[1])
 
 
 def test_a_slow_drift_along_a_long_cycle_is_refused():

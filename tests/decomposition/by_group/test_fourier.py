@@ -59,7 +59,9 @@ def test_each_label_has_the_character_of_that_row_of_the_table(generators):
     group = Group(generators)
     table, dec = character_table(group), decompose(group, field="complex")
     for component in dec.components[::5]:
-        traces = [component.irrep.matrix(c.representative)[0, 0] for c in group.conjugacy_classes[:20]]
+        traces = [
+            component.irrep.matrix(c.representative)[0, 0] for c in group.conjugacy_classes[:20]
+        ]
         close(traces, table.values[table.labels.index(component.label), :20], 1e-9)
 
 
