@@ -35,7 +35,10 @@ from symred.groups.permutation import prime_powers as prime_powers
 from symred.groups.permutation import random_permutations as random_permutations
 from symred.groups.permutation import spanning_layers as spanning_layers
 from symred.groups.point import PointGroup as PointGroup
+from symred.groups.point import PointIndex as PointIndex
+from symred.groups.point import lengths as lengths
 from symred.groups.point import point_group_generators as point_group_generators
 from symred.groups.point import point_set_isometries as point_set_isometries
+from symred.groups.point import snapped as snapped
 
 __all__ = ["ConjugacyClass", "Group"]

@@ -13,8 +13,8 @@ from symred._core.tolerances.generators import (
     LEAST_FITTED_ERROR,
     POINT_MATCH_MARGIN,
 )
-from symred.errors import NumericalError, SymredError
-from symred.groups import Group, point_set_isometries, with_axes
+from symred.errors import InputError, NumericalError, SymredError
+from symred.groups import Group, PointIndex, point_set_isometries, with_axes
 from symred.representations import Representation, derived, g_module
 
 
@@ -49,7 +49,10 @@ def point_symmetry(
     """
     centred = points - points.mean(axis=0)
     radius = float(np.linalg.norm(centred, axis=1).max()) or 1.0
-    found = point_set_isometries(centred / radius, colours, tol, keeps)
+    index = PointIndex(centred / radius, tol)
+    if pair := index.close_pair(POINT_MATCH_MARGIN * tol):
+        raise InputError(f"points {pair[0]} and {pair[1]} coincide, within tol={tol:g}")
+    found = point_set_isometries(index, colours, tol, keeps)
     if not found.permutations:
         return PointSymmetry(Group([np.eye(points.shape[1])]), [np.arange(len(points))], centred)
     permutations = [images[: len(points)] for images in found.permutations]
@@ -57,13 +60,13 @@ def point_symmetry(
     if not found.error:
         return PointSymmetry(with_axes(Group(found.matrices), centred, near), permutations, centred)
 
-    polished = _polished_representation(found.permutations, found.matrices, found.error, tol)
+    polished = polished_representation(found.permutations, found.matrices, found.error, tol)
     group = Group(g_module(polished.orthogonalized()[0]).matrices)
     noisy = PointSymmetry(with_axes(group, centred, near), permutations, centred)
     return _with_symmetric_points(noisy, polished.group)
 
 
-def _polished_representation(
+def polished_representation(
     permutations: list[Array], matrices: list[Array], error: float, tol: float
 ) -> Representation:
     """Return the true representation of the permutations' group that is near to fitted matrices."""

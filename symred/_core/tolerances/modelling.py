@@ -1,4 +1,4 @@
-"""Tolerances of the models: structures, molecules and polynomials."""
+"""Tolerances of the models: structures, meshes, molecules and polynomials."""
 
 # Molecules and polynomials: the span of some computed vectors
 
@@ -18,10 +18,30 @@ CROWDED_POSITION_ERROR = 1e-6
 #: storage in single precision.
 SHORT_DECIMAL_ERROR = 1e-7
 
+# Meshes: the error of the coordinates, and generators that are fitted to them
+
+#: Computed coordinates are off by up to this share of the largest: a few dozen rounding errors.
+COMPUTED_COORDINATE_ERROR = 4e-15
+#: Digits count as rounding if their error is at most this share of the mesh's radius. That admits
+#: four decimals from a radius of 0.1, and a unit hexagon, whose 0.8660 shows only three.
+COARSEST_MESH_ROUNDING = 6e-4
+#: After rescaling, a unit of rounding is looked for down to this share of the radius. Any numbers
+#: are multiples of a much smaller one, to working precision.
+FINEST_RESCALED_UNIT = 1e-7
+#: A node that misses by more than this share of the radius is hardly rounded, so no `tol` is
+#: suggested for it.
+COARSEST_SUGGESTED_MISS = 5e-3
+#: A mesh is straight if its second moment across a line is below this share of that along it. A
+#: rotation about that line is then left as it is, since the nodes do not determine it.
+STRAIGHT_MESH_MOMENT = 1e-13
+#: Generators are aligned with the coordinate axes if they then miss the nodes by at most this many
+#: times as much as the best fit, which also fits some of the noise.
+ALIGNED_MISS_MARGIN = 3
+
 # Trusses: symmetry
 
 #: The default error of the coordinates, as a share of the truss's size. It leaves half the digits
-#: for a truss that stands far from the origin.
+#: for a truss that stands far from the origin. Meshes use it too.
 NODE_POSITION_ERROR = 1e-8
 #: Moduli, densities or masses are equal within this share of themselves. That covers rounding,
 #: and keeps the matrices invariant well within the default tolerance of their decomposition.
