@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import decompositions, lattices, reductions, routes, schur, solver, tables
+from benchmarks import decompositions, lattices, meshes, reductions, routes, schur, solver, tables
 
 SECTIONS = {
     "tables": tables.run,
@@ -10,6 +10,7 @@ SECTIONS = {
     "actions": decompositions.actions,
     "huge": decompositions.huge,
     "mesh": decompositions.mesh,
+    "mesh_action": meshes.run,
     "numeric": decompositions.numeric,
     "states": lattices.states,
     "momentum": lattices.momentum,

@@ -34,6 +34,7 @@ from symred.groups.permutation import partitions as partitions
 from symred.groups.permutation import prime_powers as prime_powers
 from symred.groups.permutation import random_permutations as random_permutations
 from symred.groups.permutation import spanning_layers as spanning_layers
+from symred.groups.point import Isometries as Isometries
 from symred.groups.point import PointGroup as PointGroup
 from symred.groups.point import PointIndex as PointIndex
 from symred.groups.point import lengths as lengths

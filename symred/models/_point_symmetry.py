@@ -49,10 +49,7 @@ def point_symmetry(
     """
     centred = points - points.mean(axis=0)
     radius = float(np.linalg.norm(centred, axis=1).max()) or 1.0
-    index = PointIndex(centred / radius, tol)
-    if pair := index.close_pair(POINT_MATCH_MARGIN * tol):
-        raise InputError(f"points {pair[0]} and {pair[1]} coincide, within tol={tol:g}")
-    found = point_set_isometries(index, colours, tol, keeps)
+    found = point_set_isometries(_distinct(centred / radius, tol), colours, tol, keeps)
     if not found.permutations:
         return PointSymmetry(Group([np.eye(points.shape[1])]), [np.arange(len(points))], centred)
     permutations = [images[: len(points)] for images in found.permutations]
@@ -64,6 +61,14 @@ def point_symmetry(
     group = Group(g_module(polished.orthogonalized()[0]).matrices)
     noisy = PointSymmetry(with_axes(group, centred, near), permutations, centred)
     return _with_symmetric_points(noisy, polished.group)
+
+
+def _distinct(points: Array, tol: float) -> PointIndex:
+    """Return an index of points, no two of which may coincide."""
+    index = PointIndex(points, tol)
+    if pair := index.close_pair(POINT_MATCH_MARGIN * tol):
+        raise InputError(f"points {pair[0]} and {pair[1]} coincide, within tol={tol:g}")
+    return index
 
 
 def polished_representation(

@@ -28,6 +28,9 @@ COARSEST_MESH_ROUNDING = 6e-4
 #: After rescaling, a unit of rounding is looked for down to this share of the radius. Any numbers
 #: are multiples of a much smaller one, to working precision.
 FINEST_RESCALED_UNIT = 1e-7
+#: Scattered errors up to this share of the radius count as rounding, even if no digits show it.
+#: That covers six digits or single precision, converted to other units or another frame.
+COARSEST_HIDDEN_ROUNDING = 5e-6
 #: A node that misses by more than this share of the radius is hardly rounded, so no `tol` is
 #: suggested for it.
 COARSEST_SUGGESTED_MISS = 5e-3

@@ -9,10 +9,11 @@ The irreps' labels are in `characters`.
 from symred.groups.point._geometry import PointGroup, textbook_keys
 from symred.groups.point._mulliken_axes import mulliken_axes
 from symred.groups.point._point_index import PointIndex, lengths
-from symred.groups.point._point_sets import point_set_isometries, snapped
+from symred.groups.point._point_sets import Isometries, point_set_isometries, snapped
 from symred.groups.point._schoenflies import point_group_generators
 
 __all__ = [
+    "Isometries",
     "PointGroup",
     "PointIndex",
     "lengths",

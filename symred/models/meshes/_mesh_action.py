@@ -40,7 +40,7 @@ def mesh_action(
         indices, as in `K[free][:, free]`. By default, all dofs.
     tol
         The error of a node's position, as a share of the largest distance from the centroid. By
-        default it is judged from the coordinates' digits, and is at least 1e-8.
+        default it is judged from the coordinates' digits and scatter, and is at least 1e-8.
 
     Returns
     -------

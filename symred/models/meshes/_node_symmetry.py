@@ -12,7 +12,14 @@ from symred._core.linalg import dense, unitarity_defect
 from symred._core.tolerances.generators import UNITARITY_ERROR
 from symred._core.tolerances.precision import SMALLEST_TOL
 from symred.errors import InputError, NotFiniteError, NotInvariantError
-from symred.groups import Group, finite_group, point_set_isometries, polishing_radius, snapped
+from symred.groups import (
+    Group,
+    Isometries,
+    finite_group,
+    point_set_isometries,
+    polishing_radius,
+    snapped,
+)
 from symred.models.meshes._fitted_generators import exact_generators, fitted
 from symred.models.meshes._free_dofs import FreeDofs
 from symred.models.meshes._nodes import Nodes
@@ -34,8 +41,7 @@ class NodeSymmetry(NamedTuple):
 
 def found_symmetry(nodes: Nodes, dofs: FreeDofs) -> NodeSymmetry:
     """Find the orthogonal maps that keep the nodes and their supports."""
-    colours, rollers = dofs.supports()
-    found = point_set_isometries(nodes.index, colours, nodes.tol, lines=rollers)
+    found = _isometries(nodes, dofs)
     if not found.permutations:
         return given_symmetry(nodes, [], None)
     extended, matrices = _mostly_rotations(found.permutations, found.matrices)
@@ -48,15 +54,27 @@ def found_symmetry(nodes: Nodes, dofs: FreeDofs) -> NodeSymmetry:
     return symmetry
 
 
+def _isometries(nodes: Nodes, dofs: FreeDofs) -> Isometries:
+    """Search with room for hidden rounding, and again if more was let through than that."""
+    colours, rollers = dofs.supports()
+    found = point_set_isometries(nodes.index, colours, nodes.widest_tol, lines=rollers)
+    if not found.permutations or nodes.tol == nodes.widest_tol:
+        return found
+    nodes.admit_noise(found.matrices)
+    miss = nodes.miss([images[: nodes.count] for images in found.permutations], found.matrices)
+    # The nodes' misses do not show whether a roller's axis is slightly off.
+    if miss <= nodes.near and rollers is None:
+        return found
+    return point_set_isometries(nodes.index, colours, nodes.tol, lines=rollers)
+
+
 def given_symmetry(nodes: Nodes, generators: Any, tol: float | None) -> NodeSymmetry:
     """Find how the user's generators permute the nodes. Rounded ones are fitted to the nodes."""
     group = _orthogonal_group(generators, nodes.dimension, tol)
     matrices = [snapped(dense(matrix)) for matrix in group.generators]
     finite = finite_group(group)
     slack = polishing_radius(matrices, finite.error) if finite.error else 0.0
-    matches = [_matched(nodes, matrices, k, slack) for k in range(len(matrices))]
-    permutations, best_fits, misses = map(list, zip(*matches, strict=True))
-    miss = max(misses)
+    permutations, best_fits, miss = _all_matched(nodes, matrices, slack)
     if slack:
         # Whichever has more digits, the nodes or the generators, decides where the axes lie.
         rough = best_fits if miss < slack else matrices
@@ -94,15 +112,26 @@ def _orthogonal_group(generators: Any, d: int, tol: float | None) -> Group:
     return group
 
 
+def _all_matched(
+    nodes: Nodes, matrices: list[Array], slack: float
+) -> tuple[list[Array], list[Array], float]:
+    """Return the permutations, the matrices fitted within `slack`, and the largest miss."""
+    matches = []
+    for k, matrix in enumerate(matrices):
+        images, misses = nodes.index.paired(matrix)
+        # Exact data need neither a tree nor a look at their digits.
+        is_exact = (miss := float(misses.max())) <= nodes.resolution
+        matches.append((images, matrix, miss) if is_exact else _matched(nodes, matrices, k, slack))
+    permutations, best_fits, worst = zip(*matches, strict=True)
+    return list(permutations), list(best_fits), max(worst)
+
+
 def _matched(
     nodes: Nodes, matrices: list[Array], k: int, slack: float
 ) -> tuple[Array, Array, float]:
     """Return generator k's permutation, its matrix fitted within `slack`, and how far it misses."""
     matrix = matrices[k]
-    images, misses = nodes.index.paired(matrix)
-    if (miss := float(misses.max())) <= nodes.resolution:
-        # Exact data need no look at their digits.
-        return images, matrix, miss
+    nodes.admit_noise(matrices, slack)
     for _ in range(NODE_MATCH_ROUNDS if slack else 1):
         images, misses = nodes.index.images(matrix, nodes.near + slack)
         if np.isinf(miss := float(misses.max())):

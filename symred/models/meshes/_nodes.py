@@ -9,13 +9,20 @@ from symred._core.aliases import Array
 from symred._core.inputs import real_array, tolerance
 from symred._core.linalg import dense, largest_entry
 from symred._core.tolerances.generators import POINT_MATCH_MARGIN
-from symred._core.tolerances.modelling import COMPUTED_COORDINATE_ERROR, NODE_POSITION_ERROR
+from symred._core.tolerances.modelling import (
+    COARSEST_HIDDEN_ROUNDING,
+    COMPUTED_COORDINATE_ERROR,
+    NODE_POSITION_ERROR,
+)
 from symred.errors import InputError
 from symred.groups import PointIndex, lengths
 from symred.models.meshes._coordinate_digits import coordinate_error, sample
+from symred.models.meshes._coordinate_noise import scatter
 
 #: Messages show coordinates with this many digits of the mesh's radius.
 SHOWN_COORDINATE_DIGITS = 7
+#: Rounding errors grow with the coordinates, so a graded mesh has a few well above the typical one.
+NOISE_TAIL_MARGIN = 2
 
 
 class Nodes:
@@ -51,6 +58,19 @@ class Nodes:
         spacing = float(np.median(self.index.tree.query(sample(self.points), [2])[0]))
         error = coordinate_error(self.given, self.radius, spacing * self.radius, self._is_single)
         return max(self.dimension**0.5 * error / self.radius, NODE_POSITION_ERROR, self.resolution)
+
+    @property
+    def widest_tol(self) -> float:
+        """The most that `admit_noise` can make of `tol`."""
+        return max(self.tol, COARSEST_HIDDEN_ROUNDING if self._stated_tol is None else 0.0)
+
+    def admit_noise(self, matrices: list[Array], slack: float = 0.0) -> None:
+        """Raise `tol` to the error that some symmetries show, which may be off by `slack`."""
+        if self.tol < (widest := self.widest_tol):
+            reach = POINT_MATCH_MARGIN * widest + slack
+            for matrix in matrices:
+                if (noise := scatter(self.index, matrix, reach)) <= widest:
+                    self.tol = max(self.tol, min(NOISE_TAIL_MARGIN * noise, widest))
 
     @property
     def near(self) -> float:

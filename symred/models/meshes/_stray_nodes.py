@@ -30,16 +30,22 @@ def stray_node_error(nodes: Nodes, matrices: list[Array], k: int) -> NotInvarian
     place = matrices[k] @ nodes.points[node] + _drift(nodes, matrices[k])
     (nearest,), (distance,) = nodes.index.nearest(place[None])
     count = max(1, np.count_nonzero(misses >= nodes.near))
-    advice = "Check those nodes and the generator, or omit generators to get the nodes' symmetry"
-    if (worst := max(misses.max(), distance)) <= COARSEST_SUGGESTED_MISS:
-        tol = sufficient_tolerance(max(2 * worst, nodes.near) / POINT_MATCH_MARGIN)
-        advice += f". If that is rounding, pass tol={tol:.0e}"
     return NotInvariantError(
         f"generators[{k}] is not a symmetry of points: it takes {nodes.describe(node)} to "
         f"{nodes.place(place)}, which is {distance * nodes.radius:.1e} from the nearest, "
         f"{nodes.describe(nearest)}. In all, {count:,} of {nodes.count:,} nodes miss by more than "
-        f"the {nodes.near * nodes.radius:.1e} allowed. {advice}"
+        f"the {nodes.near * nodes.radius:.1e} allowed. "
+        + _advice(nodes, max(misses.max(), distance))
     )
+
+
+def _advice(nodes: Nodes, worst: float) -> str:
+    """Return the ways out, which include a `tol` if the worst miss could be rounding."""
+    advice = "Check those nodes and the generator, or omit generators to get the nodes' symmetry"
+    if worst > COARSEST_SUGGESTED_MISS:
+        return advice
+    tol = sufficient_tolerance(max(2 * worst, nodes.near) / POINT_MATCH_MARGIN)
+    return f"{advice}. If that is rounding, pass tol={tol:.0e}"
 
 
 def _drift(nodes: Nodes, matrix: Array) -> Array:

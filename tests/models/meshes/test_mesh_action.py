@@ -32,6 +32,9 @@ ROUNDINGS = {
     "%g": np.vectorize(lambda x: float(f"{x:g}")),
     "inches": lambda x: x.round(4) * 25.4,
     "rescaled and shifted": lambda x: x.round(6) * np.pi + np.e,
+    "float32, in other units": lambda x: x.astype(np.float32).astype(float) / 25.4,
+    "6 decimals in float32": lambda x: (x + 1 / 7).round(6).astype(np.float32),
+    "slight noise": lambda x: x + np.random.default_rng(0).normal(scale=1e-7, size=x.shape),
     "far": lambda x: (x + 5e6).round(4),
 }
 CUBE = [np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]]), np.eye(3)[[2, 0, 1]], -np.eye(3)]
@@ -180,6 +183,27 @@ def test_tiny_cells_are_told_apart(tol):
         action = mesh_action(points, generators, tol=tol)
         assert action.group.order == order
         assert_moves_nodes(action, points, atol=1e-13)
+
+
+def test_a_graded_disc_may_be_rotated_after_rounding():
+    exact = rings(36, np.geomspace(1e-3, 1, 30))
+    for rounded in (exact.round(6), exact.astype(np.float32)):
+        action = mesh_action(rounded @ turn(0.3).T)
+        assert action.group.order == 72
+        assert_moves_nodes(action, exact @ turn(0.3).T, atol=1e-6)
+
+
+@pytest.mark.parametrize("stretch", [1e-6, 1e-5, 1e-3])
+def test_a_slight_stretch_is_not_taken_for_noise(stretch):
+    points = grid(7, 7) * [1, 1 + stretch * np.pi] @ turn(0.3).T
+    assert mesh_action(points).group.order == 4
+    with pytest.raises(symred.NotInvariantError):
+        mesh_action(points, SQUARE[0])
+
+
+def test_rollers_that_are_slightly_off_a_mirror_lose_it():
+    points = grid(4, 4) @ turn(1.5708).T
+    assert mesh_action(points, vector=True, free=range(0, 32, 2)).group.order == 2
 
 
 def test_a_ring_of_thousands_is_searched_with_little_work(monkeypatch):
