@@ -7,6 +7,9 @@ import numpy as np
 from benchmarks.measure import eigh_seconds, report, seconds, workloads
 from symred.models import mesh_action
 
+#: About 50 ms, which leaves most of the time for 20 modes to the eigensolver.
+SHARE_OF_EIGH = 0.04
+
 
 def run():
     """mesh_action on the three meshes, and on 10^6 nodes beside 10^5"""
@@ -15,7 +18,7 @@ def run():
             given = getattr(cases, name)()[2]
             rounded = {**given, "points": (given["points"] + 1 / 3).round(6)}
             for title, arguments, within in [
-                ("as assembled", given, 0.04),
+                ("as assembled", given, SHARE_OF_EIGH),
                 ("off-centre, 6 decimals", rounded, None),
                 ("generators found", {**given, "generators": None}, None),
             ]:
