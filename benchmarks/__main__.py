@@ -2,7 +2,17 @@
 
 import argparse
 
-from benchmarks import decompositions, lattices, meshes, reductions, routes, schur, solver, tables
+from benchmarks import (
+    blocks,
+    decompositions,
+    lattices,
+    meshes,
+    reductions,
+    routes,
+    schur,
+    solver,
+    tables,
+)
 
 SECTIONS = {
     "tables": tables.run,
@@ -11,6 +21,7 @@ SECTIONS = {
     "huge": decompositions.huge,
     "mesh": decompositions.mesh,
     "mesh_action": meshes.run,
+    "blocks": blocks.run,
     "numeric": decompositions.numeric,
     "states": lattices.states,
     "momentum": lattices.momentum,

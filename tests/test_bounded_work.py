@@ -47,10 +47,11 @@ def test_classes_that_no_bound_foresees_are_counted_but_not_sorted(monkeypatch):
 def test_a_huge_cyclic_group_is_refused_before_its_chain(monkeypatch):
     forbid(monkeypatch, _schreier_sims._Builder, "build")
     forbid(monkeypatch, _schreier_tree.SchreierTree, "__init__")
-    group = catalog.cyclic(1_000_001)
+    group = catalog.cyclic(2**22 + 1)
     for call in (symred.character_table, symred.decompose, lambda G: Representation(G).character()):
         with pytest.raises(LimitError):
             call(group)
+    assert len(symred.decompose(catalog.cyclic(20_001))) == 10_001
 
 
 def test_huge_models_and_actions_are_refused():

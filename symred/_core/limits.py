@@ -20,6 +20,8 @@ SYMMETRIC_DEGREE = 30
 CLASSES = 10_000
 #: Conjugacy classes that are sorted and listed, in about ten seconds.
 LISTED_CLASSES = 1_000_000
+#: Characters of an abelian group in one decomposition, at some hundred bytes and microseconds each.
+FREQUENCIES = 2**22
 #: Size of a dense eigenvalue problem. The work holds about ten arrays of 800 MB.
 DENSE_ORDER = 10_000
 #: Entries of any one array: 3.2 GB of real numbers.

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from symred._core.aliases import Array, Matrix
 from symred._core.linalg import adjoint
-from symred.groups import spanning_layers
+from symred.groups import Chain, spanning_layers
 from symred.representations._g_module import GModule
 
 #: Each element takes a few sparse products, whose overhead is a pass over all columns.
@@ -25,12 +25,7 @@ def mean_rows(rep: GModule, matrix: sparse.csr_array, rows: Array) -> Matrix | N
         return None
     generators = [sparse.csr_array(t) for t in rep.without_noise]
     inverses = [sparse.csr_array(adjoint(t)) for t in generators]
-    edges = [
-        (run.letter, source, target)
-        for layer in spanning_layers(chain.left_multiplications(), chain.order)
-        for run in layer
-        for source, target in zip(run.sources.tolist(), run.targets.tolist(), strict=True)
-    ]
+    edges = _spanning_edges(chain)
     selectors = {0: sparse.eye_array(n, format="csr")[rows]}
     for letter, source, target in edges:
         selectors[target] = selectors[source] @ inverses[letter]
@@ -39,3 +34,13 @@ def mean_rows(rep: GModule, matrix: sparse.csr_array, rows: Array) -> Matrix | N
     for letter, source, target in reversed(edges):
         sums[source] += sums.pop(target) @ generators[letter]
     return sums[0] / chain.order
+
+
+def _spanning_edges(chain: Chain) -> list[tuple[int, int, int]]:
+    """Return (s, g, s g) once for each element but the identity, with g reached before."""
+    return [
+        (run.letter, source, target)
+        for layer in spanning_layers(chain.left_multiplications(), chain.order)
+        for run in layer
+        for source, target in zip(run.sources.tolist(), run.targets.tolist(), strict=True)
+    ]

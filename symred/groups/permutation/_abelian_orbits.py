@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symred._core import limits
 from symred._core.aliases import Array
 from symred._core.clustering import first_members, members_by_label
 from symred._core.connectivity import orbits
@@ -56,6 +57,7 @@ def _digits(numbers: Array, bases: Sequence[int]) -> Array:
 def abelian_orbits(generators: Sequence[Array], n: int) -> list[AbelianOrbits]:
     """Sort the orbits by their relations. The generators act on n points, or on 2n with signs."""
     roots, sides = _roots_and_sides(generators, n)
+    _require_few_frequencies(int(sides.prod(axis=0).max()))
     types = [(np.arange(len(roots)), AbelianOrbits(roots[:, None]))]
     for images, lengths in zip(generators, sides, strict=True):
         squares = _repeated_squares(images, int(lengths.max()))
@@ -64,7 +66,17 @@ def abelian_orbits(generators: Sequence[Array], n: int) -> list[AbelianOrbits]:
             for members, grid in types
             for refined in _extended(members, grid, lengths[members], squares, n)
         ]
+    _require_few_frequencies(sum(grid.points.shape[1] for _, grid in types))
     return [grid for _, grid in sorted(types, key=lambda pair: pair[0][0])]
+
+
+def _require_few_frequencies(count: int) -> None:
+    limits.require(
+        count,
+        limits.FREQUENCIES,
+        "the orbits of this abelian group carry {} or more characters",
+        "use a subgroup, such as the translations by several cells",
+    )
 
 
 def _roots_and_sides(generators: Sequence[Array], n: int) -> tuple[Array, Array]:
