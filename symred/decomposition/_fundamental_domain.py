@@ -64,7 +64,9 @@ class DomainRows:
 
     @cached_property
     def _without_zero_columns(self) -> tuple[sparse.csr_array, Array]:
-        return used_columns(sparse.csr_array(self.matrix))
+        matrix = sparse.csr_array(self.matrix)
+        # Keeping one column spares every basis the case of an empty array.
+        return used_columns(matrix) if matrix.nnz else (matrix[:, :1], np.zeros(1, dtype=np.intp))
 
     @property
     def columns(self) -> Array:

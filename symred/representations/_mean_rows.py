@@ -24,16 +24,23 @@ def mean_rows(rep: GModule, matrix: sparse.csr_array, rows: Array) -> Matrix | N
     if chain is None:
         return None
     generators = [sparse.csr_array(t) for t in rep.without_noise]
-    inverses = [sparse.csr_array(adjoint(t)) for t in generators]
     edges = _spanning_edges(chain)
-    selectors = {0: sparse.eye_array(n, format="csr")[rows]}
-    for letter, source, target in edges:
-        selectors[target] = selectors[source] @ inverses[letter]
-    products = sparse.vstack([selectors[g] for g in range(chain.order)], format="csr") @ matrix
+    products = _selectors(generators, edges, rows, n) @ matrix
     sums = {g: products[g * len(rows) : (g + 1) * len(rows)] for g in range(chain.order)}
     for letter, source, target in reversed(edges):
         sums[source] += sums.pop(target) @ generators[letter]
     return sums[0] / chain.order
+
+
+def _selectors(
+    generators: list[Matrix], edges: list[tuple[int, int, int]], rows: Array, n: int
+) -> sparse.csr_array:
+    """Return `T(g)*[rows]` for all g, one below the other."""
+    inverses = [sparse.csr_array(adjoint(t)) for t in generators]
+    selectors = {0: sparse.eye_array(n, format="csr")[rows]}
+    for letter, source, target in edges:
+        selectors[target] = selectors[source] @ inverses[letter]
+    return sparse.vstack([selectors[g] for g in sorted(selectors)], format="csr")
 
 
 def _spanning_edges(chain: Chain) -> list[tuple[int, int, int]]:

@@ -68,6 +68,8 @@ def assert_component_laws(dec, rep, matrix, rng, chosen=None):
     for block, part, image in zip(blocks, parts, images, strict=True):
         close(block @ part, image, 1e-10)
 
+    assert not any(abs(block).max() for block in dec.blocks(0 * matrix))
+
     rows = sparse.csr_array(matrix)[dec.fundamental_rows]
     for k in range(len(dec)) if chosen is None else chosen:
         component, block = dec[k], sparse.csr_array(blocks[k])
