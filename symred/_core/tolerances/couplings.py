@@ -12,6 +12,9 @@ matrix's symmetry compares entries by the thresholds in `penalties.py`.
 TOLERANCE_SHARES = (1.0, 0.7, 0.5, 0.3, 0.1, 0.01)
 #: A matrix this many times smaller than `tol` is left out: it fits any blocks with room to spare.
 NEGLIGIBLE_MATRIX_RATIO = 100
+#: A combination of matrices adds up their errors, so a coupling below this multiple of `tol` may be
+#: the fault of the sample. Only a whole new search, with a new sample, can confirm it.
+SAMPLED_NOISE_FACTOR = 10
 
 # Which couplings are believed: `_refinement.py`, `_coupling_strengths.py`
 

@@ -14,6 +14,7 @@ from symred._core.aliases import Rng
 from symred._core.tolerances.couplings import LARGEST_MAGNIFIED_NOISE, MAGNIFIED_NOISE_FACTOR
 from symred.decomposition.numeric._basis_polishing import polished_basis
 from symred.decomposition.numeric._coupling_strengths import Couplings
+from symred.decomposition.numeric._doubts import Doubts
 from symred.decomposition.numeric._irreducible_components import aligned_along, with_imaginary_unit
 from symred.decomposition.numeric._simple_components import (
     Subdivision,
@@ -30,10 +31,11 @@ SPARE_REFINEMENT_ROUNDS = 30
 
 
 class Refinement(NamedTuple):
-    """A refined basis, and the strength of the weakest coupling that was acted on."""
+    """A refined basis, the weakest coupling that was acted on, and where weak ones were."""
 
     trial: TrialBasis
     weakest: float
+    doubts: Doubts
 
 
 def magnified_noise(tol: float) -> float:
@@ -43,36 +45,37 @@ def magnified_noise(tol: float) -> float:
 
 def refine_until_fit(trial: TrialBasis, tol: float, rng: Rng) -> Refinement | None:
     """Refine a basis until every residual is within `tol`. Return None if the rounds run out."""
-    weakest = np.inf
+    weakest, doubts = np.inf, Doubts.none(len(trial.components))
     for _ in range(SPARE_REFINEMENT_ROUNDS + REFINEMENT_ROUNDS_PER_ROW * trial.dimension):
         if not trial.misfit_exceeds(magnified_noise(tol)):
             trial = polished_basis(trial, tol)
         if not trial.misfit_exceeds(tol):
-            return Refinement(trial, weakest)
-        trial, strength = _one_round(Couplings(trial, tol), rng)
+            return Refinement(trial, weakest, doubts)
+        trial, strength, doubts = _one_round(Couplings(trial, tol), doubts, rng)
         weakest = min(weakest, strength)
     return None
 
 
-def _one_round(couplings: Couplings, rng: Rng) -> Refinement:
+def _one_round(couplings: Couplings, doubts: Doubts, rng: Rng) -> Refinement:
     """Split or widen the components whose couplings call for that, and link the others."""
     trial = couplings.trial
     regroupings: list[Regrouping] = []
-    strengths = []
+    # For each component, the strength of the coupling that changes it.
+    strengths = np.full(len(trial.components), np.inf)
     diagonal = None
-    is_unchanged = np.ones(len(trial.components), dtype=bool)
     may_change = (couplings.strongest >= couplings.floor) & (couplings.dimensions > 1)
     for k in np.flatnonzero(may_change).tolist():
         # A diagonal is known only in the first round, which has a single component.
         replacements, diagonal = _split_or_widened(couplings, k, rng)
         if replacements:
             regroupings += replacements
-            strengths.append(couplings.strongest[k])
-            is_unchanged[k] = False
-    for tree in coupling_forest(couplings, is_unchanged):
+            strengths[k] = couplings.strongest[k]
+    for tree in coupling_forest(couplings, np.isinf(strengths)):
         regroupings.append(aligned_along(tree, trial))
-        strengths += [edge.strength for edge in tree.edges]
-    return Refinement(trial.regrouped(regroupings, diagonal), min(strengths, default=np.inf))
+        for edge in tree.edges:
+            strengths[edge.child] = edge.strength
+    doubts = doubts.after(regroupings, strengths <= magnified_noise(couplings.tol))
+    return Refinement(trial.regrouped(regroupings, diagonal), float(strengths.min()), doubts)
 
 
 def _split_or_widened(couplings: Couplings, k: int, rng: Rng) -> Subdivision:

@@ -13,13 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symred._core.aliases import Array, Matrix
+from symred._core.aliases import Array
 from symred._core.linalg import adjoint, dense, spectral_norm
 from symred._core.real_forms import UNITS
 from symred.decomposition.numeric._change_of_basis import (
+    BlockChange,
+    Change,
     KnownDiagonal,
     RepeatedBlock,
     change_matrix,
+    changed_vectors,
     congruent_matrices,
 )
 from symred.decomposition.numeric._hermitian_parts import HermitianPart
@@ -67,12 +70,15 @@ class TrialBasis:
         `matrices[p] = Q* A_p Q`, which is Hermitian or skew as `signs[p]` is 1 or -1.
     vectors
         Q, or None for the standard basis.
+    row_classes
+        If given, a label for each row of Q. Each eigenspace must stay within the rows of one label.
     """
 
     matrices: Array
     signs: Array
     vectors: Array | None
     components: list[TrialComponent]
+    row_classes: Array | None = None
 
     @classmethod
     def standard(cls, parts: Sequence[HermitianPart], dtype: type) -> TrialBasis:
@@ -80,6 +86,17 @@ class TrialBasis:
         matrices: Array = np.array([dense(part.matrix) for part in parts], dtype=dtype)
         signs = np.array([part.sign for part in parts])
         return cls(matrices, signs, None, [TrialComponent(1, 1, repeats=matrices.shape[1])])
+
+    @classmethod
+    def of_classes(cls, parts: Sequence[HermitianPart], dtype: type, labels: Array) -> TrialBasis:
+        """Return the start of a search, where the rows with each label form an eigenspace."""
+        order = np.argsort(labels, kind="stable")
+        matrices: Array = np.array([dense(p.matrix[np.ix_(order, order)]) for p in parts], dtype)
+        signs = np.array([part.sign for part in parts])
+        vectors: Array = np.zeros(matrices.shape[1:], dtype, order="F")
+        vectors[order, np.arange(len(order))] = 1
+        components = [TrialComponent(1, 1, count) for count in np.bincount(labels).tolist()]
+        return cls(matrices, signs, vectors, components, labels)
 
     @property
     def dimension(self) -> int:
@@ -89,6 +106,25 @@ class TrialBasis:
     def starts(self) -> Array:
         """The first column of each component, and then the number of columns."""
         return np.cumsum([0, *(component.dimension for component in self.components)])
+
+    def columns_of(self, chosen: Array) -> Array:
+        """Return the numbers of the columns that some components have."""
+        return np.concatenate([np.arange(self.starts[k], self.starts[k + 1]) for k in chosen])
+
+    def classes_of(self, chosen: Array) -> Array:
+        """Return the class of each column of some components. With no classes, all are 0."""
+        columns = self.columns_of(chosen)
+        if self.row_classes is None or self.vectors is None:
+            return np.zeros_like(columns)
+        return self.row_classes[np.abs(self.vectors[:, columns]).argmax(axis=0)]
+
+    def restricted(self, chosen: Array) -> TrialBasis:
+        """Return the matrices on the span of some ascending components, as a problem of its own."""
+        if len(chosen) == len(self.components):
+            return self
+        columns = self.columns_of(chosen)
+        matrices = np.array([matrix[np.ix_(columns, columns)] for matrix in self.matrices])
+        return TrialBasis(matrices, self.signs, None, [self.components[k] for k in chosen])
 
     def diagonal_block(self, stack: Array, k: int) -> Array:
         """Return a view [p, eigenspace, row, eigenspace, column] of component k's block."""
@@ -147,19 +183,26 @@ class TrialBasis:
 
     def rotated(
         self,
-        change: Matrix,
+        change: Change,
         components: list[TrialComponent],
         diagonal: KnownDiagonal | None = None,
     ) -> TrialBasis:
         """Return the basis `Q @ change`, whose columns form the given components."""
         matrices = congruent_matrices(self.matrices, self.signs, change, diagonal)
-        vectors = change if self.vectors is None else self.vectors @ change
-        return TrialBasis(matrices, self.signs, dense(vectors), components)
+        if self.vectors is None and not isinstance(change, BlockChange):
+            vectors = change
+        else:
+            vectors = changed_vectors(self._vectors_or_identity(), change)
+        return TrialBasis(matrices, self.signs, vectors, components, self.row_classes)
+
+    def _vectors_or_identity(self) -> Array:
+        if self.vectors is None:
+            return np.eye(self.dimension, dtype=self.matrices.dtype)
+        return self.vectors
 
     def columns(self) -> list[Array]:
         """Return each component's basis vectors, as an array [row, repeat, (unit, eigenspace)]."""
-        n = self.dimension
-        vectors = np.eye(n, dtype=self.matrices.dtype) if self.vectors is None else self.vectors
+        n, vectors = self.dimension, self._vectors_or_identity()
         return [
             vectors[:, start : start + component.dimension]
             .reshape(n, component.size, component.width, component.repeats)
