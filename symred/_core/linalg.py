@@ -150,23 +150,31 @@ def inner(left: Matrix, right: Matrix) -> float:
 
 
 def conjugate_gradients(
-    operator: Callable[[Matrix], Matrix], right: Matrix, residual: float, steps: int
+    operator: Callable[[Matrix], Matrix],
+    right: Matrix,
+    residual: float,
+    steps: int,
+    diagonal: Array | None = None,
 ) -> Matrix:
     """Solve `operator(X) = right` for a positive semidefinite operator on matrices.
 
     Stops at a residual of the given norm, or after `steps`. Unlike scipy's, it keeps X sparse.
+    The operator's `diagonal`, in the shape of X, serves as a preconditioner.
     """
-    solution, rest, direction, size = 0 * right, right, right, inner(right, right)
+    solution, rest = 0 * right, right
+    direction = scaled = right if diagonal is None else right / diagonal
+    size = inner(rest, scaled)
     for _ in range(steps):
-        if size <= residual**2:
+        if (size if diagonal is None else inner(rest, rest)) <= residual**2:
             break
         image = operator(direction)
         if (curvature := inner(direction, image)) <= 0:
             break
         solution = solution + size / curvature * direction
         rest = rest - size / curvature * image
-        size, previous = inner(rest, rest), size
-        direction = rest + size / previous * direction
+        scaled = rest if diagonal is None else rest / diagonal
+        size, previous = inner(rest, scaled), size
+        direction = scaled + size / previous * direction
     return solution
 
 

@@ -8,7 +8,9 @@ rotation `I + S`, with S small and skew, adds the commutator `[M_p, S]` to it. A
 takes the S that minimises `Σ_p ‖R_p + [M_p, S]‖²`.
 
 The M_p are block diagonal, so the block of S between two components changes only that block of the
-residuals. Components that already fit can therefore be left out.
+residuals. Components that already fit can therefore be left out. Of the others, the largest are
+*passive* as long as they fit among themselves, and the rest are *active*. S is needed only in the
+active columns, which are few when some stray eigenvectors are coupled to a large block.
 """
 
 from collections.abc import Callable
@@ -18,7 +20,7 @@ import numpy as np
 
 from symred._core.aliases import Array
 from symred._core.budgets import spend_on_products
-from symred._core.linalg import SMALL_ORDER, adjoint
+from symred._core.linalg import SMALL_ORDER, adjoint, conjugate_gradients
 from symred._core.tolerances.couplings import (
     LEAST_POLISHING_DAMPING,
     LEAST_POLISHING_GRADIENT,
@@ -27,6 +29,7 @@ from symred._core.tolerances.couplings import (
     STALLED_POLISHING_SHARE,
 )
 from symred.decomposition.numeric._change_of_basis import change_within
+from symred.decomposition.numeric._coupling_strengths import block_sums
 from symred.decomposition.numeric._trial_basis import TrialBasis
 
 #: Past this size polishing is the main cost, and stops as soon as the tolerance is met.
@@ -56,86 +59,104 @@ def polished_basis(trial: TrialBasis, tol: float) -> TrialBasis:
 
 def gauss_newton_step(trial: TrialBasis, tol: float) -> TrialBasis:
     """Solve the damped normal equations for S, and rotate by its Cayley transform."""
-    chosen = _unsettled_components(trial, tol)
-    classes = trial.classes_of(chosen)
-    skew = _best_rotation(trial.restricted(chosen), classes[:, None] == classes, trial.misfit, tol)
-    if not skew.any():
+    active, passive = _unsettled_components(trial, tol)
+    if not len(active):
         return trial
-    identity = np.eye(len(skew))
-    cayley = np.linalg.solve(identity - skew / 2, identity + skew / 2)
-    change = change_within(trial.columns_of(chosen), cayley, trial.dimension)
+    chosen = np.concatenate([active, passive])
+    commutators = _Commutators(trial.restricted(chosen), len(active))
+    first_columns = _best_rotation(commutators, trial.classes_of(chosen), trial.misfit, tol)
+    if not first_columns.any():
+        return trial
+    change = change_within(trial.columns_of(chosen), _cayley(first_columns), trial.dimension)
     return trial.rotated(change, trial.components)
 
 
-def _unsettled_components(trial: TrialBasis, tol: float) -> Array:
-    """Return the components to rotate. The others' residuals are negligible, even together."""
+def _unsettled_components(trial: TrialBasis, tol: float) -> tuple[Array, Array]:
+    """Return the active and the passive components. Any others have negligible residuals."""
+    everything = np.arange(len(trial.components))
     if trial.dimension <= LARGEST_FULLY_POLISHED:
-        return np.arange(len(trial.components))
-    squares = np.add.reduceat(_row_squares(trial.residuals), trial.starts[:-1])
-    ascending = np.argsort(squares)
-    is_settled = np.cumsum(squares[ascending]) <= (POLISHING_STEP_ACCURACY * tol) ** 2
-    return np.sort(ascending[~is_settled])
+        return everything, everything[:0]
+    negligible = (POLISHING_STEP_ACCURACY * tol) ** 2
+    squares = block_sums(_squares(trial.residuals), trial.starts)
+    totals = squares.sum(axis=1)
+    ascending = np.argsort(totals)
+    unsettled = ascending[np.cumsum(totals[ascending]) > negligible]
+    largest_first = unsettled[np.argsort(-np.diff(trial.starts)[unsettled], kind="stable")]
+    # Each of these is the sum over all pairs of the components so far.
+    mutual = squares[np.ix_(largest_first, largest_first)].cumsum(0).cumsum(1).diagonal()
+    return np.sort(largest_first[mutual > negligible]), largest_first[mutual <= negligible]
 
 
-def _row_squares(stack: Array) -> Array:
-    """Return the squared length of each row, summed over a stack of matrices."""
-    return np.einsum("pij,pij->i", stack.conj(), stack).real
+def _squares(stack: Array) -> Array:
+    """Return the squared modulus of each entry, summed over a stack of matrices."""
+    return np.einsum("pij,pij->ij", stack.conj(), stack).real
 
 
-def _best_rotation(trial: TrialBasis, may_mix: Array, misfit: float, tol: float) -> Array:
-    """Return the S of one step, which is zero between any two columns that may not mix."""
-    explained = trial.matrices - trial.residuals
-    explained_times = _multiplication_by(explained, trial)
-    signs = trial.signs[:, None, None]
+class _Commutators:
+    """The commutators with the M_p, in the columns of the active components, which come first."""
+
+    def __init__(self, trial: TrialBasis, active: int) -> None:
+        self.columns = columns = trial.starts[active]
+        self.residuals = trial.residuals[:, :, :columns]
+        self._signs = trial.signs[:, None, None]
+        self._explained = trial.matrices - trial.residuals
+        self._explained_times = _multiplication_by(self._explained, trial)
+
+    def of(self, skew: Array) -> Array:
+        """The linear map from S to the stack of `[M_p, S]`."""
+        products = self._explained_times(skew)
+        square, below = products[:, : self.columns], products[:, self.columns :]
+        square += self._signs * square.conj().transpose(0, 2, 1)
+        below -= skew[self.columns :] @ self._explained[:, : self.columns, : self.columns]
+        return products
+
+    def transposed(self, stack: Array) -> Array:
+        """The adjoint of that map."""
+        products = self._explained_times(stack)
+        active = self._explained[:, : self.columns, : self.columns]
+        products[:, self.columns :] -= stack[:, self.columns :] @ active
+        total = (self._signs * products).sum(axis=0)
+        total[: self.columns] -= adjoint(total[: self.columns])
+        return total
+
+    def squared_norms(self) -> Array:
+        """Return `Σ_p ‖[M_p, E_ij]‖²` for each matrix E_ij with a single entry 1.
+
+        Between two eigenvectors this is their squared gap, which may be of any order of magnitude.
+        """
+        diagonals = np.einsum("pii->pi", self._explained)
+        lengths = _squares(self._explained).sum(axis=1)
+        overlaps = (adjoint(diagonals) @ diagonals).real
+        norms = np.add.outer(lengths, lengths) - (overlaps + overlaps.T)
+        return np.maximum(norms[:, : self.columns], 0)
+
+
+def _best_rotation(commutators: _Commutators, classes: Array, misfit: float, tol: float) -> Array:
+    """Return the active columns of one step's S, which is zero between different classes."""
+    may_mix = classes[:, None] == classes[: commutators.columns]
     damping = max(misfit**2, LEAST_POLISHING_DAMPING)
 
-    def commutators(skew: Array) -> Array:
-        """The linear map from S to the stack of `[M_p, S]`."""
-        products = explained_times(skew)
-        return products + signs * products.conj().transpose(0, 2, 1)
-
-    def transposed(stack: Array) -> Array:
-        """The adjoint of that map."""
-        total = (signs * explained_times(stack)).sum(axis=0)
-        return may_mix * (total - adjoint(total))
-
     def normal_operator(skew: Array) -> Array:
-        spend_on_products(2 * len(trial.matrices), len(skew))
-        return transposed(commutators(skew)) + damping * skew
+        spend_on_products(2 * len(commutators.residuals), len(skew))
+        return may_mix * commutators.transposed(commutators.of(skew)) + damping * skew
 
     accuracy = POLISHING_STEP_ACCURACY * min(tol, misfit)
-    goal = max(accuracy * misfit, LEAST_POLISHING_GRADIENT)
-    diagonal = _normal_diagonal(explained) + damping
-    return _solved(normal_operator, diagonal, -transposed(trial.residuals), goal)
+    return conjugate_gradients(
+        normal_operator,
+        may_mix * -commutators.transposed(commutators.residuals),
+        max(accuracy * misfit, LEAST_POLISHING_GRADIENT),
+        POLISHING_GRADIENT_STEPS,
+        commutators.squared_norms() + damping,
+    )
 
 
-def _normal_diagonal(explained: Array) -> Array:
-    """Return `Σ_p ‖[M_p, E_ij]‖²` for each matrix E_ij with a single entry 1.
-
-    Between two eigenvectors this is their squared gap, which varies over many orders of magnitude.
-    """
-    diagonals = np.einsum("pii->pi", explained)
-    lengths = _row_squares(explained)
-    overlaps = (adjoint(diagonals) @ diagonals).real
-    return np.maximum(np.add.outer(lengths, lengths) - (overlaps + overlaps.T), 0)
-
-
-def _solved(operator: Callable[[Array], Array], diagonal: Array, right: Array, goal: float) -> Array:
-    """Solve `operator(S) = right` by conjugate gradients, preconditioned by its diagonal."""
-    from scipy.sparse.linalg import LinearOperator, cg
-
-    # Skew matrices form a vector space only over the reals, so scipy gets their real coordinates.
-    def as_vector(matrix: Array) -> Array:
-        return matrix.ravel().view(float)
-
-    def as_matrix(vector: Array) -> Array:
-        return vector.view(right.dtype).reshape(right.shape)
-
-    shape = as_vector(right).shape * 2
-    normal = LinearOperator(shape, lambda x: as_vector(operator(as_matrix(x))), dtype=float)
-    scaling = LinearOperator(shape, lambda x: as_vector(as_matrix(x) / diagonal), dtype=float)
-    steps = POLISHING_GRADIENT_STEPS
-    return as_matrix(cg(normal, as_vector(right), rtol=0, atol=goal, maxiter=steps, M=scaling)[0])
+def _cayley(first_columns: Array) -> Array:
+    """Return the Cayley transform of the skew matrix with these columns, and no needless entries."""
+    n, count = first_columns.shape
+    half = np.zeros((n, n), first_columns.dtype)
+    half[:count] = -adjoint(first_columns) / 2
+    half[:, :count] = first_columns / 2
+    return np.linalg.solve(np.eye(n) - half, np.eye(n) + half)
 
 
 def _multiplication_by(explained: Array, trial: TrialBasis) -> Callable[[Array], Array]:
@@ -150,7 +171,7 @@ def _multiplication_by(explained: Array, trial: TrialBasis) -> Callable[[Array],
     ]
 
     def multiply(stack: Array) -> Array:
-        product = np.empty_like(trial.matrices)
+        product = np.empty((len(explained), *stack.shape[-2:]), explained.dtype)
         for span, block in zip(spans, blocks, strict=True):
             rows = stack[..., span, :].reshape(*stack.shape[:-2], block.shape[1], -1)
             product[:, span] = (block @ rows).reshape(product[:, span].shape)

@@ -81,8 +81,8 @@ def change_matrix(blocks: Sequence[RepeatedBlock], n: int, dtype: DTypeLike) -> 
 
 
 def change_within(columns: Array, rotation: Array, n: int) -> Change:
-    """Return the n×n matrix that rotates some ascending columns, and leaves the others alone."""
-    if len(columns) == n:
+    """Return the n×n matrix that rotates some columns, and leaves the others alone."""
+    if np.array_equal(columns, np.arange(n)):
         return rotation
     is_fixed = np.ones(n)
     is_fixed[columns] = 0

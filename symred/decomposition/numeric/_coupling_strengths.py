@@ -110,14 +110,14 @@ def _strengths(residuals: Array, first_column: Array) -> Array:
     for residual in residuals:
         squares = np.square(np.abs(residual, out=workspace), out=workspace)
         if not are_all_lines:
-            squares = _block_sums(squares, first_column)
+            squares = block_sums(squares, first_column)
         np.maximum(largest, squares, out=largest)
     if not are_all_lines:
         largest /= np.minimum.outer(dimensions, dimensions)
     return np.sqrt(largest, out=largest)
 
 
-def _block_sums(matrix: Array, first_column: Array) -> Array:
+def block_sums(matrix: Array, first_column: Array) -> Array:
     """Add up the entries of each block. Across the rows of a large matrix, reduceat is slow."""
     n = len(matrix)
     if n <= SMALL_ORDER:

@@ -119,8 +119,8 @@ class TrialBasis:
         return self.row_classes[np.abs(self.vectors[:, columns]).argmax(axis=0)]
 
     def restricted(self, chosen: Array) -> TrialBasis:
-        """Return the matrices on the span of some ascending components, as a problem of its own."""
-        if len(chosen) == len(self.components):
+        """Return the matrices on the span of some components, as a problem of its own."""
+        if np.array_equal(chosen, np.arange(len(self.components))):
             return self
         columns = self.columns_of(chosen)
         matrices = np.array([matrix[np.ix_(columns, columns)] for matrix in self.matrices])
