@@ -80,6 +80,17 @@ class Couplings:
         is_internal = rows.start <= end < rows.stop
         return Coupling(block, is_internal, np.sqrt(np.maximum(squares, 0)), vectors)
 
+    def strong_from(self, k: int) -> tuple[Array, Array]:
+        """Return the couplings that reach the floor, from the eigenspace of k with the strongest.
+
+        They stand side by side in an array [p, row, column], with the end of each column.
+        """
+        rows, first = self.eigenspaces(k), self._first_column
+        i = rows.start + int(np.argmax(self.strengths[rows].max(axis=1)))
+        ends = np.repeat(np.arange(len(self.strengths)), np.diff(first))
+        is_strong = self.strengths[i, ends] >= self.floor
+        return self.trial.residuals[:, first[i] : first[i + 1], is_strong], ends[is_strong]
+
     def strongest_between(self, k: int, other: int) -> Array:
         """Return the block of the strongest coupling from component k to another."""
         return self._strongest_block(self.eigenspaces(k), self.eigenspaces(other))[0]

@@ -19,6 +19,7 @@ from symred.decomposition.numeric._irreducible_components import aligned_along, 
 from symred.decomposition.numeric._simple_components import (
     Subdivision,
     coupling_forest,
+    split_by_all_products,
     split_by_combination,
     split_by_product,
 )
@@ -82,6 +83,8 @@ def _split_or_widened(couplings: Couplings, k: int, rng: Rng) -> Subdivision:
     """Return the components that replace component k. There are none if it can only be linked."""
     if subdivision := split_by_combination(couplings, k, rng):
         return subdivision
+    if eigenspaces := split_by_all_products(couplings, k, rng):
+        return Subdivision(eigenspaces)
     coupling = couplings.strongest_from(k)
     if eigenspaces := split_by_product(couplings, k, coupling):
         return Subdivision(eigenspaces)

@@ -30,6 +30,11 @@ from symred.decomposition.numeric._change_of_basis import KnownDiagonal
 from symred.decomposition.numeric._coupling_strengths import Coupling, Couplings
 from symred.decomposition.numeric._trial_basis import Regrouping, TrialBasis, TrialComponent
 
+#: A smaller eigenspace takes few rounds to split, even by one coupling at a time.
+LEAST_SUMMED_DIMENSION = 8
+#: The range of the couplings' weights in a sum. None is hidden, and no error is magnified.
+PRODUCT_WEIGHTS = (0.5, 1.0)
+
 
 class Subdivision(NamedTuple):
     """The components that replace an old one, and a combination that is diagonal in their basis."""
@@ -65,6 +70,23 @@ def split_by_combination(couplings: Couplings, k: int, rng: Rng) -> Subdivision 
         return None
     diagonal = _known_diagonal(couplings.trial, weights, values)
     return Subdivision(_eigenspaces(couplings, k, values, vectors), diagonal)
+
+
+def split_by_all_products(couplings: Couplings, k: int, rng: Rng) -> list[Regrouping]:
+    """Split a large eigenspace by a random sum of B B* over its couplings B, unless that is scalar.
+
+    One coupling to a line splits off only one dimension, and would need a round for each.
+    """
+    if couplings.dimensions[k] < LEAST_SUMMED_DIMENSION:
+        return []
+    blocks, ends = couplings.strong_from(k)
+    weights = rng.uniform(*PRODUCT_WEIGHTS, (len(blocks), ends.max() + 1))
+    side_by_side = np.hstack(list(blocks * weights[:, None, ends]))
+    squares, vectors = np.linalg.eigh(side_by_side @ adjoint(side_by_side))
+    values = np.sqrt(np.maximum(squares, 0))
+    if values[-1] - values[0] < couplings.floor:
+        return []
+    return _eigenspaces(couplings, k, values, vectors)
 
 
 def split_by_product(couplings: Couplings, k: int, coupling: Coupling) -> list[Regrouping]:
