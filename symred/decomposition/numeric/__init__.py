@@ -17,6 +17,9 @@ One dense problem:
 
 _hermitian_parts         makes every matrix Hermitian or skew
 _finest_structure        repeats the random search until its answer can be trusted
+_diagonal_classes        starts that search from the rows on which diagonal matrices agree
+_doubts                  follows weak couplings, so that only their components are searched again
+_nearest_blocks          measures how near two components came to being equal
 _matrix_sample           lets a few random combinations stand for many matrices
 _trial_basis             the state of the search: a basis, and the components found so far
 _refinement              the rounds, each of which uses the next three files

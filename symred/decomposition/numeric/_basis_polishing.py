@@ -151,7 +151,7 @@ def _best_rotation(commutators: _Commutators, classes: Array, misfit: float, tol
 
 
 def _cayley(first_columns: Array) -> Array:
-    """Return the Cayley transform of the skew matrix with these columns, and no needless entries."""
+    """Return the Cayley transform of the sparsest skew matrix with these first columns."""
     n, count = first_columns.shape
     half = np.zeros((n, n), first_columns.dtype)
     half[:count] = -adjoint(first_columns) / 2

@@ -29,7 +29,7 @@ class DiagonalClasses(NamedTuple):
     others
         The remaining matrices.
     dropped, kept
-        How far any blocks can miss those matrices, and the strength of the split.
+        How far any blocks can miss those matrices, and the strength of the weakest split.
     """
 
     labels: Array
@@ -50,10 +50,7 @@ def diagonal_classes(
     if not places:
         return None
     diagonals = np.array([parts[p].matrix.diagonal().real for p in places])
-    labels = np.zeros(diagonals.shape[1], dtype=int)
-    for diagonal in diagonals:
-        # Two values are each half their gap from their mean.
-        labels = refined(labels, diagonal, 2 * least_strength)
+    labels, kept = _labels(diagonals, least_strength)
     values = diagonals[:, first_members(labels, labels.max() + 1)]
     errors = np.abs(diagonals - values[:, labels]).max(axis=1)
     is_constant = errors <= tol / NEGLIGIBLE_MATRIX_RATIO
@@ -63,8 +60,20 @@ def diagonal_classes(
         return None
     # A matrix's blocks are means, which may be as far from `values` as its entries are.
     dropped = 2 * errors[is_constant].max()
-    kept = np.ptp(diagonals, axis=1).max() / 2
-    return DiagonalClasses(labels, values[is_constant], others, float(dropped), float(kept))
+    return DiagonalClasses(labels, values[is_constant], others, float(dropped), kept)
+
+
+def _labels(diagonals: Array, least_strength: float) -> tuple[Array, float]:
+    """Return each row's class, and a lower bound on the strength of the weakest split."""
+    labels, weakest = np.zeros(diagonals.shape[1], dtype=int), np.inf
+    for diagonal in diagonals:
+        # Two values are each half their gap from their mean.
+        halves = diagonal / 2
+        finer = refined(labels, halves, least_strength)
+        if finer.max() > labels.max():
+            gaps = np.diff(np.sort(halves))
+            labels, weakest = finer, min(weakest, gaps[gaps > least_strength].min())
+    return labels, float(weakest)
 
 
 def _is_diagonal(matrix: Matrix) -> bool:

@@ -21,6 +21,7 @@ from symred._core.tolerances.couplings import NEGLIGIBLE_MATRIX_RATIO, SAMPLED_N
 from symred.decomposition.numeric._diagonal_classes import DiagonalClasses, diagonal_classes
 from symred.decomposition.numeric._hermitian_parts import HermitianPart
 from symred.decomposition.numeric._matrix_sample import MatrixSample
+from symred.decomposition.numeric._nearest_blocks import least_separation
 from symred.decomposition.numeric._refinement import Refinement, magnified_noise, refine_until_fit
 from symred.decomposition.numeric._trial_basis import TrialBasis, TrialComponent
 from symred.errors import NumericalError
@@ -40,7 +41,8 @@ class Structure(NamedTuple):
     components, columns
         Each component, and its basis vectors as an array [row, repeat, column].
     dropped, kept
-        The strongest coupling that was taken for noise, and the weakest that was believed.
+        The strongest coupling that was taken for noise, and the weakest that was believed or the
+        least separation of two components.
     """
 
     components: list[TrialComponent]
@@ -61,12 +63,19 @@ class _Answer(NamedTuple):
     dropped: float
     classes: DiagonalClasses | None
 
-    def structure(self) -> Structure:
-        trial, kept, _ = self.refinement
-        dropped = self.dropped
+    def structure(self, tol: float) -> Structure:
+        trial, weakest, _ = self.refinement
+        dropped, kept = self.dropped, min(weakest, least_separation(trial, tol))
         if self.classes:
             dropped, kept = max(dropped, self.classes.dropped), min(kept, self.classes.kept)
         return Structure(trial.components, trial.columns(), dropped, kept)
+
+
+class _Finding(NamedTuple):
+    """A structure, and whether it needs no further search."""
+
+    structure: Structure
+    is_trusted: bool
 
 
 def finest_structure(
@@ -89,21 +98,20 @@ def finest_structure(
     if n == 1:
         return Structure([TrialComponent(1, 1, 1)], [np.ones((1, 1, 1), dtype)], 0.0, np.inf)
     parts = _significant(parts, tol)
-    found: list[Structure] = []
+    found: list[_Finding] = []
     for search in range(MOST_STRUCTURE_SEARCHES):
         takes_shortcuts = search == 0 and n > LARGEST_WITHOUT_SHORTCUTS
-        classes = diagonal_classes(parts, magnified_noise(tol), tol) if takes_shortcuts else None
-        if answer := _search(parts, classes, dtype, tol, rng):
-            found.append(answer.structure())
-            found.sort(key=lambda each: (each.algebra_dimension, each.dropped))
-            if _is_settled(found, tol) or (takes_shortcuts and _is_confirmed(answer, tol, rng)):
+        if finding := _finding(parts, takes_shortcuts, dtype, tol, rng):
+            found.append(finding)
+            found.sort(key=lambda each: (each.structure.algebra_dimension, each.structure.dropped))
+            if _is_settled(found):
                 break
     if not found:
         raise NumericalError(
             f"no block structure fits the matrices to tol={tol:g} in {MOST_STRUCTURE_SEARCHES} "
             "tries; their errors may be larger than that, so try a larger tol"
         )
-    return found[0]
+    return found[0].structure
 
 
 def _significant(parts: Sequence[HermitianPart], tol: float) -> list[HermitianPart]:
@@ -116,15 +124,29 @@ def _algebra_dimension(components: Sequence[TrialComponent]) -> int:
     return sum(component.width * component.size**2 for component in components)
 
 
-def _is_settled(finest_first: Sequence[Structure], tol: float) -> bool:
-    """Tell whether the finest answer has come twice, or rests only on couplings beyond doubt."""
-    finest, *others = finest_first
-    has_come_twice = bool(others) and others[0].algebra_dimension == finest.algebra_dimension
-    return has_come_twice or finest.kept > magnified_noise(tol)
+def _is_settled(finest_first: Sequence[_Finding]) -> bool:
+    """Tell whether the finest answer is trusted, or has come twice."""
+    finest, *others = (finding.structure.algebra_dimension for finding in finest_first)
+    return finest_first[0].is_trusted or finest in others
+
+
+def _finding(
+    parts: list[HermitianPart], takes_shortcuts: bool, dtype: type, tol: float, rng: Rng
+) -> _Finding | None:
+    """Search once. The answer is trusted if its couplings are beyond doubt, or are confirmed."""
+    classes = diagonal_classes(parts, magnified_noise(tol), tol) if takes_shortcuts else None
+    if (answer := _search(parts, classes, dtype, tol, rng)) is None:
+        return None
+    is_sure = answer.refinement.weakest > magnified_noise(tol)
+    is_trusted = is_sure or (takes_shortcuts and _is_confirmed(answer, tol, rng))
+    return _Finding(answer.structure(tol), is_trusted)
 
 
 def _is_confirmed(answer: _Answer, tol: float, rng: Rng) -> bool:
-    """Tell whether each group of doubtful components comes again, when searched by itself."""
+    """Tell whether each group of doubtful components comes again, when searched by itself.
+
+    These searches do not start from the classes, so they take another path than the first.
+    """
     trial, weakest, doubts = answer.refinement
     groups = doubts.groups()
     if weakest <= SAMPLED_NOISE_FACTOR * tol or len(trial.components) in map(len, groups):

@@ -91,7 +91,7 @@ class TrialBasis:
     def of_classes(cls, parts: Sequence[HermitianPart], dtype: type, labels: Array) -> TrialBasis:
         """Return the start of a search, where the rows with each label form an eigenspace."""
         order = np.argsort(labels, kind="stable")
-        matrices: Array = np.array([dense(p.matrix[np.ix_(order, order)]) for p in parts], dtype)
+        matrices: Array = np.array([dense(p.matrix)[np.ix_(order, order)] for p in parts], dtype)
         signs = np.array([part.sign for part in parts])
         vectors: Array = np.zeros(matrices.shape[1:], dtype, order="F")
         vectors[order, np.arange(len(order))] = 1
@@ -116,7 +116,7 @@ class TrialBasis:
         columns = self.columns_of(chosen)
         if self.row_classes is None or self.vectors is None:
             return np.zeros_like(columns)
-        return self.row_classes[np.abs(self.vectors[:, columns]).argmax(axis=0)]
+        return self.row_classes[np.abs(self.vectors).argmax(axis=0)[columns]]
 
     def restricted(self, chosen: Array) -> TrialBasis:
         """Return the matrices on the span of some components, as a problem of its own."""
