@@ -4,6 +4,7 @@ import argparse
 
 from benchmarks import (
     blocks,
+    clustered,
     decompositions,
     lattices,
     meshes,
@@ -23,6 +24,7 @@ SECTIONS = {
     "mesh_action": meshes.run,
     "blocks": blocks.run,
     "numeric": decompositions.numeric,
+    "clustered": clustered.run,
     "states": lattices.states,
     "momentum": lattices.momentum,
     "ground": lattices.ground,
