@@ -31,7 +31,7 @@ from symred.decomposition.detection import signed_permutation_group as signed_pe
 from symred.decomposition.numeric import SimpleComponent as SimpleComponent
 from symred.decomposition.numeric import block_diagonalize
 from symred.decomposition.numeric import simple_components as simple_components
-from symred.decomposition.solving import Spectrum
+from symred.decomposition.solving import Factorization, Spectrum
 from symred.decomposition.solving import degeneracies as degeneracies
 
 __all__ = [
@@ -40,6 +40,7 @@ __all__ = [
     "Comparison",
     "Component",
     "Decomposition",
+    "Factorization",
     "Finding",
     "Spectrum",
     "block_diagonalize",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from symred._core.aliases import Array, Matrix, MatrixLike
-from symred._core.inputs import is_sympy, square_matrix, whole_number
+from symred._core.inputs import is_sympy, members, square_matrix
 from symred._core.linalg import handed_out, largest_entry, outward
 from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.display import Table, Tabular, counted
@@ -19,8 +20,14 @@ from symred.decomposition._basis import Basis
 from symred.decomposition._block_form import BlockForm, Margins
 from symred.decomposition._component import Component, component_of, given_blocks
 from symred.decomposition._lookup import position_by_traces, position_of
-from symred.decomposition._vector_parts import joined_vectors, split_vectors
-from symred.decomposition.solving import Spectrum, solve_by_blocks
+from symred.decomposition._vector_parts import given_vectors, joined_vectors, split_vectors
+from symred.decomposition.solving import (
+    Factorization,
+    Spectrum,
+    block_spectrum,
+    factorized,
+    wanted_modes,
+)
 from symred.errors import InputError
 from symred.representations import GModule
 
@@ -329,6 +336,8 @@ class Decomposition(Tabular):
         M: MatrixLike | None = None,
         *,
         count: int | None = None,
+        sigma: float | None = None,
+        only: Iterable[Component | str | int] | Component | str | int | None = None,
         tol: float | None = None,
         executor: Executor | None = None,
     ) -> Spectrum:
@@ -341,7 +350,12 @@ class Decomposition(Tabular):
         M : matrix of shape (n, n), optional
             Another, which is also positive definite. The default is the identity.
         count : int, optional
-            How many of the lowest eigenvalues to find; by default all. Sparse blocks stay sparse.
+            How many eigenvalues to find, with repeats; by default all. Sparse blocks stay sparse.
+        sigma : float, optional
+            Find the eigenvalues nearest to this number, and not the lowest. It may be one of them.
+        only : list of components, labels, names or positions, optional
+            Solve these components alone. The other blocks are not formed, so M need not be
+            definite there.
         tol : float, optional
             As for `blocks`.
         executor : concurrent.futures.Executor, optional
@@ -350,7 +364,7 @@ class Decomposition(Tabular):
         Returns
         -------
         Spectrum
-            The `count` lowest eigenvalues, with their components' labels and their eigenvectors.
+            The eigenvalues in ascending order, with their components' labels and their vectors.
 
         Raises
         ------
@@ -359,9 +373,9 @@ class Decomposition(Tabular):
         InputError
             If an argument is malformed, K or M is not Hermitian, or M is not positive definite.
         LimitError
-            If the basis, or a block that must be dense, is too large.
+            If the basis, a block that must be dense, or the factors of a block are too large.
         NumericalError
-            If Lanczos's method fails on a sparse block.
+            If Lanczos's method does not converge on a sparse block, or leaves a large residual.
 
         Examples
         --------
@@ -370,14 +384,114 @@ class Decomposition(Tabular):
         >>> spectrum = triangle.eigh([[2, 1, 1], [1, 2, 1], [1, 1, 2]])
         >>> spectrum.values.round(6).tolist(), spectrum.labels
         ([1.0, 1.0, 4.0], ('2a', '2a', '1a'))
+        >>> triangle.eigh([[2, 1, 1], [1, 2, 1], [1, 1, 2]], count=1, sigma=3).labels
+        ('1a',)
         """
         n = self._form.layout.dimension
         executor = checked_executor(executor)
-        count = n if count is None else whole_number(count, "count", 1, n)
+        wanted = wanted_modes(self._form.layout, self._positions(only), count, sigma)
         matrices = {"K": square_matrix(K, "K", n)}
         if M is not None:
             matrices["M"] = square_matrix(M, "M", n)
-        return solve_by_blocks(self._form, matrices, count, tol, executor)
+        return block_spectrum(self._form, matrices, wanted, tol, executor)
+
+    def _positions(self, only: Any) -> Sequence[int]:
+        """Return the distinct places of the components that `only` lists, in ascending order."""
+        if only is None:
+            return range(len(self))
+        is_single = isinstance(only, Component | str | numbers.Integral)
+        keys = [only] if is_single else members(only, "only", "components, labels or names")
+        if not keys:
+            raise InputError("only is empty; list some components, or leave it out for all")
+        return sorted({self._position(key, f"only[{i}]") for i, key in enumerate(keys)})
+
+    @working("Solving")
+    def solve(
+        self,
+        K: MatrixLike,
+        f: MatrixLike,
+        *,
+        tol: float | None = None,
+        executor: Executor | None = None,
+    ) -> Array:
+        """Solve `K u = f` block by block. To solve with one K again and again, use `factorize`.
+
+        Parameters
+        ----------
+        K : matrix of shape (n, n)
+            A matrix that fits the blocks. It need be neither definite nor symmetric.
+        f : array of shape (n,) or (n, m)
+            A vector or columns, real or complex. They need have no symmetry.
+        tol : float, optional
+            As for `blocks`. The solution is that of K as given, and not of its symmetric mean.
+        executor : concurrent.futures.Executor, optional
+            Any executor, to factorise the blocks on.
+
+        Returns
+        -------
+        array of the shape of f
+            The solution u. It is real if K and f are.
+
+        Raises
+        ------
+        NotInvariantError
+            If K does not fit the blocks.
+        InputError
+            If an argument is malformed, or a block is singular, exactly or up to rounding.
+        LimitError
+            If the basis, or the factors of a block, are too large.
+        NumericalError
+            If the residual cannot be brought down to rounding errors.
+
+        Examples
+        --------
+        >>> import symred
+        >>> triangle = symred.decompose(symred.catalog.symmetric(3))
+        >>> triangle.solve([[2, 1, 1], [1, 2, 1], [1, 1, 2]], [4, 0, 0]).round(6).tolist()
+        [3.0, -1.0, -1.0]
+        """
+        loads = given_vectors(f, "f", self._form.layout.dimension)
+        return self.factorize(K, tol=tol, executor=executor).solve(loads)
+
+    @working("Factorising")
+    def factorize(
+        self, K: MatrixLike, *, tol: float | None = None, executor: Executor | None = None
+    ) -> Factorization:
+        """Factorise each block of K once, for any number of later solves.
+
+        Parameters
+        ----------
+        K : matrix of shape (n, n)
+            A matrix that fits the blocks. It need be neither definite nor symmetric.
+        tol : float, optional
+            As for `solve`.
+        executor : concurrent.futures.Executor, optional
+            Any executor, to factorise the blocks on. The later solves do not need it.
+
+        Returns
+        -------
+        Factorization
+            Its `solve(f)` returns the u with `K u = f`.
+
+        Raises
+        ------
+        NotInvariantError
+            If K does not fit the blocks.
+        InputError
+            If an argument is malformed, or a block is singular, exactly or up to rounding.
+        LimitError
+            If the basis, or the factors of a block, are too large.
+
+        Examples
+        --------
+        >>> import symred
+        >>> factors = symred.decompose([[1, 0]]).factorize([[2, 1], [1, 2]])
+        >>> factors.solve([3, 0]).round(6).tolist()
+        [2.0, -1.0]
+        """
+        executor = checked_executor(executor)
+        matrix = square_matrix(K, "K", self._form.layout.dimension)
+        return factorized(self._form, matrix, tol, executor)
 
     def _headline(self) -> str:
         layout = self._form.layout

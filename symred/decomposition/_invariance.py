@@ -13,11 +13,14 @@ from symred._core.row_scales import Grading
 from symred._core.tolerances.blocks import (
     AXIS_ERROR_GROWTH,
     FREE_ROWS_MISFIT_FACTOR,
+    PROBE_MARGIN,
     SUGGESTED_AXIS_ERROR,
     SUGGESTED_MATRIX_ERROR,
 )
+from symred._core.tolerances.precision import DEFAULT_TOL
 from symred.decomposition._basis import Basis, residual_noise, residual_norm
 from symred.decomposition._entrywise_defects import adjoint_defect, generator_defect
+from symred.decomposition._probes import PROBE_COUNT
 from symred.errors import InputError, NotInvariantError
 from symred.representations import GModule
 
@@ -110,6 +113,8 @@ def require_fitting_free_rows(
 
 def require_hermitian(name: str, matrix: Matrix, grading: Grading | None, tol: float) -> None:
     """Refuse a matrix with a skew part, also where larger entries elsewhere would hide it."""
+    if grading is None and _is_clearly_hermitian(matrix, min(tol, DEFAULT_TOL)):
+        return
     skew = largest_entry(matrix - adjoint(matrix)) / 2
     if not skew:
         return
@@ -127,6 +132,15 @@ def require_hermitian(name: str, matrix: Matrix, grading: Grading | None, tol: f
             f"{name} must be symmetric or Hermitian, but {defect}. Its skew part is "
             f"{share:.1e} of {scale}. {_way_out(remedy, share)}"
         )
+
+
+def _is_clearly_hermitian(matrix: Matrix, tol: float) -> bool:
+    """Compare `A x` with `A* x`, which costs far less than a transpose. False proves nothing."""
+    draws = stream("Hermitian test").uniform(-0.5, 0.5, (PROBE_COUNT, matrix.shape[0]))
+    allowed = tol / PROBE_MARGIN * largest_entry(matrix)
+    with np.errstate(over="ignore", invalid="ignore"):
+        errors = (matrix @ x - (matrix.T @ x).conj() for x in draws + np.copysign(0.5, draws))
+        return all(largest_entry(error) <= allowed for error in errors)
 
 
 def _way_out(remedy: str, error: float, generators_error: float = 0.0) -> str:

@@ -13,13 +13,18 @@ from symred.decomposition._layout import Layout
 from symred.errors import InputError
 
 
+def given_vectors(value: Any, name: str, n: int) -> Array:
+    """Validate a user's vector or columns of length n."""
+    x = dense(numeric_array(value, name))
+    if x.ndim not in (1, 2) or len(x) != n or not x.size:
+        raise InputError(f"{name} has shape {x.shape}, where ({n},) or ({n}, m) is needed")
+    return x
+
+
 def split_vectors(form: BlockForm, value: Any) -> list[Array]:
     """Return one array for each component, from a vector or columns."""
     n = form.layout.dimension
-    x = dense(numeric_array(value, "x"))
-    if x.ndim not in (1, 2) or len(x) != n or not x.size:
-        raise InputError(f"x has shape {x.shape}, where ({n},) or ({n}, m) is needed")
-    columns = form.in_field_of_basis("x", x).reshape(n, -1)
+    columns = form.in_field_of_basis("x", given_vectors(value, "x", n)).reshape(n, -1)
     return split_coordinates(form.layout, form.basis.coordinates(columns))
 
 

@@ -77,12 +77,33 @@ CLEAR_COUPLING_GAP = 2.0
 MASSLESS_SHARE = 1e-14
 #: The first shift lies this far below zero, relative to the ratio of K's entries to M's. That is
 #: clear of the rounding errors of a singular K, and still near its lowest modes.
-FIRST_LANCZOS_SHIFT = 1e-8
-#: Eigenvalues this near each other, relative to their terms, count as one multiple value. Rounding
-#: errors could put them on either side of a shift between them.
-MULTIPLE_EIGENVALUE_GAP = 1e-11
+FIRST_LANCZOS_SHIFT = 1e-10
+#: A user's sigma may be an eigenvalue, so the shift lies this far below it, on the same scale.
+SIGMA_OFFSET = 1e-13
+#: Rounding errors blur the eigenvalues by this share of that scale, so nearer ones count as equal.
+EIGENVALUE_BLUR = 4e-15
+#: The residual at which Lanczos's method stops: with the inverse, relative to each eigenvalue's
+#: distance from the shift, and with the matrix itself, relative to its norm.
+INVERSE_LANCZOS_RESIDUAL, PLAIN_LANCZOS_RESIDUAL = 1e-11, 1e-13
+#: Eigenvalues of the inverse below this share of its largest cannot reach that residual. They wait
+#: for a run from which the large ones are deflated.
+TRUSTED_RITZ_SHARE = 1e-4
+#: The chance that a random vector is so nearly orthogonal to an eigenvector that a test misses it.
+MISSED_MODE_CHANCE = 1e-9
+#: A mode's residual may be this share of its terms. It leaves room for the growth of LU factors.
+ACCEPTED_MODE_RESIDUAL = 1e-9
 #: A correction that takes less than this share of a vector's energy is lost in its rounding error.
 DEFLATED_ENERGY_SHARE = sys.float_info.epsilon
+
+# Linear systems: `decomposition/solving/`
+
+#: Entries are known to about this share of themselves, as each is a rounded sum. If such errors
+#: can change a solution by its own size, the matrix is singular up to rounding.
+SINGULAR_ENTRY_ERROR = 1e-14
+#: A balanced block with a smaller skew part goes to Cholesky's method. Refinement makes up for it.
+CHOLESKY_SKEW = 1e-13
+#: Refinement aims for the first backward error, which rounding allows, and must reach the second.
+REFINED_BACKWARD_ERROR, ACCEPTED_BACKWARD_ERROR = 2e-15, 1e-12
 
 # Comparisons: `decomposition/comparison/`
 

@@ -1,11 +1,29 @@
-"""Eigenvalue problems `K x = λ M x`, solved block by block.
+"""Linear systems `K u = f` and eigenvalue problems `K x = λ M x`, solved block by block.
 
-`_block_pencils` sets up one small problem for each component, and `_spectrum` merges their
-solutions. A large sparse block goes to `_lowest_modes`, and one with penalties to `_graded_eigh`.
+Both take their blocks and batches from `_block_jobs`. `_block_factors` chooses a factorisation for
+a block, from the fill that `_band_profile` predicts and in the units that `_balancing` finds.
+
+For a system, `_block_inverse` applies the factors of all blocks. `_factorization` is its public
+face, which refuses a singular matrix and refines each solution.
+
+For eigenvalues, `_wanted_modes` is the request, `_block_spectra` shares it out among the blocks'
+`_block_pencils`, and `_spectrum` merges their answers. LAPACK solves a small or dense pencil, with
+`_graded_eigh` for penalties. A large sparse one goes to `_mode_search`, which runs `_lanczos` on
+one of the `_spectral_transforms`.
 """
 
-from symred.decomposition.solving._block_pencils import solve_by_blocks
+from symred.decomposition.solving._block_spectra import block_spectrum
+from symred.decomposition.solving._factorization import Factorization, factorized
 from symred.decomposition.solving._graded_eigh import graded_eigh
 from symred.decomposition.solving._spectrum import Spectrum, degeneracies
+from symred.decomposition.solving._wanted_modes import wanted_modes
 
-__all__ = ["Spectrum", "degeneracies", "graded_eigh", "solve_by_blocks"]
+__all__ = [
+    "Factorization",
+    "Spectrum",
+    "block_spectrum",
+    "degeneracies",
+    "factorized",
+    "graded_eigh",
+    "wanted_modes",
+]

@@ -3,14 +3,36 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from symred._core import limits
 from symred._core.aliases import Array
+from symred._core.clustering import compacted, members_by_label
 from symred._core.linalg import read_only
 from symred._output.display import Table, Tabular, counted
 from symred.decomposition._basis import Basis
+from symred.decomposition.solving._wanted_modes import Wanted, multiplicity
+
+
+class BlockModes(NamedTuple):
+    """Some modes of each natural block in a batch of one shape."""
+
+    #: The components, in ascending order.
+    batch: Array
+    #: Arrays [component, mode] and [component, row, mode].
+    values: Array
+    vectors: Array
+
+
+class _Origins(NamedTuple):
+    """For each eigenvalue: its component, its batch, its block's mode, and which copy of that."""
+
+    component: Array
+    batch: Array
+    vector: Array
+    copy: Array
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,10 +65,8 @@ class Spectrum(Tabular):
     values: Array
     labels: tuple[str, ...]
     _basis: Basis = field(repr=False)
-    #: Each raw block's eigenvectors.
-    _block_vectors: list[Array] = field(repr=False)
-    #: Where each value stands in the list of all that were found, by block, vector and repeat.
-    _positions: Array = field(repr=False)
+    _solved: Sequence[BlockModes] = field(repr=False)
+    _origins: _Origins = field(repr=False)
 
     @property
     def vectors(self) -> Array:
@@ -61,23 +81,21 @@ class Spectrum(Tabular):
         layout = self._basis.layout
         entries = layout.dimension * len(self.values)
         limits.require(entries, limits.ENTRIES, "the eigenvectors have {} entries", "give count=")
-        parts, places = [], []
-        start = 0
-        for k, component in enumerate(layout.components):
-            stop = start + self._block_vectors[k].shape[1] * component.repeats
-            wanted = np.flatnonzero((start <= self._positions) & (self._positions < stop))
-            if len(wanted):
-                parts.append(self._lifted(k, self._positions[wanted] - start))
-                places.append(wanted)
-            start = stop
-        return np.hstack(parts)[:, np.argsort(np.concatenate(places))]
+        by_component = members_by_label(compacted(self._origins.component)[1])
+        parts = [self._lifted(places) for places in by_component]
+        return np.hstack(parts)[:, np.argsort(np.concatenate(by_component))]
 
-    def _lifted(self, k: int, chosen: Array) -> Array:
-        """Return some of component k's eigenvectors, which are numbered by vector and repeat."""
-        layout = self._basis.layout
-        needed = chosen.max() // layout.components[k].repeats + 1
-        lifted = self._basis.lift(k, self._block_vectors[k][:, :needed])
-        return lifted.reshape(layout.dimension, -1)[:, chosen]
+    def _lifted(self, places: Array) -> Array:
+        """Return the eigenvectors at some places in the spectrum, which are of one component."""
+        layout, origins = self._basis.layout, self._origins
+        k, modes = int(origins.component[places[0]]), self._solved[origins.batch[places[0]]]
+        used, vector = compacted(origins.vector[places])
+        natural = modes.vectors[np.searchsorted(modes.batch, k)][:, used]
+        if layout.widths[k] > 1:
+            # In a real basis, z and iz are different vectors.
+            natural = np.stack([natural, 1j * natural], axis=2).reshape(len(natural), -1)
+        lifted = self._basis.lift(k, layout.raw_vectors(k, natural))
+        return lifted.reshape(layout.dimension, len(used), -1)[:, vector, origins.copy[places]]
 
     def _describe(self) -> Sequence[str | Table]:
         rows: list[list[object]] = [["eigenvalue", "component", "times"]]
@@ -88,16 +106,23 @@ class Spectrum(Tabular):
         return [f"Spectrum of {counted(len(self.values), 'eigenvalue')}", Table(rows, "><>")]
 
 
-def merged_spectrum(basis: Basis, solved: Sequence[tuple[Array, Array]], count: int) -> Spectrum:
-    """Return the lowest `count` eigenvalues, from the values and vectors of each raw block."""
-    components = basis.layout.components
-    repeated = [np.repeat(solved[k][0], c.repeats) for k, c in enumerate(components)]
-    values = np.concatenate(repeated)
-    component_of = np.repeat(np.arange(len(components)), list(map(len, repeated)))
-    lowest = np.argsort(values, kind="stable")[:count]
-    labels = np.array([c.label for c in components])[component_of[lowest]]
-    block_vectors = [vectors for _, vectors in solved]
-    return Spectrum(read_only(values[lowest]), tuple(labels.tolist()), basis, block_vectors, lowest)
+def merged_spectrum(basis: Basis, solved: Sequence[BlockModes], wanted: Wanted) -> Spectrum:
+    """Return the wanted eigenvalues, from enough modes of each block."""
+    layout = basis.layout
+    repeated, origins = [], []
+    for number, modes in enumerate(solved):
+        times = multiplicity(layout, modes.batch[0])
+        member, vector, copy = np.indices((*modes.values.shape, times)).reshape(3, -1)
+        repeated.append(modes.values[member, vector])
+        origins.append([modes.batch[member], np.full(len(member), number), vector, copy])
+    values, found = np.concatenate(repeated), np.hstack(origins)
+    # Equal values follow the order of the components.
+    nearest = np.lexsort((found[0], wanted.distances(values)))[: wanted.count]
+    kept = nearest[np.argsort(values[nearest], kind="stable")]
+    labels = np.array([shape.label for shape in layout.components], dtype=object)[found[0, kept]]
+    return Spectrum(
+        read_only(values[kept]), tuple(labels.tolist()), basis, solved, _Origins(*found[:, kept])
+    )
 
 
 def degeneracies(spectrum: Spectrum) -> dict[str, int]:

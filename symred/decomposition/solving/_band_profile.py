@@ -1,0 +1,70 @@
+"""Predict the cost of factorising a sparse block, from one breadth-first ordering of its rows.
+
+The *front* is the most rows that are in use at once in that order. It is about the size of the
+dense triangle in which any elimination ends: √n for a plane mesh, but a share of n for spins.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from symred._core import limits
+from symred._core.aliases import Array
+
+#: A row with this many times the mean number of nonzeros is a hub. It would join distant parts in
+#: the ordering, but adds only one row to the front.
+HUB_FACTOR = 30
+#: LAPACK's band solver beats SuperLU on a band up to this many times as wide as a row has nonzeros.
+NARROW_BAND_FACTOR = 10
+#: With a front of over this share of the rows, dense arithmetic is faster than sparse.
+DENSE_FRONT_SHARE = 0.25
+
+
+class BandProfile(NamedTuple):
+    """The shape of a pattern in the reverse Cuthill–McKee order."""
+
+    #: The rows in that order.
+    order: Array
+    #: The largest distance of an entry from the diagonal.
+    bandwidth: int
+    front: int
+    nonzeros: int
+
+    @property
+    def suits_band(self) -> bool:
+        n = len(self.order)
+        is_narrow = self.bandwidth <= NARROW_BAND_FACTOR * self.nonzeros / n
+        return (is_narrow or self.fills_in) and n * self.bandwidth <= limits.ENTRIES
+
+    @property
+    def fills_in(self) -> bool:
+        """Whether the factors are so nearly dense that a dense array holds them best."""
+        return self.front / DENSE_FRONT_SHARE > len(self.order) <= limits.DENSE_ORDER
+
+    def require_room(self, way_out: str) -> None:
+        what = f"the factors of a block of size {len(self.order):,} would have about {{}} entries"
+        limits.require(self.front**2, limits.ENTRIES, what, way_out)
+
+
+def band_profile(matrix: sparse.csr_array) -> BandProfile:
+    """Return the profile of a matrix whose pattern is symmetric."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    n, nonzeros = matrix.shape[0], matrix.nnz
+    is_hub = np.diff(matrix.indptr) > HUB_FACTOR * max(nonzeros / n, 1)
+    if is_hub.any():
+        rest, hubs = np.flatnonzero(~is_hub), np.flatnonzero(is_hub)
+        inner = band_profile(matrix[rest][:, rest])
+        return BandProfile(np.r_[rest[inner.order], hubs], n - 1, inner.front + len(hubs), nonzeros)
+    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
+    place = np.empty_like(order)
+    place[order] = np.arange(n)
+    first, filled = place.copy(), np.flatnonzero(np.diff(matrix.indptr))
+    first[filled] = np.minimum.reduceat(place[matrix.indices], matrix.indptr[filled])
+    first = np.minimum(first, place)
+    front = (np.cumsum(np.bincount(first, minlength=n)) - np.arange(n)).max()
+    # A tree has wide levels but no fill, and each further edge adds at most one row to the front.
+    further_edges = (nonzeros - np.count_nonzero(matrix.diagonal())) // 2 - (first < place).sum()
+    front = min(front, max(further_edges, 0) + 2)
+    return BandProfile(order, int((place - first).max()), int(front), nonzeros)
