@@ -100,6 +100,8 @@ DEFLATED_ENERGY_SHARE = sys.float_info.epsilon
 #: Entries are known to about this share of themselves, as each is a rounded sum. If such errors
 #: can change a solution by its own size, the matrix is singular up to rounding.
 SINGULAR_ENTRY_ERROR = 1e-14
+#: Beside a unit diagonal, a smaller entry is what is left where the elements' terms cancel.
+ASSEMBLY_RESIDUE = 1e-15
 #: A balanced block with a smaller skew part goes to Cholesky's method. Refinement makes up for it.
 CHOLESKY_SKEW = 1e-13
 #: Refinement aims for the first backward error, which rounding allows, and must reach the second.

@@ -17,8 +17,10 @@ from symred._core.aliases import Array
 HUB_FACTOR = 30
 #: LAPACK's band solver beats SuperLU on a band up to this many times as wide as a row has nonzeros.
 NARROW_BAND_FACTOR = 10
+#: It also does on a band whose arithmetic is up to this many times that of the front alone.
+BAND_WORK_FACTOR = 20
 #: With a front of over this share of the rows, dense arithmetic is faster than sparse.
-DENSE_FRONT_SHARE = 0.25
+DENSE_FRONT_SHARE = 0.3
 
 
 class BandProfile(NamedTuple):
@@ -35,7 +37,8 @@ class BandProfile(NamedTuple):
     def suits_band(self) -> bool:
         n = len(self.order)
         is_narrow = self.bandwidth <= NARROW_BAND_FACTOR * self.nonzeros / n
-        return (is_narrow or self.fills_in) and n * self.bandwidth <= limits.ENTRIES
+        is_short = n * self.bandwidth**2 <= BAND_WORK_FACTOR * self.front**3
+        return (is_narrow or is_short) and n * self.bandwidth <= limits.ENTRIES
 
     @property
     def fills_in(self) -> bool:

@@ -8,9 +8,13 @@ from scipy import linalg, sparse
 from symred._core.aliases import Array, Matrix
 from symred._core.linalg import adjoint, dense, largest_entry
 from symred._core.superlu import SparseFactors, factors_of_inertia, pivoted_factors
-from symred._core.tolerances.blocks import CHOLESKY_SKEW
-from symred.decomposition.solving._balancing import Balance, balance
+from symred._core.tolerances.blocks import ASSEMBLY_RESIDUE, CHOLESKY_SKEW
+from symred.decomposition.solving._balancing import BALANCED_FACTOR, Balance, balance
 from symred.decomposition.solving._band_profile import BandProfile, band_profile
+
+#: Short rows fill in less without their rounding residues. Longer ones come from nodes with several
+#: unknowns, whose equal patterns are worth more to SuperLU.
+SHORT_ROW_NONZEROS = 16
 
 
 class Factors(Protocol):
@@ -131,8 +135,14 @@ def hermitian_factors(
 
 
 def _sparse_factors(matrix: sparse.csr_array, way_out: str) -> Factors | None:
+    """Factorise a balanced matrix, which may be overwritten."""
+    has_short_rows = matrix.nnz <= SHORT_ROW_NONZEROS * matrix.shape[0]
+    if has_short_rows and np.abs(matrix.diagonal()).min() > 1 / BALANCED_FACTOR:
+        matrix.data[np.abs(matrix.data) < ASSEMBLY_RESIDUE] = 0
+        matrix.eliminate_zeros()
     transposed = sparse.csr_array(adjoint(matrix))
-    profile = band_profile(abs(matrix) + abs(transposed))
+    is_mirrored = np.array_equal(matrix.indices, transposed.indices)
+    profile = band_profile(matrix if is_mirrored else abs(matrix) + abs(transposed))
     profile.require_room(way_out)
     may_be_definite = profile.suits_band and matrix.diagonal().real.min() > 0
     is_hermitian = may_be_definite and largest_entry(matrix - transposed) <= CHOLESKY_SKEW

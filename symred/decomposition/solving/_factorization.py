@@ -67,8 +67,10 @@ class Factorization(Tabular):
             c = np.sign(x) / self._column_factors / np.abs(balanced).sum()
             y = self._inverse.times(c, is_adjoint=True)
             condition = np.vdot(np.abs(y), self._sizes @ np.abs(x))
-            # This is zero if the blocks are exactly those of K.
-            misfit = abs(np.vdot(y, self._matrix @ x) - 1)
+            # What the blocks leave out of K changes the sum too, often only by way of other blocks.
+            residual = load - self._matrix @ x
+            second_residual = residual - self._matrix @ self._inverse.times(residual)
+            misfit = max(abs(np.vdot(y, residual)), abs(np.vdot(y, second_residual)))
             if condition < 1 / SINGULAR_ENTRY_ERROR and misfit < 0.5:
                 return
             k = self._inverse.main_component(balanced)

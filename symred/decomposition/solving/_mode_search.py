@@ -119,9 +119,8 @@ class ModeSearch:
                 patience *= 2
                 pending = np.sort(distances[~is_ready])[: count - np.count_nonzero(is_ready) + 2]
                 known = np.concatenate([self._found, distances[is_ready]])
-                if (transform := transform.faster(run.steps, known, pending) or transform) is not (
-                    self._transform
-                ):
+                if faster := transform.faster(run.steps, known, pending):
+                    transform = faster
                     break
             if run.size >= RESTART_SIZE + 3 * count:
                 run.restart(pairs, np.argsort(distances)[: run.size // 2])

@@ -28,11 +28,12 @@ from symred.decomposition.solving._block_factors import (
 from symred.decomposition.solving._block_pencils import Pencil
 from symred.errors import NumericalError
 
-#: A plain step costs as much as the block's nonzeros and this many more for each row. In the same
-#: units, the factorisation and its solves cost about the cube of the front.
+#: A plain step costs as much as the block's nonzeros and this many more for each row.
 STEP_WORK_PER_ROW = 30
+#: In the same units, a factorisation and its solves cost this many times the cube of the front.
+FRONT_WORK = 3
 #: Plain steps are tried first if the factorisation costs as much as so many. Spins need about 100.
-LEAST_PLAIN_STEPS = 200
+LEAST_PLAIN_STEPS = 300
 #: A shift that fails moves this many times as far away. Each try costs a factorisation.
 LANCZOS_SHIFT_GROWTH = 8
 #: So many tries cover a range of 10^36.
@@ -242,7 +243,8 @@ def first_transform(pencil: SparsePencil) -> Transform:
         offset = SIGMA_OFFSET * (given.scale + abs(given.sigma))
         return _first_that_serves([_Around(pencil, given.sigma - x) for x in _growing(offset)])
     if pencil.is_lumped and not given.is_graded:
-        steps = pencil.profile.front**3 / (pencil.stiffness.nnz + STEP_WORK_PER_ROW * given.size)
+        step_work = pencil.stiffness.nnz + STEP_WORK_PER_ROW * given.size
+        steps = FRONT_WORK * pencil.profile.front**3 / step_work
         if steps >= LEAST_PLAIN_STEPS:
             return _Plain(pencil, steps)
     return _below_spectrum(pencil)
