@@ -59,6 +59,10 @@ SEARCH_SECONDS = 6
 SEARCH_BYTES = 750_000_000
 #: Generators that it finds, times the rows that they act on, at some sixty bytes each.
 GENERATOR_ENTRIES = 16_000_000
+#: Generators times points, where generators that are stored by their moves are written out.
+WRITTEN_GENERATOR_ENTRIES = 100_000_000
+#: Nonzeros of the basis of a group's factors, at some hundred bytes each while it is built.
+FACTOR_BASIS_NONZEROS = 30_000_000
 #: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for
 #: matrices that are no signed permutations, order × dimension² × degree². Each takes seconds.
 EXACT_ORDER = 5040

@@ -4,6 +4,7 @@
 `FiniteGroup` behind it, in which `_membership` looks up a user's element. All group theory is done
 on permutations, in `permutation`. `matrix` converts matrices to permutations, and evaluates
 elements as matrices again. `point` adds the geometry of groups of real 3×3 matrices.
+`factors` takes apart a group whose generators each move few points.
 `_homomorphism` checks that images of the generators obey the group's relations.
 """
 
@@ -13,10 +14,21 @@ from symred.groups._group import GroupLike as GroupLike
 from symred.groups._group import as_group as as_group
 from symred.groups._group import finite_group as finite_group
 from symred.groups._group import group_of as group_of
+from symred.groups._group import group_of_moves as group_of_moves
 from symred.groups._group import locate as locate
 from symred.groups._group import with_axes as with_axes
 from symred.groups._homomorphism import true_images as true_images
 from symred.groups._parsing import parse as parse
+from symred.groups.factors import MANY_GENERATORS as MANY_GENERATORS
+from symred.groups.factors import Copies as Copies
+from symred.groups.factors import Factor as Factor
+from symred.groups.factors import Moves as Moves
+from symred.groups.factors import Negated as Negated
+from symred.groups.factors import Plain as Plain
+from symred.groups.factors import Product as Product
+from symred.groups.factors import Symmetric as Symmetric
+from symred.groups.factors import Wreath as Wreath
+from symred.groups.factors import WrittenOut as WrittenOut
 from symred.groups.matrix import Action as Action
 from symred.groups.matrix import are_unitary as are_unitary
 from symred.groups.matrix import polishing_radius as polishing_radius

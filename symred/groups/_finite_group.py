@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import copy
+import math
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -15,9 +17,12 @@ from symred._core.linalg import compact, largest_entry
 from symred._core.signed_permutations import doubled, permutation_matrix, signed_permutations
 from symred._core.tolerances.generators import MEMBERSHIP_ERROR, POLISHED_PAIR_MARGIN
 from symred._output.progress import working
+from symred.errors import LimitError
 from symred.groups._parsing import Parsed
+from symred.groups.factors import MANY_GENERATORS, Moves, Product, WrittenOut, factorised
 from symred.groups.matrix import Action, MatrixGroup, are_unitary, matrix_group, polishing_radius
 from symred.groups.permutation import (
+    TOO_MANY_LEVELS,
     Chain,
     ClassFinder,
     LazyChain,
@@ -30,6 +35,11 @@ from symred.groups.point import PointGroup, textbook_keys
 #: Signed permutation matrices with more rows than this are searched for equal orbits first. Below
 #: it, the chain of all their points is quick to build anyway.
 CONDENSED_DEGREE = 10_000
+#: A group with few generators is searched for factors only if one of them moves at most this many
+#: points. A mesh's or a lattice's generators move more, and the search would only cost time.
+NARROW_SUPPORT = 1000
+#: On so few points any stabiliser chain is built sooner than factors are found.
+UNFACTORED_DEGREE = 12
 
 
 class FiniteGroup:
@@ -48,7 +58,7 @@ class FiniteGroup:
         self.cache: dict[str, Any] = {}
 
         #: The generators, if they are matrices. Rounded ones are polished.
-        self.matrices: list[Matrix] | None = None
+        self.matrices: Sequence[Matrix] | None = None
         #: The error of an entry, if the generators came rounded. Elements may be as far off.
         self.error = 0.0
         #: One diagonal block of each type, if the faithful action is taken from those alone.
@@ -56,13 +66,21 @@ class FiniteGroup:
         #: The vectors that the matrices permute, unless they are signed permutations.
         self.on_vectors: MatrixGroup | None = None
         #: A faithful action, on `points` points. All group theory is done on it.
-        self.permutations: list[Array] = parsed.items
-        if parsed.are_matrices:
+        self.permutations: Sequence[Array] = parsed.items
+        #: Whether the generators are stored by their moves alone.
+        self.is_compressed = isinstance(parsed.items, WrittenOut)
+        if isinstance(parsed.items, WrittenOut):
+            self.moves = moves = parsed.items.moves
+            self.matrices = parsed.items if parsed.are_matrices else None
+            self.permutations = WrittenOut(moves, moves.permutation)
+        elif parsed.are_matrices:
             self._identify_matrices(parsed, tol)
         self.points = len(self.permutations[0]) if self.permutations else self.degree
 
         is_regular = self.on_vectors is not None and self.on_vectors.is_regular
-        self._lazy_chain = LazyChain(self.permutations, self.points, is_regular)
+        self._lazy_chain = LazyChain(
+            self.permutations, self.points, is_regular, self._is_known_past
+        )
         self._class_finder = ClassFinder(self._lazy_chain)
 
     @working("Identifying the matrix group")
@@ -84,14 +102,55 @@ class FiniteGroup:
             self.matrices = compact(list(map(self.condensed.expand, found.matrices)))
             self.error = max(self.error, found.error)
 
-    @property
+    @cached_property
+    def moves(self) -> Moves | None:
+        """What each generator changes, if they are signed permutations and some change little."""
+        if self.on_vectors is not None or self.degree <= UNFACTORED_DEGREE:
+            return None
+        n, points = self.degree, np.arange(self.points)
+        supports = [np.count_nonzero(p != points) * n // self.points for p in self.permutations]
+        widest = min(NARROW_SUPPORT, n // 2) if len(supports) <= MANY_GENERATORS else n
+        if not any(0 < size <= widest for size in supports):
+            return None
+        pairs = signed_permutations(self.matrices or [])
+        return Moves.of(pairs or ((images, None) for images in self.permutations), n)
+
+    @cached_property
+    def factors(self) -> Product | None:
+        """The group as a product of simpler ones, if its generators show it to be one."""
+        if self.moves is None or not self.moves.is_narrow(self.degree // 2):
+            return None
+        with working("Finding factors"):
+            return factorised(self.moves)
+
+    @cached_property
     def order(self) -> int:
         """The number of elements."""
+        if self.known_chain is None and self.factors:
+            return self.factors.order()
         return self._lazy_chain.order
+
+    def quick_order(self, most: float) -> int | None:
+        """Return the order, unless that takes a stabiliser chain of over `most` elements."""
+        if self.known_chain is None and self.factors:
+            return self.factors.order(most) or None
+        return self.order if self.known_chain or self.chain_within(most) else None
+
+    def _is_known_past(self, most: float) -> bool:
+        """Tell whether the factors show an order over `most`. A few generators need not ask."""
+        if len(self.permutations) <= MANY_GENERATORS and self.degree <= NARROW_SUPPORT:
+            return False
+        return self.factors is not None and not 0 < self.factors.order(most) <= most
 
     @property
     def chain(self) -> Chain:
         """The stabiliser chain."""
+        if self.known_chain is None and self.is_compressed and self.factors:
+            # Each factor takes a level, and no level has more elements than the longest orbit.
+            longest = max(2, int(np.bincount(self.factors.moves.orbits).max()))
+            by_order = math.log(self.order, longest * self.points // self.degree)
+            if max(by_order, sum(len(c.rows) for c in self.factors.factors)) > limits.BASE_LENGTH:
+                raise LimitError(TOO_MANY_LEVELS)
         return self._lazy_chain.complete()
 
     @property
@@ -122,7 +181,9 @@ class FiniteGroup:
     @cached_property
     def natural(self) -> list[Matrix]:
         """The generators as matrices."""
-        return self.matrices or compact(list(map(permutation_matrix, self.permutations)))
+        if isinstance(self.matrices, list):
+            return self.matrices
+        return compact(list(self.matrices or map(permutation_matrix, self.permutations)))
 
     @cached_property
     def action(self) -> Action:

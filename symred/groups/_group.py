@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,19 +12,23 @@ import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array, ElementLike, Matrix, SympyGroup
+from symred._core.clustering import members_by_label
+from symred._core.connectivity import connected, orbits
 from symred._core.inputs import tolerance, whole_number
 from symred._core.linalg import dense, handed_out, read_only
+from symred._core.tolerances.projections import COMPUTED_ZERO
 from symred._output.display import Displayed, Table, counted
 from symred.groups._finite_group import FiniteGroup
 from symred.groups._membership import element_coordinates
-from symred.groups._parsing import parse
+from symred.groups._parsing import Parsed, parse
+from symred.groups.factors import Moves
 from symred.groups.point import mulliken_axes
 
 if TYPE_CHECKING:
     from sympy.combinatorics import PermutationGroup
 
 #: Printing a group should be quick. So its order is computed for that only on this many points,
-#: and only if it is at most this large.
+#: and only if it is at most this large or follows from its factors. A larger one is rounded.
 PRINTED_GROUP_POINTS = 10**5
 PRINTED_GROUP_ORDER = 10**30
 
@@ -103,6 +108,14 @@ class Group(Displayed):
         group = self._finite
         return tuple(_in_given_form(group, item) for item in group.matrices or group.permutations)
 
+    @property
+    def orbits(self) -> list[Array]:
+        """The orbits, as ascending index arrays in the order of their least points.
+
+        For matrices they are the sets of rows that the generators mix.
+        """
+        return members_by_label(_orbit_labels(self._finite))
+
     @cached_property
     def conjugacy_classes(self) -> tuple[ConjugacyClass, ...]:
         """The classes, with the identity first. They are the columns of the character table."""
@@ -170,10 +183,9 @@ class Group(Displayed):
         acts = f"on {counted(self.degree, 'point')}"
         if group.matrices:
             acts = f"of {self.degree}×{self.degree} matrices"
-        is_order_known = group.known_chain or (
-            group.points <= PRINTED_GROUP_POINTS and group.chain_within(PRINTED_GROUP_ORDER)
-        )
-        order = f"of order {self.order:,}, " if is_order_known else ""
+        is_quick = group.known_chain or group.is_compressed or group.points <= PRINTED_GROUP_POINTS
+        known = group.quick_order(PRINTED_GROUP_ORDER) if is_quick else None
+        order = f"of order {_in_few_digits(known)}, " if known else ""
         return [f"Group {order}{acts}, with {counted(len(group.permutations), 'generator')}"]
 
 
@@ -224,6 +236,13 @@ def as_group(value: Any) -> Group:
     return value if isinstance(value, Group) else Group(value)
 
 
+def group_of_moves(moves: Moves, as_matrices: bool) -> Group:
+    """Return the group of permutations, or of sparse matrices, that some moves describe."""
+    group = Group.__new__(Group)
+    group._finite = FiniteGroup(Parsed.of_moves(moves, as_matrices), None)
+    return group
+
+
 def finite_group(value: Any) -> FiniteGroup:
     """Return what stands behind a `Group`, or behind the group that a list generates."""
     return as_group(value)._finite
@@ -251,6 +270,23 @@ def with_axes(group: Group, points: Array, near: float) -> Group:
     finite = group._finite
     axes = mulliken_axes(finite.geometry(), points, near) if finite.is_point_group else None
     return group if axes is None else group_of(finite.oriented(axes))
+
+
+def _orbit_labels(group: FiniteGroup) -> Array:
+    """Return the orbit of each point or row. Entries such as cos(π/2) mix nothing."""
+    if group.is_compressed and group.moves:
+        return group.moves.orbits
+    if not group.matrices:
+        return orbits(group.permutations or [np.arange(group.degree)])[1]
+    # Only in a unitary matrix is a tiny entry surely noise, and no matter of units.
+    noise = COMPUTED_ZERO if are_unitary(group.natural) else 0.0
+    links = [(abs(matrix) > noise).nonzero() for matrix in group.matrices]
+    return connected(group.degree, *np.hstack(links))[1]
+
+
+def _in_few_digits(order: int) -> str:
+    """Write an order in full, or a huge one as a power of ten."""
+    return f"{order:,}" if order <= PRINTED_GROUP_ORDER else f"about 10^{math.log10(order):.0f}"
 
 
 def _in_given_form(group: FiniteGroup, item: Matrix) -> Matrix:

@@ -5,7 +5,7 @@ A permutation comes out as a vector of images, and a matrix as a dense or sparse
 
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,9 +15,10 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.inputs import is_sympy, numeric_array, real_if_possible, square_matrix
-from symred._core.linalg import largest_entry
-from symred._core.signed_permutations import permutation_matrix
+from symred._core.linalg import SMALL_ORDER, largest_entry
+from symred._core.signed_permutations import permutation_matrix, signed_permutation
 from symred.errors import InputError
+from symred.groups.factors import MANY_GENERATORS, Moves, WrittenOut
 from symred.groups.matrix import rounding_error
 
 _CYCLES = re.compile(r"\s*(\(\s*(\d+(\s*[,\s]\s*\d+)*\s*)?\)\s*)*", re.ASCII)
@@ -32,7 +33,7 @@ POINT_NUMBER_DIGITS = 30
 class Parsed:
     """Permutations of one degree, or matrices of one size."""
 
-    items: list[Matrix]
+    items: Sequence[Matrix]
     degree: int
     #: The number that cycle strings gave to the first point.
     origin: int
@@ -40,6 +41,12 @@ class Parsed:
     sparse: bool
     #: The items as they came, if all were sympy matrices without floating-point entries.
     symbolic: list[Any]
+
+    @classmethod
+    def of_moves(cls, moves: Moves, as_matrices: bool, origin: int = 1) -> "Parsed":
+        """Return permutations, or sparse signed permutation matrices, that stay compressed."""
+        items = WrittenOut(moves, moves.matrix if as_matrices else moves.permutation)
+        return cls(items, moves.degree, origin, as_matrices, [])
 
     @property
     def are_matrices(self) -> bool:
@@ -53,7 +60,7 @@ class Parsed:
 
     def matrices(self) -> list[Matrix]:
         """Return the items as matrices, even if they are permutations."""
-        return self.items if self.are_matrices else list(map(permutation_matrix, self.items))
+        return list(self.items if self.are_matrices else map(permutation_matrix, self.items))
 
 
 def parse(values: Any, name: str, degree: int | None = None, origin: int = 1) -> Parsed:
@@ -66,36 +73,77 @@ def parse(values: Any, name: str, degree: int | None = None, origin: int = 1) ->
         raise InputError(f"{argument} is empty; give degree= for the trivial group on some points")
     if any(map(_names_point_zero, values)):
         origin = 0
+    if len(values) > MANY_GENERATORS and (found := _compressed(values, name, degree, origin)):
+        return found
     items = [_permutation_or_matrix(v, name.format(k), origin) for k, v in enumerate(values)]
 
     size = degree or max(max(item.shape[0] for item in items), 1)
-    limits.require(size, limits.DEGREE, "the degree is {}", "number the points more densely")
+    _require_degree(size)
     any_matrix = any(item.ndim == 2 for item in items)
     for k, value in enumerate(values):
-        # Cycles name only the points that they move. An image list states its degree.
-        may_pad = bool(degree) or isinstance(value, str) or is_sympy(value, "Permutation", "Cycle")
-        _require_size(items[k], name.format(k), size, may_pad, is_stated=bool(degree))
+        may_pad = bool(degree) or _is_in_cycles(value)
+        _require_size(items[k].shape, name.format(k), size, may_pad, is_stated=bool(degree))
         if items[k].ndim == 1:
             images = np.concatenate([items[k], np.arange(len(items[k]), size)])
             items[k] = permutation_matrix(images) if any_matrix else images
     return Parsed(items, size, origin, any(map(sparse.issparse, values)), _symbolic(values))
 
 
+def _compressed(values: list[Any], name: str, degree: int | None, origin: int) -> Parsed | None:
+    """Read many permutations, or large sparse signed ones, one at a time, and keep their moves."""
+    shapes: list[tuple[int, ...]] = []
+    are_matrices = all(
+        sparse.issparse(v) and v.ndim == 2 and v.shape[0] > SMALL_ORDER for v in values
+    )
+
+    def pairs() -> Iterator[tuple[Array, Array | None]]:
+        for k, value in enumerate(values):
+            item = _permutation_or_matrix(value, name.format(k), origin)
+            if are_matrices and (pair := signed_permutation(item)):
+                yield pair
+            elif item.ndim == 1:
+                yield item, None
+            else:
+                return
+            shapes.append(item.shape)
+
+    moves = Moves.of(pairs(), degree or 1)
+    size = degree or moves.degree
+    if len(shapes) < len(values):
+        return None
+    _require_degree(size)
+    for k, value in enumerate(values):
+        may_pad = bool(degree) or _is_in_cycles(value)
+        _require_size(shapes[k], name.format(k), size, may_pad, is_stated=bool(degree))
+    return Parsed.of_moves(moves, are_matrices, origin)
+
+
+def _require_degree(size: int) -> None:
+    limits.require(size, limits.DEGREE, "the degree is {}", "number the points more densely")
+
+
+def _is_in_cycles(value: Any) -> bool:
+    """Cycles name only the points that they move, where an image list states its degree."""
+    return isinstance(value, str) or is_sympy(value, "Permutation", "Cycle")
+
+
 def _names_point_zero(value: Any) -> bool:
     return isinstance(value, str) and re.search(r"(?<!\d)0+(?!\d)", value) is not None
 
 
-def _require_size(item: Matrix, name: str, size: int, may_pad: bool, is_stated: bool) -> None:
+def _require_size(
+    shape: tuple[int, ...], name: str, size: int, may_pad: bool, is_stated: bool
+) -> None:
     """Refuse an item of another size, except a shorter permutation that may be padded.
 
     `is_stated` tells whether the user gave the size, as `degree`.
     """
-    is_permutation = item.ndim == 1
-    if item.shape[0] == size or (is_permutation and may_pad and len(item) < size):
+    is_permutation = len(shape) == 1
+    if shape[0] == size or (is_permutation and may_pad and shape[0] < size):
         return
     hint = f"; give degree={size} to pad it" if is_permutation and not is_stated else ""
     raise InputError(
-        f"mismatched shapes: {name} has size {item.shape[0]}, where size {size} is needed{hint}"
+        f"mismatched shapes: {name} has size {shape[0]}, where size {size} is needed{hint}"
     )
 
 

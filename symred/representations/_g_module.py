@@ -17,7 +17,7 @@ from symred._core.signed_permutations import permutation_matrix, signed_permutat
 from symred._core.tolerances.projections import COMPUTED_ZERO, ORTHOGONALISED_DEFECT
 from symred._output.progress import working
 from symred.errors import InputError, NumericalError
-from symred.groups import Action, FiniteGroup, are_unitary
+from symred.groups import Action, FiniteGroup, WrittenOut, are_unitary
 from symred.representations._constructions import direct_sum, kronecker, power_dimension, powers
 from symred.representations._orbit_means import orbit_means
 from symred.representations._reynolds import invariant_root, reynolds_mean
@@ -67,7 +67,7 @@ class SignedImages(NamedTuple):
     may be `np.broadcast_to(1.0, n)`.
     """
 
-    generators: list[tuple[Array, Array]]
+    generators: Sequence[tuple[Array, Array]]
 
 
 class OrbitType(NamedTuple):
@@ -117,6 +117,8 @@ class GModule:
         self.is_sparse = is_sparse
         self.origin = origin
         self.error = error
+        #: Whether the group acts by its own generators, so that its moves and factors apply.
+        self.is_own_action = False
         self._is_natural = matrices is group.matrices
         #: What exact arithmetic has found, over the reals (False) and the complexes (True).
         self.exact_components: dict[bool, Any] = {}
@@ -126,14 +128,17 @@ class GModule:
     @classmethod
     def natural(cls, group: FiniteGroup) -> GModule:
         """Return the action by the group's own generators."""
-        return cls(
+        moves = group.moves if group.is_compressed else None
+        module = cls(
             group,
-            group.natural,
+            SignedImages(WrittenOut(moves, moves.pair)) if moves else group.natural,
             group.degree,
             is_sparse=group.is_sparse,
             origin=Given(group.symbolic),
             error=group.error,
         )
+        module.is_own_action = True
+        return module
 
     def derived(
         self,
@@ -181,7 +186,7 @@ class GModule:
         return compact([permutation_matrix(*pair) for pair in self.signed or []])
 
     @cached_property
-    def signed(self) -> list[tuple[Array, Array]] | None:
+    def signed(self) -> Sequence[tuple[Array, Array]] | None:
         """The images and signs of each generator, if all are signed permutations."""
         return signed_permutations(self.matrices)
 
@@ -218,6 +223,8 @@ class GModule:
     @cached_property
     def row_orbits(self) -> Array:
         """The orbit of each row: the sets of rows that the matrices mix, numbered from 0."""
+        if isinstance(self.signed, WrittenOut):
+            return self.signed.moves.orbits
         if self.signed:
             return orbits([images for images, _ in self.signed])[1]
         links = [np.zeros((2, 0), dtype=np.intp), *(m.nonzero() for m in self.without_noise)]
@@ -255,7 +262,7 @@ class GModule:
     def reynolds(self, x: Matrix) -> Matrix:
         """Return the mean of `T(g) X T(g)*` for a matrix, or of `T(g) x` for a vector."""
         is_dense = isinstance(x, np.ndarray)
-        if not self.matrices:
+        if not self.generator_count:
             mean = x.copy()
         elif self.signed:
             mean = orbit_means(self.signed, x)

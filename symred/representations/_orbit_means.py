@@ -13,7 +13,8 @@ from symred._core.aliases import Array, Matrix
 from symred._core.connectivity import orbits
 from symred._core.randomness import stream
 from symred._core.signed_permutations import doubled
-from symred.groups import random_permutations
+from symred.groups import WrittenOut, random_permutations
+from symred.representations._local_means import local_means
 
 #: The most nonzeros in the mean of a sparse matrix. Each generator needs several arrays that long.
 SPARSE_MEAN_NONZEROS = limits.ENTRIES // 10
@@ -24,6 +25,8 @@ SignedGenerators = Sequence[tuple[Array, Array]]
 
 def orbit_means(generators: SignedGenerators, x: Matrix) -> Matrix:
     """Average a vector, or a dense or sparse square matrix. The group's order does not matter."""
+    if isinstance(generators, WrittenOut):
+        return local_means(generators.moves, x)
     if x.ndim == 1:
         return _vector_means(generators, x)
     if isinstance(x, np.ndarray):

@@ -11,6 +11,9 @@ there are closed forms: `_induced_basis` for many orbits, and `_fourier_basis`, 
 `_commutant` splits random invariant matrices. `_orbital` does that in the small coordinates of
 `_suborbits`, on `_quotient_matrices`. `_orbital_basis` is its result, and `_orbital_characters` has
 its traces.
+
+A group that splits into factors takes `_factor_route`, which builds its basis with
+`_factor_columns` and reads the characters for its labels with `_factor_characters`.
 """
 
 from symred.decomposition.by_group._decompose import decompose, group_decomposition

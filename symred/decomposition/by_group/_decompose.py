@@ -12,6 +12,7 @@ from symred._output.progress import working
 from symred.decomposition._basis import Basis
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition.by_group._commutant import commutant_route
+from symred.decomposition.by_group._factor_route import factor_route, suits_factor_route
 from symred.decomposition.by_group._orbital import orbital_route
 from symred.decomposition.by_group._route_costs import cheapest_route
 from symred.decomposition.by_group._serre import serre_route
@@ -96,6 +97,16 @@ def group_decomposition(
 ) -> Decomposition:
     """Decompose by a group. `tol` is the error that the result will accept in a matrix."""
     rep.require_unitary("rep")
-    route = _ROUTES[cheapest_route(rep) if method == "auto" else method]
+    route = _automatic_route if method == "auto" else _ROUTES[method]
     basis = route(rep, is_complex or rep.is_complex, rng)
     return Decomposition(basis, sparse_input=rep.is_sparse, rep=rep, tol=tol)
+
+
+def _automatic_route(rep: GModule, is_complex: bool, rng: Rng) -> Basis:
+    if suits_factor_route(rep):
+        return factor_route(rep, is_complex, lambda part: _cheapest(part, is_complex, rng))
+    return _cheapest(rep, is_complex, rng)
+
+
+def _cheapest(rep: GModule, is_complex: bool, rng: Rng) -> Basis:
+    return _ROUTES[cheapest_route(rep)](rep, is_complex, rng)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -91,15 +92,22 @@ def _nearest_rows(
 
 
 def labelled_by_dimension(
-    layout: Layout, generator_count: int, characters: WordCharacters
+    layout: Layout,
+    generator_count: int,
+    characters: WordCharacters,
+    by_generators: Array | None = None,
 ) -> Labelled:
     """Label components by their irreps' dimensions: "35", or "14.1" and "14.2" for equal ones.
 
     Those that are alike in size and kind too are sorted by falling character, so that a label
-    means the same irrep for every route and seed.
+    means the same irrep for every route and seed. A route that has already ranked the components
+    by their characters on the generators, in turn, gives those ranks as `by_generators`.
     """
-    ranks = _ranks_by_shape(layout)
-    for word in _separating_words(generator_count):
+    ranks, words = _ranks_by_shape(layout), _separating_words(generator_count)
+    if by_generators is not None:
+        ranks = compacted(ranks * len(ranks) + by_generators)[1]
+        words = islice(words, generator_count, None)
+    for word in words:
         tied = np.flatnonzero(np.bincount(ranks)[ranks] > 1).tolist()
         if not tied:
             break

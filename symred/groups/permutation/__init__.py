@@ -17,7 +17,7 @@ from symred.groups.permutation._class_counts import commute
 from symred.groups.permutation._class_finder import ClassFinder
 from symred.groups.permutation._conjugacy_classes import Classes, ListedClasses
 from symred.groups.permutation._element_orders import element_orders, prime_powers
-from symred.groups.permutation._lazy_chain import LazyChain
+from symred.groups.permutation._lazy_chain import TOO_MANY_LEVELS, LazyChain
 from symred.groups.permutation._random_elements import random_permutations
 from symred.groups.permutation._schreier_sims import is_homomorphism
 from symred.groups.permutation._schreier_tree import SchreierTree
@@ -27,6 +27,7 @@ from symred.groups.permutation._words import Alphabet, Word
 
 __all__ = [
     "AbelianOrbits",
+    "TOO_MANY_LEVELS",
     "Alphabet",
     "Chain",
     "ClassFinder",
