@@ -35,9 +35,10 @@ from symred.groups.point import PointGroup, textbook_keys
 #: Signed permutation matrices with more rows than this are searched for equal orbits first. Below
 #: it, the chain of all their points is quick to build anyway.
 CONDENSED_DEGREE = 10_000
-#: A group with few generators is searched for factors only if one of them moves at most this many
-#: points. A mesh's or a lattice's generators move more, and the search would only cost time.
+#: A group with few generators is searched for factors only if one of them moves at most so many
+#: points, or such a share of all. A mesh's or a lattice's move more, and the search would be in vain.
 NARROW_SUPPORT = 1000
+NARROW_SHARE = 0.2
 #: On so few points any stabiliser chain is built sooner than factors are found.
 UNFACTORED_DEGREE = 12
 
@@ -109,7 +110,8 @@ class FiniteGroup:
             return None
         n, points = self.degree, np.arange(self.points)
         supports = [np.count_nonzero(p != points) * n // self.points for p in self.permutations]
-        widest = min(NARROW_SUPPORT, n // 2) if len(supports) <= MANY_GENERATORS else n
+        narrow = min(max(NARROW_SUPPORT, NARROW_SHARE * n), n // 2)
+        widest = narrow if len(supports) <= MANY_GENERATORS else n
         if not any(0 < size <= widest for size in supports):
             return None
         pairs = signed_permutations(self.matrices or [])

@@ -21,7 +21,7 @@ from symred._output.display import Displayed, Table, counted
 from symred.groups._finite_group import FiniteGroup
 from symred.groups._membership import element_coordinates
 from symred.groups._parsing import Parsed, parse
-from symred.groups.factors import Moves
+from symred.groups.factors import MANY_GENERATORS, Moves
 from symred.groups.point import mulliken_axes
 
 if TYPE_CHECKING:
@@ -238,9 +238,10 @@ def as_group(value: Any) -> Group:
 
 def group_of_moves(moves: Moves, as_matrices: bool) -> Group:
     """Return the group of permutations, or of sparse matrices, that some moves describe."""
-    group = Group.__new__(Group)
-    group._finite = FiniteGroup(Parsed.of_moves(moves, as_matrices), None)
-    return group
+    parsed = Parsed.of_moves(moves, as_matrices)
+    if moves.count > MANY_GENERATORS:
+        return group_of(FiniteGroup(parsed, None))
+    return Group(list(parsed.items), degree=moves.degree)
 
 
 def finite_group(value: Any) -> FiniteGroup:

@@ -9,6 +9,14 @@ _bliss_budgets         limits on the nodes, time and memory of the graph's searc
 _bliss                 the script that runs igraph's bliss within those limits
 _signed_entries        the independent test of each generator that is found
 
+Without signs, and for networks, a second search keeps its generators small:
+
+_graph_input           the graphs of networkx and igraph, as matrices
+_coloured_graph        the data as a graph with one vertex for each row
+_contraction           its twins and leaves, which need no search
+_graph_pieces          the parts of the rest, which bliss takes one by one
+_permutation_search    the generators, from both
+
 A subclass describes its data three times: as `RowHashes`, as a `SignedGraph` and as
 `SignedEntries`. `signed_permutation_group` makes a `Group` of the generators.
 """

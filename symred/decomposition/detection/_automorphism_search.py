@@ -43,6 +43,14 @@ def can_detect() -> bool:
     return find_spec("igraph") is not None
 
 
+def out_of_work(way_out: str) -> LimitError:
+    """Return the error for a search whose last attempt has run out."""
+    return LimitError(
+        f"the search for symmetry did not end within its limit of {limits.SEARCH_WORK:,} "
+        f"nodes times vertices; {way_out}"
+    )
+
+
 class SymmetrySearch(ABC):
     """A search among the signed permutations of some *objects*: n rows, and any that follow them.
 
@@ -96,10 +104,7 @@ class SymmetrySearch(ABC):
             self.encode(graph)
             if found := graph.automorphisms(heuristic, int(share * limits.SEARCH_WORK)):
                 return self._as_found(*found) if uses_all_rows else self._with_twins(twins, *found)
-        raise LimitError(
-            f"the search for symmetry did not end within its limit of {limits.SEARCH_WORK:,} "
-            f"nodes times vertices; {self._way_out}"
-        )
+        raise out_of_work(self._way_out)
 
     def _as_found(self, images: Array, signs: Array) -> Iterator[SignedPermutation]:
         self._require_room(len(images))

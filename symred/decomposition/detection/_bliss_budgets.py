@@ -3,7 +3,8 @@
 import pickle
 import subprocess
 import sys
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,9 +26,9 @@ _MEGABYTE = 1e6
 
 
 class _Budgets(NamedTuple):
-    """The allowed nodes of the search tree, seconds of processor time and bytes."""
+    """The allowed nodes of the search tree times vertices, seconds of processor time and bytes."""
 
-    nodes: int
+    work: int
     seconds: float
     memory: int
 
@@ -40,31 +41,58 @@ def vertex_images(
     Work is the number of nodes in bliss's search tree, times that of the vertices. Running out of
     time or memory raises `LimitError`, whose message ends with `way_out`.
     """
-    vertices = len(colours)
-    graph = (vertices, edges.tobytes(), colours.tobytes(), heuristic)
-    answer: bytes | None
-    # A frozen application has no interpreter to start.
-    if vertices <= TINY_GRAPH_VERTICES or not sys.executable or hasattr(sys, "frozen"):
-        answer = _bliss.packed(_bliss.search(*graph)(), watched)
-    else:
-        items = vertices + len(edges)
-        budgets = _Budgets(
-            nodes=max(FEWEST_BLISS_NODES, work // vertices),
-            seconds=limits.SEARCH_SECONDS + SECONDS_PER_GRAPH_ITEM * items,
-            memory=limits.SEARCH_BYTES + BYTES_PER_GRAPH_ITEM * items,
-        )
-        answer = _in_subprocess(graph, watched, budgets, way_out)
+    graph = _as_bytes(edges, colours)
+    answer = _run(_bliss.watched_images, (graph, watched, heuristic), [graph], work, way_out)
+    return None if answer is None else _unpacked(answer, sum(map(len, watched)))
+
+
+def piece_automorphisms(
+    pieces: list[tuple[tuple[Array, Array], int, bool]], heuristic: str, work: int, way_out: str
+) -> list[tuple[list[tuple[int, list[int]]], Array]] | None:
+    """Do the same for many graphs, as `_bliss.sorted_pieces` describes. Each has that much work."""
+    requests = [(_as_bytes(*graph), watched, has_peers) for graph, watched, has_peers in pieces]
+    graphs = [request[0] for request in requests]
+    answer = _run(_bliss.sorted_pieces, (requests, heuristic), graphs, work, way_out)
     if answer is None:
         return None
-    return np.frombuffer(answer, dtype=np.intc).reshape(-1, sum(map(len, watched)))
+    return [(copies, _unpacked(images, len(copies[0][1]))) for copies, images in answer]
 
 
-def _in_subprocess(
-    graph: tuple[object, ...], watched: list[range], budgets: _Budgets, way_out: str
-) -> bytes | None:
+def _as_bytes(edges: Array, colours: Array) -> _bliss.Graph:
+    return len(colours), edges.astype(np.intp).tobytes(), colours.astype(np.intp).tobytes()
+
+
+def _unpacked(images: bytes, count: int) -> Array:
+    return np.frombuffer(images, dtype=np.intc).reshape(-1, count)
+
+
+def _run(
+    task: Callable[..., Any],
+    arguments: tuple[object, ...],
+    graphs: list[_bliss.Graph],
+    work: int,
+    way_out: str,
+) -> Any:
+    """Run a task of `_bliss` on some graphs, or return None if the work runs out."""
+    is_tiny = max(graph[0] for graph in graphs) <= TINY_GRAPH_VERTICES
+    # A frozen application has no interpreter to start.
+    if is_tiny or not sys.executable or hasattr(sys, "frozen"):
+        return task(*arguments, lambda call, _: call())
+    edge_bytes = 2 * np.dtype(np.intp).itemsize
+    items = sum(vertices + len(edges) // edge_bytes for vertices, edges, _ in graphs)
+    budgets = _Budgets(
+        work,
+        seconds=limits.SEARCH_SECONDS + SECONDS_PER_GRAPH_ITEM * items,
+        memory=limits.SEARCH_BYTES + BYTES_PER_GRAPH_ITEM * items,
+    )
+    return _in_subprocess(task.__name__, arguments, budgets, way_out)
+
+
+def _in_subprocess(task: str, arguments: tuple[object, ...], budgets: _Budgets, way_out: str) -> Any:
     """Search in a separate process, which ends itself at any of its three limits."""
     # The script does not import symred, so it is sent only built-in types.
-    request = pickle.dumps((sys.path, graph, watched, tuple(budgets)))
+    of_search = budgets.work, FEWEST_BLISS_NODES, budgets.seconds
+    request = pickle.dumps((sys.path, task, arguments, of_search, budgets.memory))
     command = [sys.executable, "-P", _bliss.__file__]
     try:
         done = subprocess.run(command, input=request, capture_output=True, check=False)
@@ -73,7 +101,7 @@ def _in_subprocess(
             f"the search for symmetry could not start its process ({error}); {way_out}"
         ) from error
     if done.returncode == 0:
-        return done.stdout
+        return pickle.loads(done.stdout)
     if done.returncode == _bliss.OUT_OF_NODES:
         return None
     raise LimitError(f"the search for symmetry {_cause_of_exit(done, budgets)}; {way_out}")

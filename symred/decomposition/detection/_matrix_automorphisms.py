@@ -3,40 +3,54 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array, MatricesLike, Matrix
 from symred._core.entry_scales import Resolution
-from symred._core.inputs import named_matrices, tolerance
+from symred._core.inputs import tolerance
 from symred._core.randomness import labelling_stream, random_integers
 from symred._output.progress import working
 from symred.decomposition.detection._automorphism_search import (
     SymmetrySearch,
     signed_permutation_group,
 )
+from symred.decomposition.detection._coloured_graph import ColouredGraph
+from symred.decomposition.detection._graph_input import matrices_and_graphs
+from symred.decomposition.detection._permutation_search import PermutationSearch
 from symred.decomposition.detection._row_hashes import RowHashes
 from symred.decomposition.detection._signed_entries import SignedEntries
 from symred.decomposition.detection._signed_graph import SignedGraph
 from symred.errors import InputError
-from symred.groups import Group
+from symred.groups import Group, group_of_moves
+
+#: The signed search finds the generators of matrices, and the labels of irreps follow those. It
+#: gives way to the search without signs only where it would list more images than this.
+SIGNED_SEARCH_IMAGES = 1_000_000
 
 _WAY_OUT = "give decompose the generators that you know, or use block_diagonalize, which needs none"
+_WAY_OUT_OF_SIGNS = f"try signs=False, or {_WAY_OUT}"
 
 
 @working("Searching for symmetry")
-def find_symmetry(matrices: MatricesLike, *, tol: float | None = None) -> Group:
+def find_symmetry(
+    matrices: MatricesLike | Any, *, signs: bool = True, tol: float | None = None
+) -> Group:
     """Return the group of signed permutation matrices T with `T' A T = A` for every matrix.
 
-    The group always contains -I. The search needs igraph, from the `detect` extra.
+    With signs, the group always contains -I. The search needs igraph, from the `detect` extra.
 
     Parameters
     ----------
     matrices
         A list or dict of matrices of shape (n, n), or one such matrix: real or complex, dense or
-        sparse.
+        sparse. A graph of networkx or igraph may stand for any of them. Its rows follow
+        `list(graph.nodes)`, or igraph's numbers. Directions, loops, parallel edges and the edge
+        attribute "weight" are all preserved.
+    signs
+        If False, only permutations count. For a graph they are its automorphism group.
     tol
         Entries this near, relative to their matrix's largest, are equal. The default is 1e-10.
         Beside a penalty, the other rows are compared relative to their own largest.
@@ -44,13 +58,14 @@ def find_symmetry(matrices: MatricesLike, *, tol: float | None = None) -> Group:
     Returns
     -------
     Group
-        Its generators are signed permutation matrices of shape (n, n). Each has been tested on the
-        entries.
+        Its generators are signed permutation matrices of shape (n, n), or without signs image
+        arrays of shape (n,). Each has been tested on the entries.
 
     Raises
     ------
     InputError
-        If there are no matrices, they are not finite, square and of one size, or `tol` is invalid.
+        If there are no matrices, they are not finite, square and of one size, or an option is
+        invalid.
     MissingExtraError
         If igraph is not installed.
     LimitError
@@ -72,14 +87,43 @@ def find_symmetry(matrices: MatricesLike, *, tol: float | None = None) -> Group:
     >>> M = [[2, 0, 0], [0, 1, 0], [0, 0, 1]]
     >>> symred.find_symmetry([K, M]).order
     2
+
+    The four leaves of a star can be permuted at will.
+
+    >>> import networkx
+    >>> symred.find_symmetry(networkx.star_graph(4), signs=False).order
+    24
     """
-    given = list(named_matrices(matrices, "matrices").values())
+    given, has_graph = matrices_and_graphs(matrices, "matrices")
     tol = tolerance(tol)
+    if not isinstance(signs, bool | np.bool_):
+        raise InputError(f"signs must be True or False, not {signs!r}")
     if not given:
         raise InputError("matrices is empty; give at least one")
     search = _MatrixSearch(given, tol)
+    if unsigned := _suitable_unsigned_search(search, signs, has_graph):
+        moves = unsigned.generators(negates_components=signs)
+        search.entries.require_preserved_by(moves)
+        return group_of_moves(moves, as_matrices=signs)
     is_sparse = not isinstance(given[0], np.ndarray)
     return signed_permutation_group(search.generators("thorough"), search.n, is_sparse)
+
+
+def _suitable_unsigned_search(
+    search: _MatrixSearch, signs: bool, has_graph: bool
+) -> PermutationSearch | None:
+    """Return the search without signs, unless the signed one is needed or will do.
+
+    If no entry off the diagonal is the negative of another, a symmetry has one sign on each
+    connected component. So its signs need no search.
+    """
+    if signs and search.has_opposite_entries():
+        return None
+    is_wanted = has_graph or not signs
+    if not is_wanted and search.n**2 <= SIGNED_SEARCH_IMAGES:
+        return None
+    unsigned = PermutationSearch(search.coloured_graph(), _WAY_OUT)
+    return unsigned if is_wanted or unsigned.local_swaps * search.n > SIGNED_SEARCH_IMAGES else None
 
 
 class _MatrixSearch(SymmetrySearch):
@@ -88,7 +132,7 @@ class _MatrixSearch(SymmetrySearch):
     def __init__(self, matrices: Sequence[Matrix], tol: float) -> None:
         n = matrices[0].shape[0]
         listed = _listed(matrices)
-        super().__init__(n, len(listed.values), _WAY_OUT)
+        super().__init__(n, len(listed.values), _WAY_OUT_OF_SIGNS)
         resolution = Resolution(
             listed.matrix, listed.i, listed.j, listed.values, len(matrices), tol
         )
@@ -96,6 +140,18 @@ class _MatrixSearch(SymmetrySearch):
         # The objects are the rows, the columns as the graph may have them, and the fixed parts.
         objects = np.stack([2 * n + listed.part, listed.i, listed.j])
         self.entries = SignedEntries(objects, resolution.values, resolution.allowed, is_upper=False)
+
+    def has_opposite_entries(self) -> bool:
+        """Tell whether some entry off the diagonal is the negative of another."""
+        codes = self._pattern.codes
+        return bool(np.isin(-codes[codes < 0], codes[codes > 0]).any())
+
+    def coloured_graph(self) -> ColouredGraph:
+        """Return the graph whose automorphisms are the symmetries without signs."""
+        diagonal, i, j, codes, is_symmetric = self._pattern
+        if is_symmetric:
+            i, j, codes = np.r_[i, j], np.r_[j, i], np.r_[codes, codes]
+        return ColouredGraph.of(diagonal, i, j, codes)
 
     def row_hashes(self) -> RowHashes:
         diagonal, i, j, codes, is_symmetric = self._pattern

@@ -4,8 +4,12 @@ import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array
-from symred._core.clustering import compacted
+from symred._core.clustering import compacted, runs
 from symred.errors import NumericalError
+from symred.groups import Moves
+
+#: Pairs of a generator and an entry are tested about this many at a time, to bound the memory.
+TESTED_CHUNK_ENTRIES = 2**20
 
 
 class SignedEntries:
@@ -42,14 +46,31 @@ class SignedEntries:
         signs = np.r_[signs, np.ones(len(images) - len(signs), dtype=signs.dtype)]
         affected = self._affected(images, signs)
         objects = self._objects[:, affected]
-        target, is_stored = self._located(*images[objects])
-        found = np.where(is_stored, self._values[target], 0) * signs[objects].prod(axis=0)
+        self._require_equal(affected, images[objects], signs[objects].prod(axis=0))
+
+    def require_preserved_by(self, moves: Moves) -> None:
+        """Do the same for all the generators of some moves of the rows, at once."""
+        by_row = self._incidence.copy()
+        by_row.resize(moves.degree, len(self._keys))
+        supports = sparse.csr_array(moves.incidence.T)
+        pairs = np.cumsum(supports @ np.diff(by_row.indptr).astype(np.int64))
+        for chunk in runs(pairs // TESTED_CHUNK_ENTRIES, 0):
+            generators, affected = (supports[chunk] @ by_row).tocoo().coords
+            matrix, places = self._objects[0, affected], self._objects[1:, affected]
+            images, signs = moves.applied(generators + chunk.start, places)
+            self._require_equal(affected, np.vstack([matrix, images]), signs.prod(axis=0))
+
+    def _require_equal(self, affected: Array, images: Array, signs: Array) -> None:
+        """Compare some entries with those at the images of their three objects."""
+        target, is_stored = self._located(*images)
+        found = np.where(is_stored, self._values[target], 0) * signs
         allowed = np.maximum(self._allowed[affected], is_stored * self._allowed[target])
         errors = np.abs(found - self._values[affected])
         wrong = np.flatnonzero(errors > allowed)
         if len(wrong):
+            row = self._objects[1, affected[wrong[0]]]
             raise NumericalError(
-                f"a symmetry that the search found changes an entry in row {objects[1, wrong[0]]} "
+                f"a symmetry that the search found changes an entry in row {row} "
                 f"by {errors[wrong[0]]:.1e} of its matrix's largest; try another tol"
             )
 
