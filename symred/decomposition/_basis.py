@@ -77,13 +77,17 @@ class Basis:
         lifted = (stacked @ vectors).reshape(self.layout.dimension, -1, vectors.shape[1])
         return lifted.transpose(0, 2, 1)
 
+    def lift_first(self, k: int, vectors: Array, copies: int) -> Array:
+        """Do the same in only the first so many copies."""
+        return self.lift(k, vectors)[:, :, :copies]
+
     # One component
 
     def columns(self, k: int) -> Matrix:
         """Return component k's columns of Q."""
         return self.matrix[:, self.layout.columns[k]]
 
-    def irrep(self, k: int, rep: GModule) -> list[Array]:
+    def irrep(self, k: int, rep: GModule) -> list[Matrix]:
         """Return each generator's matrix W, with `T Q = Q (W ⊗ I)` in component k's columns."""
         layout = self.layout
         units = np.zeros((layout.raw_sizes[k], layout.widths[k]))

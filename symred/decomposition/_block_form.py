@@ -141,7 +141,7 @@ class BlockForm:
         assert self.rep is not None
         with np.errstate(over="ignore", invalid="ignore"):
             probes = Probes(matrix, grading, tol)
-            if not probes.commute_with(self.rep.matrices):
+            if not probes.commute_with(self.rep.suspects(matrix, grading).values()):
                 return None
             blocks = self.blocks_from_rows("", matrix[self.domain.rows], chosen)
             if list(chosen) == list(range(len(self.layout.components))):

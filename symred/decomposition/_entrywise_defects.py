@@ -74,7 +74,9 @@ class _EntryPairs:
         self.largest = largest_entry(matrix)
 
     def _entries_of(self, matrix: Matrix) -> Array:
-        indexable = matrix if isinstance(matrix, np.ndarray) else sparse.csr_array(matrix)
+        # In unsorted rows scipy scans for each entry, which a hub's long row cannot afford.
+        is_dense = isinstance(matrix, np.ndarray)
+        indexable = matrix if is_dense else sparse.csr_array(matrix).sorted_indices()
         return np.ravel(indexable[self.rows, self.columns])
 
     def worst(

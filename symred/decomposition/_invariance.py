@@ -1,6 +1,6 @@
 """Refuse matrices that lack the symmetry claimed for them, and say where and by how much."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from scipy import sparse
@@ -28,7 +28,7 @@ _SYMMETRISE = "Check that entry and the generators, or symmetrise with Represent
 _INCLUDE = "Include it in the matrices given to block_diagonalize"
 
 
-def generator_errors(generators: Sequence[Matrix], matrix: Matrix) -> list[float]:
+def generator_errors(generators: Iterable[Matrix], matrix: Matrix) -> list[float]:
     """Return the spectral norm of `T* A T - A` for each unitary generator T."""
     n, norm = matrix.shape[0], frobenius(matrix)
     probe = gaussian(stream("invariance test"), n)
@@ -46,7 +46,7 @@ def require_near_invariant(name: str, rep: GModule, matrix: Matrix, tol: float) 
     """Refuse what the generators alone show to be past `tol`, before a costly mean is taken."""
     scaled = matrix / (largest_entry(matrix) or 1.0)
     # A matrix and its image are equally far from the mean, and so at most twice that apart.
-    distance = max(generator_errors(rep.matrices, scaled), default=0.0) / 2
+    distance = max(generator_errors(rep.suspects(scaled).values(), scaled), default=0.0) / 2
     if distance > tol and distance > tol * (norm := spectral_norm(scaled)):
         raise not_invariant(name, rep, matrix, distance / norm, tol)
 
@@ -56,13 +56,15 @@ def not_invariant(
 ) -> NotInvariantError:
     """Describe a matrix that is `distance` of its norm from the invariant ones."""
     scaled = matrix / largest_entry(matrix)
-    errors = generator_errors(rep.matrices, scaled / spectral_norm(scaled))
-    k = int(np.argmax(errors))
+    suspects = rep.suspects(scaled)
+    measured = generator_errors(suspects.values(), scaled / spectral_norm(scaled))
+    errors = dict(zip(suspects, measured, strict=True))
+    k = max(errors, key=errors.__getitem__)
     overall = f", and over the whole group by {distance:.1e}" if errors[k] <= tol else ""
     return NotInvariantError(
         f"{name} is not invariant under generator {k}: T* A T differs from A by {errors[k]:.1e} of "
         f"its norm{overall}, where the tolerance is {tol:.0e}. At worst, "
-        f"{generator_defect(rep.matrices[k], matrix, None, tol)}. "
+        f"{generator_defect(suspects[k], matrix, None, tol)}. "
         + _way_out(_SYMMETRISE, max(distance, errors[k]), rep.error)
     )
 
@@ -85,7 +87,7 @@ def require_invariant_tiers(
 ) -> bool:
     """Refuse a fault that the largest entries hide. Tell whether every tier is within `tol`."""
     is_clean = True
-    for k, generator in enumerate(rep.without_noise):
+    for k, generator in rep.suspects(matrix, grading).items():
         defect = generator_defect(generator, matrix, grading, tol)
         if defect.is_fault:
             raise NotInvariantError(

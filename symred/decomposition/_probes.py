@@ -5,7 +5,7 @@ nothing. The test can only accept. A matrix that fails it may still be within a 
 and is then measured in full.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -38,7 +38,7 @@ class Probes:
         share = min(tol, DEFAULT_TOL) / PROBE_MARGIN / np.sqrt(counts)
         self._allowed = abs(matrix) @ self._weights * share
 
-    def commute_with(self, generators: Sequence[Matrix]) -> bool:
+    def commute_with(self, generators: Iterable[Matrix]) -> bool:
         """Tell whether `A T x = T A x`, for a random combination T of the generators."""
         moved, expected = np.zeros((2, *self._vectors.shape))
         for t in generators:
@@ -59,7 +59,7 @@ class Probes:
         layout = basis.layout
         draws = self._rng.uniform(-1, 1, (layout.raw_sizes[k], 1))
         image = layout.raw_vectors(k, block @ layout.natural_vectors(k, draws))
-        vector, expected = basis.lift(k, np.hstack([draws, image]))[:, :, 0].T
+        vector, expected = basis.lift_first(k, np.hstack([draws, image]), 1)[:, :, 0].T
         size = (np.abs(vector) / self._weights).max()
         return self._agree((self._matrix @ vector)[:, None] / size, expected[:, None] / size)
 
@@ -78,5 +78,7 @@ def penalties_hide_nothing(rep: GModule, matrix: Matrix, grading: Grading, tol: 
     if not grading.penalised.any():
         return True
     penalties = sparse.diags_array(matrix.diagonal() * grading.penalised, format="csr")
-    parts = penalties, matrix - penalties
-    return all(Probes(part, grading, tol).commute_with(rep.without_noise) for part in parts)
+    return all(
+        Probes(part, grading, tol).commute_with(rep.suspects(part, grading).values())
+        for part in (penalties, matrix - penalties)
+    )

@@ -3,7 +3,8 @@
 `_representation` is the public face of `_g_module`, which keeps the generators' matrices.
 `_constructions` forms sums, products and powers. `_reynolds` averages over the group, and
 `_orbit_means` does so for signed permutations, and `_local_means` for many that each move few
-points. `_mean_rows` gives a few rows of such a mean.
+points. Of those, `_local_defects` finds the ones that a matrix fits worst. `_mean_rows` gives a few
+rows of a mean.
 
 On these, `irreducibles/` builds the irreps, and `projectors/` has Serre's p and p_αβ. `exact/`
 repeats the projectors in exact arithmetic. It imports sympy, so it is loaded only on demand.

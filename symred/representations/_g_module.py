@@ -13,12 +13,14 @@ from symred._core.aliases import Array, Matrix
 from symred._core.connectivity import connected, orbits
 from symred._core.diagonal_blocks import block_types, scatter
 from symred._core.linalg import compact, dense, entries, more_unitary, outward, unitarity_defect
+from symred._core.row_scales import Grading
 from symred._core.signed_permutations import permutation_matrix, signed_permutations
 from symred._core.tolerances.projections import COMPUTED_ZERO, ORTHOGONALISED_DEFECT
 from symred._output.progress import working
 from symred.errors import InputError, NumericalError
 from symred.groups import Action, FiniteGroup, WrittenOut, are_unitary
 from symred.representations._constructions import direct_sum, kronecker, power_dimension, powers
+from symred.representations._local_defects import worst_generators
 from symred.representations._orbit_means import orbit_means
 from symred.representations._reynolds import invariant_root, reynolds_mean
 
@@ -206,6 +208,14 @@ class GModule:
     def action(self) -> Action:
         """The map from any element of the group to its matrix."""
         return Action(self.group.chain, self.matrices, self.dimension, self.is_unitary)
+
+    def suspects(self, matrix: Matrix, grading: Grading | None = None) -> dict[int, Matrix]:
+        """Return, by number, the generators to test a matrix on: all, or of many the worst few."""
+        if not isinstance(self.signed, WrittenOut):
+            return dict(enumerate(self.matrices if self.signed else self.without_noise))
+        moves = self.signed.moves
+        worst = worst_generators(moves, matrix, grading.plain_scales if grading else None)
+        return {k: moves.matrix(k) for k in worst}
 
     # Orbits and characters
 

@@ -12,8 +12,8 @@ there are closed forms: `_induced_basis` for many orbits, and `_fourier_basis`, 
 `_suborbits`, on `_quotient_matrices`. `_orbital_basis` is its result, and `_orbital_characters` has
 its traces.
 
-A group that splits into factors takes `_factor_route`, which builds its basis with
-`_factor_columns` and reads the characters for its labels with `_factor_characters`.
+A group that splits into factors takes `_factor_route`, which builds a `_factor_basis` with
+`_factor_columns`, and reads the characters for its labels with `_factor_characters`.
 """
 
 from symred.decomposition.by_group._decompose import decompose, group_decomposition

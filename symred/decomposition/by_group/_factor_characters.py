@@ -27,7 +27,7 @@ class MovedCharacters:
 
     def ranks(self) -> Array:
         """Rank the components by falling character on each generator in turn. Ties share a rank."""
-        drops = self._drops()
+        drops = self.drops()
         is_listed = drops.data.real > SAME_CHARACTER_GAP
         generators, components = (axis[is_listed] for axis in drops.coords)
         values = drops.data[is_listed]
@@ -44,7 +44,7 @@ class MovedCharacters:
         ranks[ascending[1:]] = np.cumsum([keys[a] != keys[b] for a, b in pairs])
         return ranks
 
-    def _drops(self) -> sparse.coo_array:
+    def drops(self) -> sparse.coo_array:
         """Return 1 - χ(g)/χ(1) as an array [generator, component]."""
         moves, rows = self.moves, sparse.csr_array(self.basis)
         widths = np.array([span.stop - span.start for span in self.layout.columns])

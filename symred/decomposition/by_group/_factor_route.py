@@ -11,6 +11,7 @@ from symred._core import limits
 from symred._core.linalg import DENSE_RESULTS
 from symred.decomposition._basis import Basis
 from symred.decomposition._layout import Layout
+from symred.decomposition.by_group._factor_basis import FactorBasis
 from symred.decomposition.by_group._factor_characters import MovedCharacters
 from symred.decomposition.by_group._factor_columns import ColumnBuilder
 from symred.decomposition.by_group._labelling import labelled_by_dimension, table_for_labels
@@ -64,6 +65,5 @@ def factor_route(rep: GModule, is_complex: bool, decomposed: Callable[[GModule],
     )
     everything = np.arange(n)
     matrix = matrix[:, np.concatenate([everything[found.columns[k]] for k in labelled])]
-    is_dense = n <= DENSE_RESULTS and not rep.is_sparse
     layout = Layout(list(labelled.values()), is_complex)
-    return Basis(layout, matrix.toarray if is_dense else matrix.copy)
+    return FactorBasis(layout, matrix, group.moves, n <= DENSE_RESULTS and not rep.is_sparse)

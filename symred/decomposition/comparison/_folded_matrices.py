@@ -92,8 +92,8 @@ def folded_families(
 def _require_invariant(rep: GModule, inputs: list[_Input], tol: float) -> None:
     """Refuse the matrix that is furthest from its blocks or its images, if that is over `tol`."""
     errors = [
-        max([item.folded.error, *generator_errors(rep.matrices, item.folded.matrix)])
-        for item in inputs
+        max([folded.error, *generator_errors(rep.suspects(folded.matrix).values(), folded.matrix)])
+        for folded in (item.folded for item in inputs)
     ]
     if max(errors) > tol:
         worst = inputs[errors.index(max(errors))]
