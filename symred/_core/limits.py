@@ -61,6 +61,12 @@ SEARCH_BYTES = 750_000_000
 GENERATOR_ENTRIES = 16_000_000
 #: Generators times points, where generators that are stored by their moves are written out.
 WRITTEN_GENERATOR_ENTRIES = 100_000_000
+#: The same for a sum, product or power of their representations, which stores several copies.
+IMAGE_ROWS = 30_000_000
+#: Where a group splits into factors, "commutant" is refused past so many points, and "orbital" past
+#: so many orbits times factors. Each then takes some ten seconds, and "auto" a thousandth of that.
+FORCED_COMMUTANT_DEGREE = 1500
+FORCED_ORBITAL_PAIRS = 2000
 #: Nonzeros of the basis of a group's factors, at some hundred bytes each while it is built.
 FACTOR_BASIS_NONZEROS = 30_000_000
 #: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for

@@ -29,6 +29,7 @@ from symred.groups.factors import Product as Product
 from symred.groups.factors import Symmetric as Symmetric
 from symred.groups.factors import Wreath as Wreath
 from symred.groups.factors import WrittenOut as WrittenOut
+from symred.groups.factors import factorised as factorised
 from symred.groups.matrix import Action as Action
 from symred.groups.matrix import are_unitary as are_unitary
 from symred.groups.matrix import polishing_radius as polishing_radius

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -57,6 +56,9 @@ class FiniteGroup:
         self.axes: Array = np.eye(3) if like is None else like.axes
         #: What the layers above have worked out for this group, such as its character table.
         self.cache: dict[str, Any] = {}
+        #: Whether a decomposition may take its labels from a character table that is slow to
+        #: compute, although the factors would be quick. Users' own groups rely on those labels.
+        self.may_label_by_large_table = True
 
         #: The generators, if they are matrices. Rounded ones are polished.
         self.matrices: Sequence[Matrix] | None = None
@@ -138,6 +140,16 @@ class FiniteGroup:
             return self.factors.order(most) or None
         return self.order if self.known_chain or self.chain_within(most) else None
 
+    def acts_by(self, pairs: Sequence[tuple[Array, Array]]) -> bool | None:
+        """Tell from the factors whether signed permutations are images of the generators.
+
+        They are just if both together generate no more elements. None leaves that to a chain.
+        """
+        if self.known_chain or not self.factors or self.order <= limits.LISTED_ORDER:
+            return None
+        joint = factorised(self.factors.moves.beside(Moves.of(pairs)))
+        return None if joint is None else joint.order(self.order) == self.order
+
     def _is_known_past(self, most: float) -> bool:
         """Tell whether the factors show an order over `most`. A few generators need not ask."""
         if len(self.permutations) <= MANY_GENERATORS and self.degree <= NARROW_SUPPORT:
@@ -147,12 +159,9 @@ class FiniteGroup:
     @property
     def chain(self) -> Chain:
         """The stabiliser chain."""
-        if self.known_chain is None and self.is_compressed and self.factors:
-            # Each factor takes a level, and no level has more elements than the longest orbit.
-            longest = max(2, int(np.bincount(self.factors.moves.orbits).max()))
-            by_order = math.log(self.order, longest * self.points // self.degree)
-            if max(by_order, sum(len(c.rows) for c in self.factors.factors)) > limits.BASE_LENGTH:
-                raise LimitError(TOO_MANY_LEVELS)
+        may_be_long = self.known_chain is None and self.degree > limits.BASE_LENGTH
+        if may_be_long and self.factors and self.factors.least_base_length() > limits.BASE_LENGTH:
+            raise LimitError(TOO_MANY_LEVELS)
         return self._lazy_chain.complete()
 
     @property

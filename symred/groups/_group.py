@@ -237,11 +237,13 @@ def as_group(value: Any) -> Group:
 
 
 def group_of_moves(moves: Moves, as_matrices: bool) -> Group:
-    """Return the group of permutations, or of sparse matrices, that some moves describe."""
+    """Return the group of permutations, or of sparse matrices, that a search for moves found."""
     parsed = Parsed.of_moves(moves, as_matrices)
-    if moves.count > MANY_GENERATORS:
-        return group_of(FiniteGroup(parsed, None))
-    return Group(list(parsed.items), degree=moves.degree)
+    if moves.count <= MANY_GENERATORS:
+        parsed = parse(list(parsed.items), "generators[{}]", moves.degree)
+    group = FiniteGroup(parsed, None)
+    group.may_label_by_large_table = False
+    return group_of(group)
 
 
 def finite_group(value: Any) -> FiniteGroup:

@@ -87,9 +87,13 @@ def _check_signed_permutations(
     unsigned = [images for images, _ in signed]
     has_signs = any(signs.min() < 0 for _, signs in signed)
     permutations = [doubled(*pair) for pair in signed] if has_signs else unsigned
-    if is_homomorphism(group.permutations, permutations, group.order):
+    by_factors = group.acts_by(signed) if group.degree > limits.BASE_LENGTH else None
+    needs_chain = by_factors is None
+    if by_factors or (
+        needs_chain and is_homomorphism(group.permutations, permutations, group.order)
+    ):
         return
-    if has_signs and is_homomorphism(group.permutations, unsigned, group.order):
+    if needs_chain and has_signs and is_homomorphism(group.permutations, unsigned, group.order):
         _refuse_if_projective(group, matrices, 0.0)
     raise InputError(
         "the images do not define a homomorphism: a product of generators is the identity, "

@@ -18,7 +18,7 @@ from symred._core.signed_permutations import permutation_matrix, signed_permutat
 from symred._core.tolerances.projections import COMPUTED_ZERO, ORTHOGONALISED_DEFECT
 from symred._output.progress import working
 from symred.errors import InputError, NumericalError
-from symred.groups import Action, FiniteGroup, WrittenOut, are_unitary
+from symred.groups import Action, FiniteGroup, Moves, Product, WrittenOut, are_unitary, factorised
 from symred.representations._constructions import direct_sum, kronecker, power_dimension, powers
 from symred.representations._local_defects import worst_generators
 from symred.representations._orbit_means import orbit_means
@@ -120,7 +120,7 @@ class GModule:
         self.origin = origin
         self.error = error
         #: Whether the group acts by its own generators, so that its moves and factors apply.
-        self.is_own_action = False
+        self._is_own_action = False
         self._is_natural = matrices is group.matrices
         #: What exact arithmetic has found, over the reals (False) and the complexes (True).
         self.exact_components: dict[bool, Any] = {}
@@ -139,7 +139,7 @@ class GModule:
             origin=Given(group.symbolic),
             error=group.error,
         )
-        module.is_own_action = True
+        module._is_own_action = True
         return module
 
     def derived(
@@ -166,19 +166,27 @@ class GModule:
         return derived
 
     def direct_sum(self, other: GModule) -> GModule:
+        dimension = self._within_room(self.dimension + other.dimension)
         matrices = list(map(direct_sum, self.matrices, other.matrices))
-        dimension = self.dimension + other.dimension
         return self.derived(matrices, dimension, other.is_sparse, DirectSum(self, other))
 
     def tensor(self, other: GModule) -> GModule:
+        dimension = self._within_room(self.dimension * other.dimension)
         matrices = list(map(kronecker, self.matrices, other.matrices))
-        dimension = self.dimension * other.dimension
         return self.derived(matrices, dimension, other.is_sparse, TensorProduct(self, other))
 
     def power(self, k: int, alternating: bool) -> GModule:
-        dimension = power_dimension(self.dimension, k, alternating)
+        dimension = self._within_room(power_dimension(self.dimension, k, alternating))
         matrices = powers(self.matrices, k, alternating)
         return self.derived(matrices, dimension, origin=Power(self, k, alternating))
+
+    def _within_room(self, dimension: int) -> int:
+        """Return a construction's dimension, unless there are too many generators for it."""
+        if self.group.is_compressed:
+            what = f"the images of the {self.generator_count:,} generators have {{}} rows in all"
+            way_out = "use a subgroup with fewer generators"
+            limits.require(self.generator_count * dimension, limits.IMAGE_ROWS, what, way_out)
+        return dimension
 
     # The form of the matrices
 
@@ -208,6 +216,16 @@ class GModule:
     def action(self) -> Action:
         """The map from any element of the group to its matrix."""
         return Action(self.group.chain, self.matrices, self.dimension, self.is_unitary)
+
+    @cached_property
+    def factors(self) -> Product | None:
+        """The factors of the group that the matrices generate, if it is known to have any."""
+        if self._is_own_action:
+            return self.group.factors
+        # Another action of a small or plain group is not worth the search.
+        if not (self.signed and self.group.degree > limits.BASE_LENGTH and self.group.factors):
+            return None
+        return factorised(Moves.of(self.signed))
 
     def suspects(self, matrix: Matrix, grading: Grading | None = None) -> dict[int, Matrix]:
         """Return, by number, the generators to test a matrix on: all, or of many the worst few."""

@@ -12,7 +12,11 @@ from symred._output.progress import working
 from symred.decomposition._basis import Basis
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition.by_group._commutant import commutant_route
-from symred.decomposition.by_group._factor_route import factor_route, suits_factor_route
+from symred.decomposition.by_group._factor_route import (
+    factor_route,
+    require_fit_for_factors,
+    suits_factor_route,
+)
 from symred.decomposition.by_group._orbital import orbital_route
 from symred.decomposition.by_group._route_costs import cheapest_route
 from symred.decomposition.by_group._serre import serre_route
@@ -46,8 +50,8 @@ def decompose(
         "complex" gives a unitary basis and plain complex blocks, as complex generators always do.
     method : {"auto", "serre", "orbital", "commutant"}
         "serre" suits a small group in any dimension, "orbital" a large group of (signed)
-        permutations, and "commutant" dense matrices. "auto" picks by estimated cost.
-        All give the same components.
+        permutations, and "commutant" dense matrices. "auto" picks by estimated cost, and takes a
+        network's group factor by factor. All give the same components.
     seed : int
         Chooses the random steps. The basis may depend on it, and the components do not.
 
@@ -97,6 +101,8 @@ def group_decomposition(
 ) -> Decomposition:
     """Decompose by a group. `tol` is the error that the result will accept in a matrix."""
     rep.require_unitary("rep")
+    if method != "auto":
+        require_fit_for_factors(rep, method)
     route = _automatic_route if method == "auto" else _ROUTES[method]
     basis = route(rep, is_complex or rep.is_complex, rng)
     return Decomposition(basis, sparse_input=rep.is_sparse, rep=rep, tol=tol)

@@ -27,15 +27,43 @@ LONGEST_PLAIN_ORBIT = 1000
 def suits_factor_route(rep: GModule) -> bool:
     """Tell whether the group splits, and its labels do not come from a character table."""
     group = rep.group
-    if not rep.is_own_action or group.moves is None or table_for_labels(group) is not None:
-        return False
-    if group.factors is None:
+    if group.moves is None or table_for_labels(group) is not None or rep.factors is None:
         return False
     if rep.generator_count <= MANY_GENERATORS:
-        lengths = (np.bincount(plain.moves.orbits).max() for plain in _plain_parts(group.factors))
+        lengths = (np.bincount(plain.moves.orbits).max() for plain in _plain_parts(rep.factors))
         if max(lengths, default=0) > LONGEST_PLAIN_ORBIT:
             return False
-    return group.chain_within(limits.LISTED_ORDER) is None or cheapest_route(rep) != "serre"
+    if group.may_label_by_large_table and group.chain_within(limits.LISTED_ORDER):
+        return cheapest_route(rep) != "serre"
+    return True
+
+
+def require_fit_for_factors(rep: GModule, method: str) -> None:
+    """Refuse a named route that would spend far too long on a group that splits into factors."""
+    if method == "serre" or rep.group.moves is None or rep.factors is None:
+        return
+    amount, limit, what = rep.dimension, limits.FORCED_COMMUTANT_DEGREE, "points"
+    if method == "orbital":
+        # Each factor needs an orbit of its own as a source, whose stabiliser has all the orbits.
+        factor_count = _factor_count(rep.factors)
+        amount, limit = factor_count * int(rep.row_orbits.max() + 1), limits.FORCED_ORBITAL_PAIRS
+        what = "pairs of a factor and an orbit"
+    if amount > limit and not rep.group.chain_within(limits.LISTED_ORDER):
+        measured = f'the group splits into factors, and method="{method}" would take {{}} {what}'
+        if suits_factor_route(rep):
+            limits.require(amount, limit, measured, 'use method="auto"')
+
+
+def _factor_count(group: Factor | Product) -> int:
+    """Count the factors that are not conjugate to each other."""
+    match group:
+        case Product():
+            return sum(len(c.rows) * _factor_count(c.group) for c in group.factors)
+        case Negated():
+            return _factor_count(group.half)
+        case Wreath():
+            return sum(map(_factor_count, [*(copies.group for copies in group.bases), group.top]))
+    return 1
 
 
 def _plain_parts(group: Factor | Product) -> Iterator[Plain]:
@@ -54,7 +82,7 @@ def _plain_parts(group: Factor | Product) -> Iterator[Plain]:
 
 def factor_route(rep: GModule, is_complex: bool, decomposed: Callable[[GModule], Basis]) -> Basis:
     """Join the components of the group's factors. `decomposed` takes any factor that is plain."""
-    group, n = rep.group.factors, rep.dimension
+    group, n = rep.factors, rep.dimension
     assert group is not None
     columns = ColumnBuilder(is_complex, decomposed).whole(group)
     found = Layout(columns.shapes, is_complex)

@@ -104,7 +104,9 @@ def _limit_memory(size: int) -> None:
 def _within(budgets: tuple[int, int, float], call: Callable[[], Any], vertices: int) -> Any:
     """Make the call, but exit after so many nodes, or so much processor time if they are slow."""
     work, fewest_nodes, seconds = budgets
-    signals = map(_thread.interrupt_main, repeat(signal.SIGINT, max(fewest_nodes, work // vertices)))
+    signals = map(
+        _thread.interrupt_main, repeat(signal.SIGINT, max(fewest_nodes, work // vertices))
+    )
 
     def visit(*_: object) -> None:
         if time.process_time() > seconds:

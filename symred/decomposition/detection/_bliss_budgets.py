@@ -88,7 +88,9 @@ def _run(
     return _in_subprocess(task.__name__, arguments, budgets, way_out)
 
 
-def _in_subprocess(task: str, arguments: tuple[object, ...], budgets: _Budgets, way_out: str) -> Any:
+def _in_subprocess(
+    task: str, arguments: tuple[object, ...], budgets: _Budgets, way_out: str
+) -> Any:
     """Search in a separate process, which ends itself at any of its three limits."""
     # The script does not import symred, so it is sent only built-in types.
     of_search = budgets.work, FEWEST_BLISS_NODES, budgets.seconds

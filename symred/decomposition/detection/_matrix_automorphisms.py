@@ -24,10 +24,11 @@ from symred.decomposition.detection._row_hashes import RowHashes
 from symred.decomposition.detection._signed_entries import SignedEntries
 from symred.decomposition.detection._signed_graph import SignedGraph
 from symred.errors import InputError
-from symred.groups import Group, group_of_moves
+from symred.groups import MANY_GENERATORS, Group, group_of_moves
 
 #: The signed search finds the generators of matrices, and the labels of irreps follow those. It
-#: gives way to the search without signs only where it would list more images than this.
+#: gives way to the search without signs only where it would list many generators, with more
+#: images than this.
 SIGNED_SEARCH_IMAGES = 1_000_000
 
 _WAY_OUT = "give decompose the generators that you know, or use block_diagonalize, which needs none"
@@ -123,7 +124,8 @@ def _suitable_unsigned_search(
     if not is_wanted and search.n**2 <= SIGNED_SEARCH_IMAGES:
         return None
     unsigned = PermutationSearch(search.coloured_graph(), _WAY_OUT)
-    return unsigned if is_wanted or unsigned.local_swaps * search.n > SIGNED_SEARCH_IMAGES else None
+    most_swaps = max(MANY_GENERATORS, SIGNED_SEARCH_IMAGES // search.n)
+    return unsigned if is_wanted or unsigned.local_swaps > most_swaps else None
 
 
 class _MatrixSearch(SymmetrySearch):

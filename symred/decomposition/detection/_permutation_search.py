@@ -2,7 +2,8 @@
 
 The rows are laid out so that twins' bodies, and isomorphic pieces, follow one another in *runs*. A
 transposition and a cycle then generate each run's symmetric group. Whatever acts within a later
-member of a run is conjugate to something within the first, and needs no generator.
+member of a run is conjugate to something within the first, and needs no generator. The same holds
+for the bodies in an orbit of a piece's group.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 
 from symred._core import limits
 from symred._core.aliases import Array
+from symred._core.clustering import first_members
 from symred._core.connectivity import connected
 from symred._core.sparse_arrays import ranges
 from symred.decomposition.detection._automorphism_search import BLISS_ATTEMPTS, out_of_work
@@ -45,22 +47,26 @@ class PermutationSearch:
 
     def generators(self, negates_components: bool) -> Moves:
         """Return generators of the group, or of that with a sign on each connected component."""
-        types, n = self._piece_types(), len(self._graph.rows)
-        vertices = np.concatenate([self._pieces.fixed, *(t.vertices.ravel() for t in types)])
-        places, twins = self._contraction.laid_out(vertices)
-        rows = np.argsort(places)
-        copies, within_pieces = self._of_pieces(types, places)
-        runs = Runs(*map(np.concatenate, zip(twins, copies, strict=True)))
-        is_needed = ~_in_later_members(runs, n)
-        parts = [_of_runs(Runs(*(part[is_needed[runs.starts]] for part in runs))), *within_pieces]
+        rows, parts, is_needed = self._shifts()
         owners, sources, targets = _moved_places(parts)
         moves = [(owners, rows[sources], rows[targets], np.ones_like(owners))]
         if negates_components:
-            component = connected(n, self._graph.tails, self._graph.heads)[1]
+            component = connected(len(rows), self._graph.tails, self._graph.heads)[1]
             negated = np.flatnonzero(np.isin(component, component[rows[is_needed]]))
             negating = owners.max(initial=0) + 1 + component[negated]
             moves.append((negating, negated, negated, -np.ones_like(negated)))
-        return Moves.gathered(n, *map(np.concatenate, zip(*moves, strict=True)))
+        return Moves.gathered(len(rows), *map(np.concatenate, zip(*moves, strict=True)))
+
+    def _shifts(self) -> tuple[Array, list[_Shifts], Array]:
+        """Return the row at each place, the generators, and the places that need their own."""
+        types, n = self._piece_types(), len(self._graph.rows)
+        vertices = np.concatenate([self._pieces.fixed, *(t.vertices.ravel() for t in types)])
+        places, twins = self._contraction.laid_out(vertices)
+        copies, within_pieces = self._of_pieces(types, places)
+        runs = Runs(*map(np.concatenate, zip(twins, copies, strict=True)))
+        is_needed = ~_in_later_members(runs, n) & _in_first_bodies(within_pieces, n)
+        needed_runs = Runs(*(part[is_needed[runs.starts]] for part in runs))
+        return np.argsort(places), [_of_runs(needed_runs), *within_pieces], is_needed
 
     def _piece_types(self) -> list[PieceType]:
         for heuristic, share in BLISS_ATTEMPTS["thorough"]:
@@ -87,6 +93,14 @@ def _in_later_members(runs: Runs, n: int) -> Array:
     opened = np.bincount(runs.starts + runs.sizes, minlength=n + 1)
     closed = np.bincount(runs.starts + runs.counts * runs.sizes, minlength=n + 1)
     return np.cumsum(opened - closed)[:n] > 0
+
+
+def _in_first_bodies(parts: list[_Shifts], n: int) -> Array:
+    """Mark the places that are the least of their orbits under some generators."""
+    if not parts:
+        return np.ones(n, dtype=bool)
+    count, orbit = connected(n, *_moved_places(parts)[1:])
+    return first_members(orbit, count)[orbit] == np.arange(n)
 
 
 def _of_runs(runs: Runs) -> _Shifts:

@@ -1,10 +1,11 @@
 """Take a group of signed permutations apart, as far as its generators show how.
 
 Generators whose supports do not overlap commute, so the group is a direct `Product` of factors.
-Each factor is `Negated`, `Symmetric`, a `Wreath` product,
-or else `Plain`. Every step is proved from the generators, and equal factors are examined once.
+Each factor is `Negated`, `Symmetric`, a `Wreath` product, or else `Plain`. Every step is proved
+from the generators, and equal factors are examined once.
 
 Each kind has `order(most)`. That is 0, for unknown, if a plain factor has over `most` elements.
+Each also has `least_base_length()`, a number of levels that any stabiliser chain needs.
 """
 
 from __future__ import annotations
@@ -37,6 +38,9 @@ class Copies(NamedTuple):
     def order(self, most: float) -> int:
         return self.group.order(most) ** len(self.rows)
 
+    def least_base_length(self) -> int:
+        return self.group.least_base_length() * len(self.rows)
+
 
 class Product(NamedTuple):
     """The direct product of factors on disjoint sets of points. Other points are fixed."""
@@ -47,6 +51,9 @@ class Product(NamedTuple):
     def order(self, most: float = math.inf) -> int:
         return math.prod(copies.order(most) for copies in self.factors)
 
+    def least_base_length(self) -> int:
+        return sum(copies.least_base_length() for copies in self.factors)
+
 
 class Negated(NamedTuple):
     """The group of the ±g, for g in a group that fixes a vector and so lacks -I."""
@@ -55,6 +62,9 @@ class Negated(NamedTuple):
 
     def order(self, most: float) -> int:
         return 2 * self.half.order(most)
+
+    def least_base_length(self) -> int:
+        return self.half.least_base_length()
 
 
 class Symmetric(NamedTuple):
@@ -66,6 +76,9 @@ class Symmetric(NamedTuple):
     def order(self, most: float) -> int:
         return math.factorial(self.rows.shape[1])
 
+    def least_base_length(self) -> int:
+        return self.rows.shape[1] - 1
+
 
 class Plain:
     """A factor with no known structure, which is left to its stabiliser chain."""
@@ -75,6 +88,9 @@ class Plain:
 
     def order(self, most: float) -> int:
         return self._chain.order if most == math.inf or self._chain.within(most) else 0
+
+    def least_base_length(self) -> int:
+        return 1
 
     @cached_property
     def _chain(self) -> LazyChain:
@@ -96,6 +112,9 @@ class Wreath:
 
     def order(self, most: float) -> int:
         return self.top.order(most) * math.prod(copies.order(most) for copies in self.bases)
+
+    def least_base_length(self) -> int:
+        return sum(copies.least_base_length() for copies in self.bases)
 
     @cached_property
     def top(self) -> Product:

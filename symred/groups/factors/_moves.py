@@ -67,6 +67,16 @@ class Moves:
         columns = (self.generators, self.points, self.images, self.signs)
         return Moves.gathered(self.degree, *(column[chosen] for column in columns))
 
+    def beside(self, other: Moves) -> Moves:
+        """Return the direct sum with the moves of as many generators, on further points."""
+        return Moves.gathered(
+            self.degree + other.degree,
+            np.r_[self.generators, other.generators],
+            np.r_[self.points, self.degree + other.points],
+            np.r_[self.images, self.degree + other.images],
+            np.r_[self.signs, other.signs],
+        )
+
     def distinct(self) -> Moves:
         """Return each generator once."""
         table = np.stack([self.points, self.images, self.signs], axis=1)

@@ -28,6 +28,6 @@ class WrittenOut(Sequence[Item]):
             len(self) * self.moves.degree,
             limits.WRITTEN_GENERATOR_ENTRIES,
             f"written out in full, the {len(self):,} generators have {{}} entries",
-            'the order, the orbits, reynolds() and decompose() with method="auto" work without that',
+            "the order, the orbits, reynolds() and decompose() work without that",
         )
         return map(self._write, range(len(self)))

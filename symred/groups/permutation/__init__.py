@@ -26,8 +26,8 @@ from symred.groups.permutation._symmetric_groups import Partition, SymmetricClas
 from symred.groups.permutation._words import Alphabet, Word
 
 __all__ = [
-    "AbelianOrbits",
     "TOO_MANY_LEVELS",
+    "AbelianOrbits",
     "Alphabet",
     "Chain",
     "ClassFinder",
