@@ -35,7 +35,7 @@ from symred.groups.point import PointGroup, textbook_keys
 #: it, the chain of all their points is quick to build anyway.
 CONDENSED_DEGREE = 10_000
 #: A group with few generators is searched for factors only if one of them moves at most so many
-#: points, or such a share of all. A mesh's or a lattice's move more, and the search would be in vain.
+#: points, or such a share of all. A mesh's or a lattice's move more, and have no factors.
 NARROW_SUPPORT = 1000
 NARROW_SHARE = 0.2
 #: On so few points any stabiliser chain is built sooner than factors are found.

@@ -22,6 +22,7 @@ from symred.groups._finite_group import FiniteGroup
 from symred.groups._membership import element_coordinates
 from symred.groups._parsing import Parsed, parse
 from symred.groups.factors import MANY_GENERATORS, Moves
+from symred.groups.matrix import are_unitary
 from symred.groups.point import mulliken_axes
 
 if TYPE_CHECKING:

@@ -75,8 +75,12 @@ def parse(values: Any, name: str, degree: int | None = None, origin: int = 1) ->
         origin = 0
     if len(values) > MANY_GENERATORS and (found := _compressed(values, name, degree, origin)):
         return found
-    items = [_permutation_or_matrix(v, name.format(k), origin) for k, v in enumerate(values)]
+    return _written_in_full(values, name, degree, origin)
 
+
+def _written_in_full(values: list[Any], name: str, degree: int | None, origin: int) -> Parsed:
+    """Read generators as arrays of one size. If any is a matrix, all become matrices."""
+    items = [_permutation_or_matrix(v, name.format(k), origin) for k, v in enumerate(values)]
     size = degree or max(max(item.shape[0] for item in items), 1)
     _require_degree(size)
     any_matrix = any(item.ndim == 2 for item in items)

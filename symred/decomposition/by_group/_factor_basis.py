@@ -76,7 +76,7 @@ class FactorBasis(Basis):
     def blocks_from_rows(
         self, domain: FundamentalDomain, rows: DomainRows, chosen: Sequence[int]
     ) -> list[Matrix]:
-        """Return the blocks nearest to the matrix with only these rows, times their orbits' lengths.
+        """Return the blocks nearest to these rows alone, each times its orbit's length.
 
         The mean of that matrix over the group is the invariant one, so it has the same blocks.
         """

@@ -4,6 +4,8 @@ A generator acts trivially on every component that does not meet its support. So
 characters χ(g)/χ(1) on generators are 1, and only the others are computed.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 
@@ -27,22 +29,26 @@ class MovedCharacters:
 
     def ranks(self) -> Array:
         """Rank the components by falling character on each generator in turn. Ties share a rank."""
+        keys = self._sort_keys()
+        ascending = sorted(range(len(keys)), key=keys.__getitem__)
+        ranks = np.zeros(len(keys), dtype=np.intp)
+        ranks[ascending[1:]] = np.cumsum([keys[a] != keys[b] for a, b in pairwise(ascending)])
+        return ranks
+
+    def _sort_keys(self) -> list[list[list[int]]]:
+        """List for each component the generators on which its character drops, and how far."""
         drops = self.drops()
         is_listed = drops.data.real > SAME_CHARACTER_GAP
         generators, components = (axis[is_listed] for axis in drops.coords)
         values = drops.data[is_listed]
-        real, imaginary = (clusters(x, SAME_CHARACTER_GAP) for x in (values.real, values.imag))
+        depths = [clusters(x, SAME_CHARACTER_GAP) for x in (values.real, values.imag)]
         keys: list[list[list[int]]] = [[] for _ in self.layout.components]
         # The sooner a character drops below 1, the later its component comes.
-        steps = np.stack([-generators, real, imaginary], axis=1)
+        steps = np.stack([-generators, *depths], axis=1)
         order = np.argsort(generators, kind="stable")
         for component, step in zip(components[order].tolist(), steps[order].tolist(), strict=True):
             keys[component].append(step)
-        ascending = sorted(range(len(keys)), key=keys.__getitem__)
-        ranks = np.zeros(len(keys), dtype=np.intp)
-        pairs = zip(ascending, ascending[1:], strict=False)
-        ranks[ascending[1:]] = np.cumsum([keys[a] != keys[b] for a, b in pairs])
-        return ranks
+        return keys
 
     def drops(self) -> sparse.coo_array:
         """Return 1 - χ(g)/χ(1) as an array [generator, component]."""

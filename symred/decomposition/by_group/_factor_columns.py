@@ -46,7 +46,7 @@ class Columns(NamedTuple):
     @classmethod
     def of(cls, shapes: list[BlockShape], matrix: sparse.sparray) -> Columns:
         listed = sparse.coo_array(matrix)
-        return cls(shapes, listed.shape[1], *listed.coords, listed.data)
+        return cls(shapes, listed.shape[1], listed.row, listed.col, listed.data)
 
     @classmethod
     def joined(cls, parts: Sequence[Columns]) -> Columns:

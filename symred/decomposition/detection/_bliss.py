@@ -78,7 +78,7 @@ def _canonical_form(
     """Return a key that isomorphic graphs share, and the watched vertices in the key's order."""
     loaded, palette = _loaded(graph)
     labelling = guard(partial(loaded.canonical_permutation, sh=heuristic, color=palette), graph[0])
-    # igraph's versions differ on whether that is a permutation or its inverse, so igraph applies it.
+    # igraph's versions differ on whether that is a permutation or its inverse, so it applies it.
     loaded.vs["number"] = list(range(graph[0]))
     canonical = loaded.permute_vertices(labelling)
     order = canonical.vs["number"]

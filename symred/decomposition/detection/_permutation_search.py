@@ -118,7 +118,7 @@ def _of_runs(runs: Runs) -> _Shifts:
 
 
 def _moved_places(parts: list[_Shifts]) -> tuple[Array, Array, Array]:
-    """Return the generator, source and target of each move. The parts' generators follow in turn."""
+    """Return the generator, source and target of each move. The parts are numbered in turn."""
     firsts = np.cumsum([0, *(part.generators.max(initial=-1) + 1 for part in parts)])
     generators, sources, targets, lengths = map(np.concatenate, zip(*parts, strict=True))
     generators += np.repeat(firsts[:-1], [len(part.generators) for part in parts])

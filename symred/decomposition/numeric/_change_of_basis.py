@@ -125,8 +125,9 @@ def _sparse_change(blocks: Sequence[RepeatedBlock], n: int, dtype: DTypeLike) ->
         rows.append(block.row + copy * height + i)
         columns.append(block.column + copy * width + j)
         entries.append(block.values[i, j])
-    places = np.concatenate(rows), np.concatenate(columns)
-    return sparse.csc_array((np.concatenate(entries), places), shape=(n, n))
+    return sparse.csc_array(
+        (np.concatenate(entries), (np.concatenate(rows), np.concatenate(columns))), shape=(n, n)
+    )
 
 
 def congruent_matrices(

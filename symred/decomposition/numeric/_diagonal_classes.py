@@ -59,8 +59,9 @@ def diagonal_classes(
     if not (labels.any() and constant and others):
         return None
     # A matrix's blocks are means, which may be as far from `values` as its entries are.
-    dropped = 2 * errors[is_constant].max()
-    return DiagonalClasses(labels, values[is_constant], others, float(dropped), kept)
+    return DiagonalClasses(
+        labels, values[is_constant], others, 2 * float(errors[is_constant].max()), kept
+    )
 
 
 def _labels(diagonals: Array, least_strength: float) -> tuple[Array, float]:

@@ -31,8 +31,7 @@ class Doubts:
 
     def after(self, regroupings: Sequence[Regrouping], is_weak: Array) -> Doubts:
         """Pass the doubts on to new components, with one more for each old one that `is_weak`."""
-        count = len(self.labels)
-        fresh = self.labels.max() + 1 + np.arange(count)
+        fresh = self.labels.max() + 1 + np.arange(len(self.labels))
         labels = np.where(is_weak & (self.labels == _SURE), fresh, self.labels)
         if labels.max() == _SURE:
             return Doubts.none(len(regroupings))

@@ -12,6 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from symred._core.aliases import Array, Matrix
 from symred._core.inputs import real_if_possible, tolerance
@@ -72,15 +73,21 @@ def block_spectrum(
     if len(sides) == 1:
         sides.append(_Side(1.0, np.array(1.0), None))
     blocks = problem_blocks(form, matrices, gradings, tol, wanted.chosen)
-    batches, pencils = zip(*_pencils(blocks, wanted, *sides), strict=True)
-    weights = [multiplicity(form.layout, batch[0]) for batch in batches]
-    solved = [
-        BlockModes(batch, values * (sides[0].unit / sides[1].unit), vectors / sides[1].unit ** 0.5)
-        for batch, (values, vectors) in zip(
-            batches, _solved(pencils, weights, wanted.count, executor), strict=True
-        )
+    return merged_spectrum(blocks.basis, _block_modes(blocks, wanted, sides, executor), wanted)
+
+
+def _block_modes(
+    blocks: Blocks, wanted: Wanted, sides: list[_Side], executor: Executor | None
+) -> list[BlockModes]:
+    """Return enough modes of each batch of blocks, in the user's units."""
+    stiffness, mass = sides
+    batches, pencils = zip(*_pencils(blocks, wanted, stiffness, mass), strict=True)
+    weights = [multiplicity(blocks.basis.layout, batch[0]) for batch in batches]
+    solved = _solved(pencils, weights, wanted.count, executor)
+    return [
+        BlockModes(batch, values * (stiffness.unit / mass.unit), vectors / mass.unit**0.5)
+        for batch, (values, vectors) in zip(batches, solved, strict=True)
     ]
-    return merged_spectrum(blocks.basis, solved, wanted)
 
 
 def _pencils(
@@ -116,8 +123,8 @@ def _hermitian_part(block: Matrix, unit: float) -> Matrix:
     if isinstance(half, np.ndarray):
         return half + half.conj().mT
     # A transpose sorts the indices, and scipy adds sorted matrices much faster.
-    transposed = adjoint(half).tocsr()
-    return transposed + adjoint(transposed).tocsr()
+    transposed = sparse.csr_array(adjoint(half))
+    return transposed + sparse.csr_array(adjoint(transposed))
 
 
 def _solved(
@@ -127,22 +134,27 @@ def _solved(
     room = WAITING_FACTOR_ENTRIES // max(sum(map(_suits_lanczos, pencils)), 1)
     jobs = mapped(partial(_begun, room=room), pencils, "Solving blocks", executor)
     while searches := {i: job for i, job in enumerate(jobs) if isinstance(job, ModeSearch)}:
-        distances = [
-            job.distances if isinstance(job, ModeSearch) else distances_from(pencil.sigma, job[0])
-            for job, pencil in zip(jobs, pencils, strict=True)
-        ]
-        listed = np.concatenate(list(map(np.repeat, distances, weights)))
-        radius = np.partition(listed, count - 1)[count - 1] if len(listed) >= count else np.inf
+        radius = _sufficient_radius(list(map(_known_distances, jobs, pencils)), weights, count)
         pending = [i for i, search in searches.items() if search.reach < radius]
         if not pending:
             break
         # The blocks that hold something go first, as their answers shorten the others' work.
-        pending = [i for i in pending if (distances[i] <= radius).any()] or pending
-        extend = partial(ModeSearch.extended, radius=float(radius))
+        pending = [i for i in pending if (searches[i].distances <= radius).any()] or pending
+        extend = partial(ModeSearch.extended, radius=radius)
         extended = mapped(extend, [searches[i] for i in pending], "Finding modes", executor)
         for i, search in zip(pending, extended, strict=True):
             jobs[i] = search
     return [job.modes() if isinstance(job, ModeSearch) else job for job in jobs]
+
+
+def _known_distances(job: _Progress, pencil: Pencil) -> Array:
+    return job.distances if isinstance(job, ModeSearch) else distances_from(pencil.sigma, job[0])
+
+
+def _sufficient_radius(distances: list[Array], weights: list[int], count: int) -> float:
+    """Return a distance within which the blocks together have `count` modes."""
+    listed = np.concatenate(list(map(np.repeat, distances, weights)))
+    return float(np.partition(listed, count - 1)[count - 1]) if len(listed) >= count else np.inf
 
 
 def _suits_lanczos(pencil: Pencil) -> bool:

@@ -13,6 +13,7 @@ from symred._core.clustering import compacted, members_by_label
 from symred._core.linalg import read_only
 from symred._output.display import Table, Tabular, counted
 from symred.decomposition._basis import Basis
+from symred.decomposition._layout import Layout
 from symred.decomposition.solving._wanted_modes import Wanted, multiplicity
 
 
@@ -106,16 +107,21 @@ class Spectrum(Tabular):
         return [f"Spectrum of {counted(len(self.values), 'eigenvalue')}", Table(rows, "><>")]
 
 
-def merged_spectrum(basis: Basis, solved: Sequence[BlockModes], wanted: Wanted) -> Spectrum:
-    """Return the wanted eigenvalues, from enough modes of each block."""
-    layout = basis.layout
+def _with_repeats(layout: Layout, solved: Sequence[BlockModes]) -> tuple[Array, Array]:
+    """Return each eigenvalue as often as it occurs, and the rows of its `_Origins`."""
     repeated, origins = [], []
     for number, modes in enumerate(solved):
         times = multiplicity(layout, modes.batch[0])
         member, vector, copy = np.indices((*modes.values.shape, times)).reshape(3, -1)
         repeated.append(modes.values[member, vector])
         origins.append([modes.batch[member], np.full(len(member), number), vector, copy])
-    values, found = np.concatenate(repeated), np.hstack(origins)
+    return np.concatenate(repeated), np.hstack(origins)
+
+
+def merged_spectrum(basis: Basis, solved: Sequence[BlockModes], wanted: Wanted) -> Spectrum:
+    """Return the wanted eigenvalues, from enough modes of each block."""
+    layout = basis.layout
+    values, found = _with_repeats(layout, solved)
     # Equal values follow the order of the components.
     nearest = np.lexsort((found[0], wanted.distances(values)))[: wanted.count]
     kept = nearest[np.argsort(values[nearest], kind="stable")]

@@ -62,10 +62,10 @@ def _forced_joins(moves: Moves, classes: Array, class_count: int) -> tuple[Array
 def families(moves: Moves, blocks: Array, seeds: Array) -> Iterator[Family]:
     """Yield the families of the blocks that contain some points, the `seeds`."""
     block_count = int(blocks.max()) + 1
-    sources, targets = blocks[moves.points], blocks[moves.images]
-    family_of = connected(block_count, sources, targets)[1][blocks]
-    section = compacted(moves.generators * block_count + sources)[1]
-    carrying = moves.where(np.isin(section, section[_spanning_moves(sources, targets)]))
+    ends = blocks[moves.points], blocks[moves.images]
+    family_of = connected(block_count, *ends)[1][blocks]
+    section = compacted(moves.generators * block_count + blocks[moves.points])[1]
+    carrying = moves.where(np.isin(section, section[_spanning_moves(*ends)]))
     is_inner = np.bincount(section)[section] == moves.support_sizes[moves.generators]
 
     points_by_family = members_by_label(family_of)

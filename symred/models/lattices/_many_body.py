@@ -140,7 +140,7 @@ def _site_permutations(group: Group) -> list[Array]:
     limits.require(group.degree, limits.LATTICE_SITES, "group acts on {} sites", way_out)
     finite = finite_group(group)
     if finite.matrices is None:
-        return finite.permutations
+        return list(finite.permutations)
     permutations = []
     for k, matrix in enumerate(finite.matrices):
         pair = signed_permutation(matrix)

@@ -1,6 +1,6 @@
 """Evaluate an element `Σ a(g) g` of the group algebra in a representation, as `Σ a(g) T(g)`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain
 
@@ -29,7 +29,7 @@ def evaluator(rep: GModule) -> Evaluate:
     return lambda element: element.bilinear(matrices, partial(np.tensordot, axes=1), order)
 
 
-def _all_signed_images(rep: GModule, generators: list[tuple[Array, Array]]) -> Array:
+def _all_signed_images(rep: GModule, generators: Sequence[tuple[Array, Array]]) -> Array:
     """Return where every element sends e[i], as [rank, i]. The image n + j stands for -e[j]."""
     cayley = rep.group.chain.left_multiplications()
     permutations = [doubled(*pair) for pair in generators]
