@@ -232,7 +232,8 @@ def labelled_abelian_characters(group: FiniteGroup) -> LabelledCharacters:
 
 @working("Computing the character table")
 def _compute(group: FiniteGroup) -> CharacterTable:
-    group.require_classes(limits.CLASSES, "a character table", "decompose() works without a table")
+    way_out = 'decompose() with method="auto" works without a table'
+    group.require_classes(limits.CLASSES, "a character table", way_out)
     classes = group.classes
     if isinstance(classes, ListedClasses):
         values = irreducible_characters(classes)

@@ -11,6 +11,8 @@ from scipy import sparse
 
 from symred._core import limits
 from symred._core.aliases import Array
+from symred._core.connectivity import connected
+from symred._core.superlu import fill_reducing_order
 
 #: A row with this many times the mean number of nonzeros is a hub. It would join distant parts in
 #: the ordering, but adds only one row to the front.
@@ -21,6 +23,8 @@ NARROW_BAND_FACTOR = 10
 BAND_WORK_FACTOR = 20
 #: With a front of over this share of the rows, dense arithmetic is faster than sparse.
 DENSE_FRONT_SHARE = 0.3
+#: The front of an elimination is sampled whenever the rows that are left shrink by this factor.
+FRONT_SAMPLING_RATIO = 0.7
 
 
 class BandProfile(NamedTuple):
@@ -71,3 +75,22 @@ def band_profile(matrix: sparse.csr_array) -> BandProfile:
     further_edges = (nonzeros - np.count_nonzero(matrix.diagonal())) // 2 - (first < place).sum()
     front = min(front, max(further_edges, 0) + 2)
     return BandProfile(order, int((place - first).max()), int(front), nonzeros)
+
+
+def least_degree_front(pattern: sparse.csr_array) -> int:
+    """Return about the largest front in the minimum-degree order, which is costly to find.
+
+    On a network it is several times less than the breadth-first one. Eliminating a connected set
+    of rows joins all its neighbours in one front.
+    """
+    order = fill_reducing_order(pattern)
+    rows, columns = sparse.coo_array(pattern[order][:, order]).coords
+    front, left = 1, len(order) // 2
+    while left > front:
+        gone = len(order) - left
+        is_inner, is_border = (rows < gone) & (columns < gone), (rows < gone) & (columns >= gone)
+        sets = connected(gone, rows[is_inner], columns[is_inner])[1].astype(np.int64)
+        neighbours = np.unique(sets[rows[is_border]] * len(order) + columns[is_border])
+        front = max(front, int(np.bincount(neighbours // len(order), minlength=1).max()))
+        left = int(FRONT_SAMPLING_RATIO * left)
+    return front

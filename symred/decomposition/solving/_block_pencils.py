@@ -25,7 +25,7 @@ class Pencil:
     stiffness: Matrix
     mass: Matrix | None
     #: For each row, the mass up to which it is the rounding error of a zero.
-    massless: Array | None
+    massless: Array
     #: The modes that this block would supply if all the wanted ones were its own.
     most_modes: int
     #: Those that it would supply if each row had an equal share.
@@ -51,7 +51,7 @@ def dense_modes(pencil: Pencil) -> tuple[Array, Array]:
     mass = None if pencil.mass is None else dense(pencil.mass)
     pencil = replace(pencil, stiffness=dense(pencil.stiffness), mass=mass)
     try:
-        if mass is not None and pencil.massless is not None:
+        if mass is not None:
             np.linalg.cholesky(mass - pencil.massless[..., None] * np.eye(pencil.size))
         values, vectors = (_of_stack if pencil.stiffness.ndim == 3 else _of_block)(pencil)
     except np.linalg.LinAlgError:

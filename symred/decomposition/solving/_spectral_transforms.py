@@ -18,7 +18,7 @@ from symred._core.tolerances.blocks import (
     SIGMA_OFFSET,
     TRUSTED_RITZ_SHARE,
 )
-from symred.decomposition.solving._band_profile import BandProfile, band_profile
+from symred.decomposition.solving._band_profile import BandProfile, band_profile, least_degree_front
 from symred.decomposition.solving._block_factors import (
     Factors,
     Singular,
@@ -32,6 +32,8 @@ from symred.errors import NumericalError
 STEP_WORK_PER_ROW = 30
 #: In the same units, a factorisation and its solves cost this many times the cube of the front.
 FRONT_WORK = 3
+#: A minimum-degree order costs about this many times the square of the breadth-first front.
+ORDERING_WORK = 40
 #: Plain steps are tried first if the factorisation costs as much as so many. Spins need about 100.
 LEAST_PLAIN_STEPS = 300
 #: A shift that fails moves this many times as far away. Each try costs a factorisation.
@@ -53,12 +55,17 @@ class SparsePencil:
         self.mass = None if pencil.mass is None else sparse.csr_array(pencil.mass, dtype=self.dtype)
         self.masses = np.ones(pencil.size) if self.mass is None else self.mass.diagonal().real
         self.is_lumped = self.mass is None or self.mass.nnz == pencil.size
+        self.step_work = self.stiffness.nnz + STEP_WORK_PER_ROW * pencil.size
 
     @cached_property
     def profile(self) -> BandProfile:
         if self.mass is None or self.is_lumped:
             return band_profile(self.stiffness)
         return band_profile(abs(self.stiffness) + abs(self.mass))
+
+    @cached_property
+    def least_degree_front(self) -> int:
+        return least_degree_front(self.stiffness)
 
     @cached_property
     def gershgorin(self) -> tuple[float, float]:
@@ -123,9 +130,8 @@ class Transform:
 class _Plain(Transform):
     """The operator `-M⁻¹ K` for a diagonal M, until it has cost as much as a factorisation."""
 
-    def __init__(self, pencil: SparsePencil, affordable_steps: float) -> None:
+    def __init__(self, pencil: SparsePencil) -> None:
         super().__init__(pencil)
-        self._affordable_steps = affordable_steps
         self._factors = -1 / pencil.masses
         norm = max(*map(abs, pencil.gershgorin), pencil.given.scale)
         self._residual = PLAIN_LANCZOS_RESIDUAL * norm
@@ -146,7 +152,14 @@ class _Plain(Transform):
         return [-radius]
 
     def faster(self, steps: int, found: Array, pending: Array) -> Transform | None:
-        return _below_spectrum(self.pencil) if steps > self._affordable_steps else None
+        pencil, work = self.pencil, steps * self.pencil.step_work
+        front = pencil.profile.front
+        if steps > LEAST_PLAIN_STEPS and work > ORDERING_WORK * front**2:
+            front = min(front, pencil.least_degree_front)
+        if work <= FRONT_WORK * front**3:
+            return None
+        pencil.profile = pencil.profile._replace(front=front)
+        return _below_spectrum(pencil)
 
 
 class _Inverse(Transform):
@@ -243,10 +256,9 @@ def first_transform(pencil: SparsePencil) -> Transform:
         offset = SIGMA_OFFSET * (given.scale + abs(given.sigma))
         return _first_that_serves([_Around(pencil, given.sigma - x) for x in _growing(offset)])
     if pencil.is_lumped and not given.is_graded:
-        step_work = pencil.stiffness.nnz + STEP_WORK_PER_ROW * given.size
-        steps = FRONT_WORK * pencil.profile.front**3 / step_work
-        if steps >= LEAST_PLAIN_STEPS:
-            return _Plain(pencil, steps)
+        factor_work = FRONT_WORK * pencil.profile.front**3
+        if factor_work >= LEAST_PLAIN_STEPS * pencil.step_work:
+            return _Plain(pencil)
     return _below_spectrum(pencil)
 
 

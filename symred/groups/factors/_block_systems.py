@@ -102,7 +102,7 @@ class _Numbering:
 
     def family(self, points: Array, own: Array, inner: Array) -> Family:
         """Return the family on some points, given its moves and those of inner generators."""
-        size = np.count_nonzero(self.blocks[points] == self.blocks[points[0]])
+        size = int(np.count_nonzero(self.blocks[points] == self.blocks[points[0]]))
         rows = points[np.lexsort((self.tracks[points], self.blocks[points]))].reshape(-1, size)
         self.places[rows] = np.arange(size)
         return Family(
@@ -113,4 +113,4 @@ class _Numbering:
         points, images = self.moves.points[chosen], self.moves.images[chosen]
         signs = self.moves.signs[chosen] * self.signs[points] * self.signs[images]
         local = self.places[points], self.places[images]
-        return Moves.gathered(int(size), self.section[chosen], *local, signs).distinct()
+        return Moves.gathered(size, self.section[chosen], *local, signs).distinct()

@@ -225,7 +225,7 @@ def _separate_factors(moves: Moves) -> Iterator[tuple[Array, Array]]:
     firsts = np.sort(np.unique(moves.points[order], return_index=True)[1])
     points = moves.points[order[firsts]]
     move_starts = np.r_[0, np.cumsum(np.bincount(factor))]
-    point_starts: Array = np.searchsorted(firsts, move_starts)
+    point_starts = np.r_[0, np.cumsum(np.bincount(factor[order[firsts]]))]
     places = np.zeros(moves.degree, dtype=np.intp)
     places[points] = np.arange(len(points)) - point_starts[factor[order[firsts]]]
     generators = np.cumsum(np.diff(moves.generators[order], prepend=-1) != 0)

@@ -75,5 +75,5 @@ class ClassFinder:
         raise LimitError(
             f"the group is too large: conjugacy classes and characters are limited to "
             f"{limits.LISTED_ORDER:,} elements{known}, or to a symmetric group on up to "
-            f"{limits.SYMMETRIC_DEGREE} points. decompose() works without them"
+            f'{limits.SYMMETRIC_DEGREE} points. decompose() with method="auto" works without them'
         )

@@ -5,7 +5,6 @@ group slightly rotated. Most meshes are drawn along the coordinate axes, so the 
 then aligned with those, or with their diagonals, if the nodes allow it.
 """
 
-from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
@@ -53,7 +52,7 @@ def _negligible_moment(nodes: Nodes, moments: Array) -> float:
 
 
 def exact_generators(
-    nodes: Nodes, permutations: list[Array], matrices: list[Array], faithful: Sequence[Array]
+    nodes: Nodes, permutations: list[Array], matrices: list[Array], faithful: list[Array]
 ) -> list[Array]:
     """Return matrices near the given ones that multiply exactly as the `faithful` permutations do.
 
