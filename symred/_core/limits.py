@@ -63,10 +63,10 @@ GENERATOR_ENTRIES = 16_000_000
 WRITTEN_GENERATOR_ENTRIES = 100_000_000
 #: The same for a sum, product or power of their representations, which stores several copies.
 IMAGE_ROWS = 30_000_000
-#: Where a group splits into factors, "commutant" is refused past so many points, and "orbital" past
-#: so many orbits times factors. Each then takes some ten seconds, and "auto" a thousandth of that.
-FORCED_COMMUTANT_DEGREE = 1500
-FORCED_ORBITAL_PAIRS = 2000
+#: Where a group of many generators splits into factors, "commutant" is refused past so many points,
+#: and "orbital" past so many orbits times factors. Each then takes minutes, and "auto" a second.
+FORCED_COMMUTANT_DEGREE = 5000
+FORCED_ORBITAL_PAIRS = 20_000
 #: Nonzeros of the basis of a group's factors, at some hundred bytes each while it is built.
 FACTOR_BASIS_NONZEROS = 30_000_000
 #: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for

@@ -40,7 +40,7 @@ def suits_factor_route(rep: GModule) -> bool:
 
 def require_fit_for_factors(rep: GModule, method: str) -> None:
     """Refuse a named route that would spend far too long on a group that splits into factors."""
-    if method == "serre" or rep.group.moves is None or rep.factors is None:
+    if method == "serre" or not rep.group.is_compressed or rep.factors is None:
         return
     amount, limit, what = rep.dimension, limits.FORCED_COMMUTANT_DEGREE, "points"
     if method == "orbital":

@@ -78,7 +78,7 @@ def given_symmetry(nodes: Nodes, generators: Any, tol: float | None) -> NodeSymm
     if slack:
         # Whichever has more digits, the nodes or the generators, decides where the axes lie.
         rough = best_fits if miss < slack else matrices
-        matrices = exact_generators(nodes, permutations, rough, finite.permutations)
+        matrices = exact_generators(nodes, permutations, rough, list(finite.permutations))
         # With their error on record, the user's rounded matrices still count as elements.
         group = Group(matrices, tol=max(finite.error, SMALLEST_TOL))
         miss = nodes.miss(permutations, matrices)

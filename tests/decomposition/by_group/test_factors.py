@@ -120,10 +120,10 @@ def test_a_deep_tree_has_one_component_for_each_level():
 
 @pytest.mark.parametrize("method", ["serre", "orbital", "commutant"])
 def test_a_route_that_would_not_end_points_to_one_that_works(method):
-    group = find_symmetry(leafy(3000), signs=False)
+    group = find_symmetry(leafy(6000), signs=False)
     with pytest.raises(LimitError, match='method="auto"'):
         decompose(group, method=method)
-    assert sum(c.size * c.repeats for c in decompose(group).components) == 3000
+    assert sum(c.size * c.repeats for c in decompose(group).components) == 6000
 
 
 def test_a_table_of_such_a_group_is_refused():
