@@ -1,7 +1,7 @@
 """Problem files: SDPA's sparse and dense formats and SeDuMi's .mat, gzipped or not.
 
-`_files` has the public `read` and `write`, which deal with the disk and with gzip, and hand the
-bytes to `sdpa` or `sedumi`. `_allowance` bounds what a file of a given size may describe.
+`_files` has the public `read` and `write`, which hand the bytes to `sdpa` or `sedumi`. Both add up
+the sizes in a header with `_announced_rows`.
 """
 
 from symred.sdp.formats._files import form_of, read, write

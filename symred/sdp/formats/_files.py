@@ -3,45 +3,32 @@
 from __future__ import annotations
 
 import gzip
-import os
-import secrets
-import shutil
 import warnings
-import zlib
-from contextlib import suppress
-from io import BytesIO
 from pathlib import Path
-from typing import Any, TypeAlias
 
 import numpy as np
 
-from symred._core import limits
 from symred._core.sparse_arrays import assembled, nonzeros
-from symred.errors import InputError, LimitError
+from symred._disk import (
+    MAT_SIGNATURE_BYTES,
+    PathLike,
+    as_path,
+    file_content,
+    is_mat_file,
+    named_faults,
+    whole_file,
+)
+from symred.errors import InputError
 from symred.sdp._cones import NONNEGATIVE, Cone, Space
 from symred.sdp._conic_form import ConicForm
 from symred.sdp._problem import Problem, conic_form
-from symred.sdp.formats._allowance import Allowance, require_file_size
 from symred.sdp.formats.sdpa import format_sdpa, parse_sdpa
-from symred.sdp.formats.sedumi import (
-    MAT_SIGNATURE_BYTES,
-    format_sedumi,
-    is_mat_file,
-    parse_sedumi,
-    refuse_other_saves,
-)
+from symred.sdp.formats.sedumi import format_sedumi, parse_sedumi
 
-#: A file's name.
-PathLike: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
-
+_SAVE_ARGUMENTS = "'problem.mat', 'A', 'b', 'c', 'K'"
 _FORMS = {".dat-s": "lmi", ".dat": "lmi", ".sdpa": "lmi", ".mat": "standard"}
-_GZIP_SIGNATURE = b"\x1f\x8b"
-#: Bytes read between checks of the limits: few calls, and little to read past a limit.
-FILE_READ_BYTES = 2**22
 #: The default of the gzip program. Python's own, 9, is much slower for little gain.
 GZIP_LEVEL = 6
-#: Random bytes in the name of a file being written, so that two writers do not collide.
-DRAFT_NAME_BYTES = 8
 
 
 def read(path: PathLike) -> Problem:
@@ -86,12 +73,9 @@ def read(path: PathLike) -> Problem:
     >>> round(sdp.solve(sdp.read("tiny.dat-s")).objective, 4)
     3.0
     """
-    file = _path(path)
-    try:
+    file = as_path(path)
+    with named_faults(file):
         problem, notes = _parsed(file)
-    except (InputError, LimitError) as error:
-        kind = InputError if isinstance(error, InputError) else LimitError
-        raise kind(f"{file}: {error}") from None
     for note in notes:
         warnings.warn(f"{file}: {note}", UserWarning, stacklevel=2)
     return Problem(problem)
@@ -99,13 +83,8 @@ def read(path: PathLike) -> Problem:
 
 def _parsed(file: Path) -> tuple[ConicForm, list[str]]:
     """Return the problem in a file, and the notes that the user should be warned of."""
-    content = _stored(file)
-    allowance = Allowance(len(content))
-    if content.startswith(_GZIP_SIGNATURE):
-        content = _gunzipped(content, allowance)
-    start = content[:MAT_SIGNATURE_BYTES]
-    refuse_other_saves(start)
-    if is_mat_file(start):
+    content, allowance = file_content(file, _SAVE_ARGUMENTS, "with '-v6' and a full b")
+    if is_mat_file(content[:MAT_SIGNATURE_BYTES]):
         return parse_sedumi(content, allowance)
     try:
         return parse_sdpa(content, allowance, is_named_sparse=_suffix(file).endswith("-s"))
@@ -153,12 +132,13 @@ def write(problem: Problem, path: PathLike) -> None:
     >>> sdp.read("eigenvalue.dat-s.gz").cones
     (Cone(kind='psd', size=2),)
     """
-    file, conic = _path(path), conic_form(problem)
+    file, conic = as_path(path), conic_form(problem)
     formatted = format_sdpa if form_of(file) == "lmi" else format_sedumi
     content = formatted(_without_offset(conic))
     if file.suffix.lower() == ".gz":
         content = gzip.compress(content, compresslevel=GZIP_LEVEL, mtime=0)
-    _replace(file, content)
+    with whole_file(file) as stream:
+        stream.write(content)
     # SDPA goes by the last two letters of the name, in lower case.
     unpacked = file.stem if file.suffix.lower() == ".gz" else file.name
     if form_of(file) == "lmi" and not unpacked.endswith("-s"):
@@ -168,25 +148,6 @@ def write(problem: Problem, path: PathLike) -> None:
             UserWarning,
             stacklevel=2,
         )
-
-
-def _replace(file: Path, content: bytes) -> None:
-    """Write a draft beside the file and rename it, so that no reader sees half of it."""
-    target = Path(os.path.realpath(file))
-    draft = target.with_name(f".symred-{secrets.token_hex(DRAFT_NAME_BYTES)}.tmp")
-    try:
-        with draft.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        with suppress(FileNotFoundError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(file)) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def form_of(file: Path) -> str:
@@ -199,43 +160,8 @@ def form_of(file: Path) -> str:
     return _FORMS[suffix]
 
 
-def _path(path: Any) -> Path:
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise InputError(f"path must be a file name, not a {type(path).__name__}")
-    return Path(os.fsdecode(path))
-
-
 def _suffix(file: Path) -> str:
     return Path(file.name.lower().removesuffix(".gz")).suffix
-
-
-def _stored(file: Path) -> bytes:
-    """Return the bytes on disk, within the limit."""
-    require_file_size(file.stat().st_size, "has")
-    with file.open("rb") as stream:
-        chunks, size = [], 0
-        # A pipe or a device tells no size in advance.
-        while chunk := stream.read(FILE_READ_BYTES):
-            size += len(chunk)
-            require_file_size(size, "has")
-            chunks.append(chunk)
-    return b"".join(chunks)
-
-
-def _gunzipped(content: bytes, allowance: Allowance) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=BytesIO(content)) as expanded:
-            start = expanded.read(MAT_SIGNATURE_BYTES)
-            refuse_other_saves(start)
-            free = limits.SMALL_FILE_ARRAYS if is_mat_file(start) else limits.SMALL_FILE_TEXT
-            # The first pass only counts, so a refusal takes no memory.
-            while expanded.read(FILE_READ_BYTES):
-                allowance.require_bytes(expanded.tell(), free)
-            size = expanded.tell()
-            expanded.rewind()
-            return expanded.read(size)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip data are broken or cut off: {error}") from None
 
 
 def _without_offset(problem: ConicForm) -> ConicForm:

@@ -9,8 +9,8 @@ import re
 import numpy as np
 
 from symred._core.aliases import Array
+from symred._disk import Allowance
 from symred.errors import InputError
-from symred.sdp.formats._allowance import Allowance
 from symred.sdp.formats.sdpa._sdpa_entries import (
     SDPA_ENTRY_LENGTH,
     Entries,

@@ -5,9 +5,10 @@ from functools import cache
 
 from symred._core import limits
 from symred._core.aliases import Array
+from symred._disk import Allowance
 from symred.errors import InputError
 from symred.sdp._cones import NONNEGATIVE, PSD, Cone, Space
-from symred.sdp.formats._allowance import Allowance, total_rows
+from symred.sdp.formats._announced_rows import total_rows
 from symred.sdp.formats.sdpa._sdpa_text import NUMBER, WORD, Text, quoted
 
 _DIGITS = re.compile(rb"[-+.]?[0-9]")

@@ -12,9 +12,9 @@ import numpy as np
 
 from symred._core.aliases import Array
 from symred._core.sparse_arrays import assembled, nonzeros
+from symred._disk import Allowance
 from symred.sdp._cones import NONNEGATIVE, Cone, Space
 from symred.sdp._conic_form import ConicForm
-from symred.sdp.formats._allowance import Allowance
 from symred.sdp.formats.sdpa._sdpa_text import Text
 
 LEFT_OUT = "* zero matrices with zero cost, left out:"

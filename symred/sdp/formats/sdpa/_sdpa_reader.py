@@ -3,12 +3,12 @@
 import re
 
 from symred._core.sparse_arrays import assembled
+from symred._disk import Allowance, as_utf8
 from symred.sdp._conic_form import ConicForm
-from symred.sdp.formats._allowance import Allowance
 from symred.sdp.formats.sdpa._sdpa_body import Body
 from symred.sdp.formats.sdpa._sdpa_header import Header
 from symred.sdp.formats.sdpa._sdpa_padding import unpadded
-from symred.sdp.formats.sdpa._sdpa_text import Text, as_utf8
+from symred.sdp.formats.sdpa._sdpa_text import Text
 
 #: SCIP-SDP's sections, which look like comments to every other program.
 _SECTIONS = {

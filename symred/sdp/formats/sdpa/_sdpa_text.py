@@ -4,7 +4,6 @@ The text is scanned by numpy in chunks, so that time and memory follow its lengt
 number of lines or words.
 """
 
-import codecs
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -25,42 +24,10 @@ _TO_ONE_LINE = bytes.maketrans(b"dD\n", b"ee ")
 #: A comment mark counts at the start of a word.
 _COMMENT = re.compile(rb'["*#%%](?<![^ \n%b].).*' % re.escape(_SEPARATORS))
 _BLANK = re.compile(rb"[ \n]")
-#: Unicode's blanks and its minus sign, which come with text copied from a document.
-_PLAIN_FORMS = {"−": b"-"} | dict.fromkeys(
-    map(chr, [0x85, 0xA0, 0x1680, *range(0x2000, 0x200C), 0x2028, 0x2029, 0x202F, 0x205F, 0x3000]),
-    b" ",
-)
-_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 #: Bytes scanned at a time: enough to hide numpy's overhead, with small temporary arrays.
 SDPA_SCAN_BYTES = 2**20
-#: The encoding is told from this many bytes, which cover many lines.
-ENCODING_SAMPLE_BYTES = 4096
-#: Half the bytes of digits in UTF-16 are zero, and none in UTF-8. This share allows for comments
-#: in other scripts.
-UTF16_ZERO_SHARE = 1 / 8
 #: A message quotes this much of a word, which covers any number and keeps it to a line.
 _QUOTED_BYTES = 30
-
-
-def as_utf8(content: bytes) -> bytes:
-    """Return text with plain line ends. Only comments can contain what the encoding gets wrong."""
-    encoding = next((name for mark, name in _ENCODINGS.items() if content.startswith(mark)), None)
-    sample = content[:ENCODING_SAMPLE_BYTES]
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if encoding is None and max(even, odd) > UTF16_ZERO_SHARE * len(sample):
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
-    if encoding is not None:
-        content = content.decode(encoding, errors="replace").encode()
-    if not content.isascii():
-        content = content.replace(codecs.BOM_UTF8, b"")
-        for character, plain in _PLAIN_FORMS.items():
-            content = content.replace(character.encode(), plain)
-    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def quoted(word: bytes) -> str:

@@ -6,10 +6,10 @@ import numpy as np
 
 from symred._core import limits
 from symred._core.aliases import Array
+from symred._disk import MatArray
 from symred.errors import InputError
 from symred.sdp._cones import KINDS, ROTATED, Cone, Space
-from symred.sdp.formats._allowance import total_rows
-from symred.sdp.formats.sedumi._matfile import MatArray
+from symred.sdp.formats._announced_rows import total_rows
 
 #: K's fields, in the order of the variables.
 FIELDS = dict(zip("flqrs", KINDS, strict=True))

@@ -8,11 +8,10 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array
 from symred._core.sparse_arrays import assembled
+from symred._disk import AbandonedError, Allowance, MatArray, MatFile
 from symred.errors import InputError
 from symred.sdp._cones import Space
 from symred.sdp._conic_form import ConicForm
-from symred.sdp.formats._allowance import Allowance
-from symred.sdp.formats.sedumi._matfile import AbandonedError, MatArray, MatFile
 from symred.sdp.formats.sedumi._sedumi_cones import ConeStruct
 
 #: SeDuMi needs an equation. A variable of this name says that the only one, 0 = 0, was added.
@@ -30,7 +29,7 @@ class _Vector(NamedTuple):
 
 def parse_sedumi(content: bytes, allowance: Allowance) -> tuple[ConicForm, list[str]]:
     """Return the standard-form problem in a .mat file's bytes, and notes on what it leaves out."""
-    found = _variables(MatFile(content, allowance))
+    found = _variables(MatFile(content, allowance, "A, b, c and K"))
     K = ConeStruct(found["K"])
     space = K.space()
     n = int(space.full_starts[-1])

@@ -7,7 +7,6 @@ amount is limited to what any file may have, plus a generous share for each stor
 from dataclasses import dataclass
 
 from symred._core import limits
-from symred._core.aliases import Array
 
 #: Deflate needs over two bytes for each new line or index, so real data shrink less than this.
 FILE_EXPANSION = 50
@@ -20,6 +19,8 @@ class Allowance:
     """The limits for a file of `stored` bytes. Each method raises `LimitError` past one."""
 
     stored: int
+    #: How MATLAB stores such a file in full.
+    in_full: str = "with '-v6'"
 
     def require_bytes(self, size: int, for_any_file: int) -> None:
         """Check the size that compressed data expand to."""
@@ -42,7 +43,7 @@ class Allowance:
             amount,
             limit,
             f"this file of only {self.stored:,} bytes {what}",
-            "if that is meant, store it uncompressed (in MATLAB with '-v6' and a full b)",
+            f"if that is meant, store it uncompressed (in MATLAB {self.in_full})",
         )
 
 
@@ -51,9 +52,3 @@ def require_file_size(size: int, verb: str) -> None:
     limits.require(
         size, limits.FILE_BYTES, f"the file {verb} at least {{}} bytes", "build it from arrays"
     )
-
-
-def total_rows(sizes: Array) -> int:
-    """Return the sum of whole numbers stored as floats, or the largest if it is past the limit."""
-    largest = int(sizes.max(initial=0))
-    return largest if largest > limits.DEGREE else int(sizes.sum())

@@ -3,14 +3,13 @@
 import re
 import struct
 
+from symred._disk._matfile import MAT_BYTE_ORDER_FIELD, MAT_VERSION_FIELD
 from symred.errors import InputError
-from symred.sdp.formats.sedumi._matfile import MAT_BYTE_ORDER_FIELD, MAT_VERSION_FIELD
 
 #: The binary headers are short, and this leaves room for the comments that begin Octave's text.
 MAT_SIGNATURE_BYTES = 4096
 
 _OCTAVE_TEXT = re.compile(rb"^[#%] name: \w+\s+[#%] type: ", re.MULTILINE)
-_SAVE_AGAIN = "save it again with save('-v7', 'problem.mat', 'A', 'b', 'c', 'K')"
 #: The version and the byte-order mark of level 5, little-endian and big-endian.
 _LEVEL_5_MARKS = ((b"\0\1", b"IM"), (b"\1\0", b"MI"))
 #: The version field of a 7.3 file, in both byte orders.
@@ -27,8 +26,11 @@ def is_mat_file(start: bytes) -> bool:
     return start.startswith(b"MATLAB") or marks in _LEVEL_5_MARKS
 
 
-def refuse_other_saves(start: bytes) -> None:
-    """Raise `InputError` for the other formats that MATLAB's and Octave's `save` write."""
+def refuse_other_saves(start: bytes, arguments: str) -> None:
+    """Raise `InputError` for the other formats that MATLAB's and Octave's `save` write.
+
+    `arguments` are those that the message shows in a call of `save`, after the format.
+    """
     if start.startswith(b"MATLAB") and start[MAT_VERSION_FIELD] in _HDF5_VERSIONS:
         cause = "is a version 7.3 .mat file, which is HDF5"
     elif is_mat_file(start):
@@ -40,10 +42,10 @@ def refuse_other_saves(start: bytes) -> None:
     elif _OCTAVE_TEXT.search(start):
         cause = "is in Octave's text format, which its save writes by default"
     elif _is_level_4(start):
-        cause = "is a version 4 .mat file, which cannot hold the struct K"
+        cause = "is a version 4 .mat file, which cannot hold a struct or a cell"
     else:
         return
-    raise InputError(f"this {cause}; {_SAVE_AGAIN}")
+    raise InputError(f"this {cause}; save it again with save('-v7', {arguments})")
 
 
 def _is_level_4(start: bytes) -> bool:

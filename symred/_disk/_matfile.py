@@ -11,15 +11,16 @@ import math
 import struct
 import zlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from symred._core import limits
-from symred._core.aliases import Array
+from symred._core.aliases import Array, Matrix
+from symred._disk._allowance import FILE_EXPANSION, Allowance, require_file_size
 from symred.errors import InputError
-from symred.sdp.formats._allowance import FILE_EXPANSION, Allowance, require_file_size
 
 # The layout, as in MathWorks' "MAT-File Format"
 
@@ -58,16 +59,21 @@ class _Element(NamedTuple):
 
 
 class MatFile:
-    """A file's bytes, and what has been spent of its allowance."""
+    """A file's bytes, and what has been spent of its allowance.
 
-    def __init__(self, content: bytes, allowance: Allowance) -> None:
+    `wanted` names, for messages, the variables that the file should have.
+    """
+
+    def __init__(self, content: bytes, allowance: Allowance, wanted: str) -> None:
+        self.wanted = wanted
         self.content = memoryview(content)
         self.byte_order = "<" if content[MAT_BYTE_ORDER_FIELD] == b"IM" else ">"
         self.is_octave = b"Octave" in content[:MAT_HEADER_BYTES]
         first_type = content[MAT_HEADER_BYTES : MAT_HEADER_BYTES + _WORD]
         if first_type == struct.pack(self.byte_order + "I", _COMPRESSED):
             # Regular data shrink again under gzip, so the size inside it measures them better.
-            allowance = Allowance(min(len(content), FILE_EXPANSION * allowance.stored))
+            inside = min(len(content), FILE_EXPANSION * allowance.stored)
+            allowance = replace(allowance, stored=inside)
         self.allowance = allowance
         self._bytes, self._nonzeros = len(content), 0
         self._steps_left = limits.FILE_VARIABLES
@@ -78,7 +84,7 @@ class MatFile:
         while position != len(self.content):
             count += 1
             limits.require(
-                count, limits.FILE_VARIABLES, "the file has {} variables", "save A, b, c and K"
+                count, limits.FILE_VARIABLES, "the file has {} variables", f"save {self.wanted}"
             )
             code, size = self.tag(self.content, position)
             if code == _COMPRESSED:
@@ -98,7 +104,7 @@ class MatFile:
         if (code, size) == (_MATRIX, _ABANDONED):
             raise AbandonedError(
                 "the file is cut off where Octave met a value that it cannot save, such as a "
-                "function handle; save only A, b, c and K, with no such value in K"
+                f"function handle; save only {self.wanted}, with no such value inside"
             )
         return code, size
 
@@ -236,7 +242,7 @@ class MatArray:
         if self.kind not in (_STRUCT, _OBJECT) or self.size != 1:
             return None
         limits.require(
-            self.member_count, limits.FILE_VARIABLES, "a struct has {} fields", "check K"
+            self.member_count, limits.FILE_VARIABLES, "a struct has {} fields", "check it"
         )
         width, names = self._field_names()
         fields, position = {}, names.end
@@ -245,6 +251,48 @@ class MatArray:
             fields[name] = MatArray(self.file, self.data, position)
             position = self.file.end_of(fields[name])
         return fields
+
+    def cells(self) -> list[MatArray] | None:
+        """Return the members of a cell array, by columns, and None for any other array."""
+        if self.kind != _CELL:
+            return None
+        limits.require(self.size, limits.FILE_VARIABLES, "a cell has {} members", "check it")
+        members, position = [], self._body
+        for _ in range(self.size):
+            members.append(MatArray(self.file, self.data, position))
+            position = self.file.end_of(members[-1])
+        return members
+
+    def as_stored(self, name: str) -> Matrix:
+        """Return a numeric array that is not empty: real or complex, dense or sparse as it is."""
+        parts = self._parts()
+        if not self._has_indices:
+            limits.require(self.size, limits.ENTRIES, "an array has {} entries", "make it sparse")
+            values = self._joined(self._numbers(next(parts)), parts, self.size, name)
+            return values.reshape(self.shape, order="F")
+        if len(self.shape) != 2:
+            raise broken(f"{name} has an impossible shape")
+        self.file.allowance.require_count(self.shape[0], "rows")
+        rows, columns, real = self._sparse_entries(parts, name)
+        values = self._joined(real, parts, len(rows), name)
+        return sparse.csr_array((values, (rows, columns)), shape=tuple(self.shape))
+
+    def _joined(self, real: Array, parts: Iterator[_Element], count: int, name: str) -> Array:
+        """Return `count` values as floats, with their imaginary parts if those follow."""
+        imaginary = self._numbers(next(parts))[:count] if self.flags & _COMPLEX_FLAG else None
+        if len(real) != count or (imaginary is not None and len(imaginary) != count):
+            raise broken(f"{name} does not hold the {count:,} entries that it claims")
+        if imaginary is None:
+            return real.astype(float)
+        values = real.astype(complex)
+        values.imag = imaginary
+        return values
+
+    @property
+    def _has_indices(self) -> bool:
+        """Whether the array is sparse. Octave gives a logical one the class of a dense one."""
+        is_logical = bool(self.flags & _LOGICAL_FLAG)
+        return self.kind == _SPARSE or (is_logical and next(self._parts()).end < self.claimed_end)
 
     def matrix(self, name: str) -> sparse.coo_array:
         """Return a real matrix, whether it is stored dense or sparse, as floats by columns."""
@@ -255,9 +303,7 @@ class MatArray:
         if not self.size:
             return sparse.coo_array(tuple(self.shape))
         parts = self._parts()
-        # Octave gives a sparse logical matrix the class of a dense one.
-        has_indices = self.flags & _LOGICAL_FLAG and next(self._parts()).end < self.claimed_end
-        read = self._sparse_entries if self.kind == _SPARSE or has_indices else self._dense_entries
+        read = self._sparse_entries if self._has_indices else self._dense_entries
         rows, columns, values = read(parts, name)
         if self.flags & _COMPLEX_FLAG and self._numbers(next(parts)).any():
             raise InputError(f"{name} is complex, and only real problems can be read")
