@@ -32,7 +32,7 @@ def test_every_public_name_resolves():
 def test_the_demo_ends_with_the_split_of_t2():
     first, second = run("-m", "examples.cubic_truss").split("Case 2")
     assert "the group explains all the structure" in first
-    assert re.search(r"T2 .* splits 4 → 2 \+ 2 +missing term", second)
+    assert re.search(r"T2 .* 4 +2 \+ 2 +missing term", second)
 
 
 def without_noise(text):

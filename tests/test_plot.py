@@ -7,6 +7,7 @@ from matplotlib import pyplot
 
 import symred
 from symred import InputError, models, plot, sdp
+from tests.support import bordered
 
 mpl.use("Agg")
 
@@ -66,3 +67,15 @@ def test_the_density_lies_along_x_with_its_holes():
     problem = models.cantilever(6, 3, (3, 1), holes=[(2, 1)])
     image = plot.density(problem.density(sdp.solve(problem))).images[0].get_array()
     assert image.shape == (3, 6) and np.argwhere(image.mask).tolist() == [[1, 2]]
+
+
+def test_the_couplings_are_circled_on_the_matrix_as_given():
+    generators, matrices = bordered()
+    report = symred.compare(generators, matrices[:3])
+    (circles,) = plot.comparison(report)[0].collections
+    entries = report.findings[0].couplings
+    assert entries and set(map(tuple, circles.get_offsets().tolist())) == {
+        *entries,
+        *(entry[::-1] for entry in entries),
+    }
+    assert not plot.comparison(report, couplings=False)[0].collections

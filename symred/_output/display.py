@@ -1,15 +1,19 @@
 """One description of a result, rendered as plain text, HTML, LaTeX or Markdown."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
 from string import ascii_lowercase
+from textwrap import wrap
 
 from symred._output.encodings import printable
 from symred._output.markup import latex_table, markdown_table, one_line
 
 #: Text tables wider than this continue below, as a textbook's do.
 WIDTH = 110
+#: Sentences are broken into lines of this length.
+PARAGRAPH_WIDTH = 100
 #: Rows and columns shown of a long table.
 MOST_SHOWN = 80
 
@@ -150,6 +154,19 @@ class Tabular(Displayed):
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """Return a phrase such as "1 block" or "3 blocks"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[object], most: int = MOST_SHOWN) -> str:
+    """Return a phrase such as "a, b and c", or "a, b and 5 more" past `most` items."""
+    *others, last = *map(str, items[:most]), *[f"{len(items) - most:,} more"] * (len(items) > most)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def paragraph(text: str) -> str:
+    """Break a text into lines, but not within a pair such as (3, 4)."""
+    joined = re.sub(r"(\(\d+,) (\d+\))", "\\1\0\\2", text)
+    lines = wrap(joined, PARAGRAPH_WIDTH, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(lines).replace("\0", " ")
 
 
 def letters(index: int) -> str:

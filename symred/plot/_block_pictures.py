@@ -32,6 +32,8 @@ MOST_PICTURE_ROWS = 3000
 MOST_AXIS_LABELS = 24
 #: Labels with more characters than this in all would overlap, unless they are rotated.
 MOST_AXIS_CHARACTERS = 50
+#: The couplings of so many findings are marked. Each takes a search, and more would crowd it.
+MOST_MARKED_FINDINGS = 3
 #: Entries below this share of a matrix's largest are drawn white, as the greys are few.
 LEAST_SHADED_ENTRY = 1e-5
 #: A logarithmic axis has no zero, so a smaller coupling is drawn here, just below rounding errors.
@@ -139,11 +141,16 @@ def _label_components(ax: Axes, layout: Layout, marked: list[str]) -> None:
 
 
 def comparison(
-    report: Comparison, A: MatrixLike | None = None, *, ax: Sequence[Axes] | Array | None = None
+    report: Comparison,
+    A: MatrixLike | None = None,
+    *,
+    ax: Sequence[Axes] | Array | None = None,
+    couplings: bool = True,
 ) -> Sequence[Axes] | Array:
     """Draw a matrix as given, after the group, and after the numeric step, on three axes.
 
-    A star and a heavy outline mark what the group does not predict.
+    A star and a heavy outline mark what the group does not predict. On the matrix as given,
+    circles mark the couplings of the first findings: zero entries that would undo one.
 
     Parameters
     ----------
@@ -153,6 +160,8 @@ def comparison(
         The matrix to draw; by default a random combination of those that were compared.
     ax : three matplotlib.axes.Axes, optional
         Where to draw, as from `plt.subplots(1, 3)`; by default on a new figure.
+    couplings : bool
+        Whether to search for the couplings and mark them.
 
     Returns
     -------
@@ -185,12 +194,23 @@ def comparison(
         raise InputError("ax must be three axes, as from plt.subplots(1, 3)")
     extra = [piece.label for finding in report.findings for piece in finding.pieces]
     _shade(axes[0], dense(square_matrix(A, "A", n)))
+    if couplings:
+        _mark_couplings(axes[0], report)
     blocks(report.group, A, ax=axes[1])
     blocks(report.numeric, A, ax=axes[2], marked=extra)
     titles = ("As given", "After the group", "After the numeric step" + " (★ extra)" * report.finer)
     for panel, title in zip(axes, titles, strict=True):
         panel.set_title(title)
     return axes
+
+
+def _mark_couplings(ax: Axes, report: Comparison) -> None:
+    """Circle each coupling and its mirror image."""
+    entries = {entry for f in report.findings[:MOST_MARKED_FINDINGS] for entry in f.couplings}
+    if entries:
+        rows, columns = np.array(sorted(entries | {(j, i) for i, j in entries})).T
+        ax.scatter(columns, rows, s=30, facecolors="none", edgecolors=RED, clip_on=False)
+        ax.set_xlabel("○ a zero entry that would undo a finding")
 
 
 def _random_combination(matrices: list[Matrix]) -> Matrix:

@@ -119,3 +119,23 @@ SINGULAR_BASIS_CONDITION = 1e12
 #: A count of dimensions this near to a whole number is reported as one. It is computed with the
 #: inverse of the user's basis, which magnifies rounding errors.
 WHOLE_DIMENSIONS_ERROR = 1e-6
+
+# Explaining a finding: `decomposition/comparison/`
+
+#: A piece's vectors are off by about the largest coupling dropped, over the smallest kept. A zero
+#: entry must reach into each piece by this multiple of that error,
+PIECE_ERROR_MARGIN = 3
+#: and by this multiple of `tol`, so that the numeric route would surely keep its coupling.
+PIECE_TOL_MARGIN = 10
+#: Those bounds are pessimistic, so a larger share always counts.
+LARGEST_PIECE_NOISE = 0.02
+#: A random probe can be small by chance, so the quick tests ask for only this share of the bound.
+COUPLING_SCREEN_SHARE = 1e-3
+#: A smaller entry of a unit column, or of the mean of a single entry, is the rounding error of a
+#: zero. A dense basis comes from an eigenvalue problem, whose errors reach nearly this far.
+NEGLIGIBLE_COLUMN_ENTRY = 1e-12
+#: A smaller entry of a witness, relative to its largest, is the rounding error of a zero.
+NEGLIGIBLE_WITNESS_ENTRY = 1e-14
+#: A symmetry that moves a random invariant matrix by more than this is not one of the group's. The
+#: axes of rounded generators can be nearly this far off.
+LACKED_SYMMETRY_DEFECT = 1e-3

@@ -69,10 +69,10 @@ class Analysis(NamedTuple):
             for linked in _linked_blocks(pieces, among)
             if len(linked.blocks) > 1
             or len(linked.pieces) > 1
-            or not self._is_predicted(linked.blocks[0], pieces[linked.pieces[0]], family)
+            or not self.is_predicted(linked.blocks[0], pieces[linked.pieces[0]], family)
         ]
 
-    def _is_predicted(self, k: int, piece: SimpleComponent, family: Sequence[FoldedMatrix]) -> bool:
+    def is_predicted(self, k: int, piece: SimpleComponent, family: Sequence[FoldedMatrix]) -> bool:
         """Tell whether the only piece of block k has the size and the kind of that block."""
         component = self.group.layout.components[k]
         if piece.size != component.size:

@@ -1,13 +1,15 @@
 """Say in words what each of a group's blocks contains after the numeric step."""
 
+from collections import Counter
 from collections.abc import Sequence
 
+from symred._output.display import counted, listed
 from symred.decomposition._component import Component
 from symred.decomposition.numeric import SimpleComponent
 
-#: A cell of the report lists at most this many sizes, and this many other blocks, so that the table
-#: stays narrow enough to read.
-MOST_LISTED_SIZES, MOST_LISTED_BLOCKS = 6, 4
+#: A cell lists at most this many sizes, and a sentence this many sorts of block or labels. Only so
+#: many blocks of one finding get a sentence. More would not be read.
+MOST_LISTED_SIZES, MOST_LISTED_BLOCKS, MOST_DESCRIBED_BLOCKS = 6, 4, 2
 
 
 class BlockContents:
@@ -27,45 +29,70 @@ class BlockContents:
                 self._contents[k][component] = count
 
     def sizes(self, k: int) -> str:
-        """Write the pieces of block k as a sum, such as "2 + 2" or "2×(1 real)"."""
-        terms = []
-        for component, count in self._contents[k].items():
-            term = str(component.size)
-            if component.kind != self._group[k].kind:
-                term += f" {component.kind}"
-            terms.append(term if count == 1 else f"{count}×({term})")
-        if len(terms) > MOST_LISTED_SIZES:
-            terms = [*terms[: MOST_LISTED_SIZES - 1], f"… ({len(terms)} pieces)"]
-        return " + ".join(terms)
+        """Write the sizes within block k, such as "2 + 2" or "40 blocks of size 1"."""
+        contents = self._contents[k]
+        if [c.size for c in contents] == [self._group[k].size]:
+            # The real form of a complex block that is real has two copies, which say nothing more.
+            contents = dict.fromkeys(contents, 1)
+        if (total := sum(contents.values())) > MOST_LISTED_SIZES:
+            least, most = min(c.size for c in contents), max(c.size for c in contents)
+            return f"{total:,} blocks of size {least}" + f" to {most}" * (most > least)
+        kinds = {c.kind for c in contents} - {self._group[k].kind}
+        terms = " + ".join(str(c.size) for c, count in contents.items() for _ in range(count))
+        if not kinds:
+            return terms
+        is_uniform = len({c.kind for c in contents}) == 1
+        return f"{terms} ({kinds.pop() if is_uniform else 'mixed kinds'})"
 
-    def events(self, linked: list[int]) -> dict[str, str]:
-        """Say what happens to each of the blocks that share a finding, by label."""
-        events = {}
-        for k in linked:
-            phrases = self._change(k), self._sharing(k, linked)
-            events[self._group[k].label] = " and ".join(filter(None, phrases))
-        return events
+    def events(self, linked: list[int]) -> str:
+        """Say what happens to the blocks that share a finding."""
+        changes = list(filter(None, map(self._change, linked)))
+        sentences = changes[:MOST_DESCRIBED_BLOCKS]
+        if others := len(changes) - len(sentences):
+            sentences.append(f"{counted(others, 'other block')} change{'s' * (others == 1)} too.")
+        if len(linked) > 1:
+            sentences.append(self._sharing(linked))
+        return " ".join(sentences)
 
     def _change(self, k: int) -> str | None:
         """Say how block k itself differs from the group's prediction, if it does."""
-        predicted = self._group[k]
-        if len(self._contents[k]) > 1:
-            return f"splits {predicted.size} → {self.sizes(k)}"
-        [(component, count)] = self._contents[k].items()
-        if component.kind != predicted.kind:
-            return f"changes kind to {component.kind}"
-        if count > 1:
-            return f"gains repeats: {predicted.repeats} → {predicted.repeats * count}"
-        return None
+        predicted, contents = self._group[k], self._contents[k]
+        subject = f"The {predicted.size}×{predicted.size} block of {predicted.label}"
+        (first, copies), *others = contents.items()
+        if not others and first.size == predicted.size:
+            is_same = first.kind == predicted.kind or first.size == 1
+            return None if is_same else f"{subject} is {first.kind}, not {predicted.kind}."
+        if not others and copies == 1:
+            return (
+                f"{subject} is a {first.kind} block of size {first.size}, in {predicted.kind} form."
+            )
+        return f"{subject} splits into {self._parts_in_words(k)}."
 
-    def _sharing(self, k: int, linked: list[int]) -> str | None:
-        """Name the other blocks that contain a piece of block k, if there are any."""
-        contents = self._contents
-        others = [j for j in linked if j != k and not contents[k].keys().isdisjoint(contents[j])]
-        if not others:
-            return None
-        labels = [self._group[j].label for j in others[:MOST_LISTED_BLOCKS]]
-        if len(others) > MOST_LISTED_BLOCKS:
-            labels.append("…")
-        are_whole = all(len(contents[j]) == 1 for j in [k, *others])
-        return f"{'equals' if are_whole else 'shares a piece with'} {', '.join(labels)}"
+    def _parts_in_words(self, k: int) -> str:
+        sorts = Counter((c.size, count, c.kind) for c, count in self._contents[k].items())
+        phrases = [
+            _blocks_in_words(number, size, count, f"{kind} " * (kind != self._group[k].kind))
+            for (size, count, kind), number in sorted(sorts.items(), reverse=True)
+        ]
+        return listed(phrases, MOST_LISTED_BLOCKS)
+
+    def _sharing(self, linked: list[int]) -> str:
+        labels = listed([self._group[k].label for k in linked], MOST_LISTED_BLOCKS)
+        if len({(*self._contents[k].items(),) for k in linked}) == 1:
+            return f"The blocks of {labels} are equal, up to a change of basis."
+        owners = Counter(component for k in linked for component in self._contents[k])
+        shared = [component for component, count in owners.items() if count > 1]
+        what = (
+            f"a block of size {shared[0].size}" if len(shared) == 1 else f"{len(shared):,} blocks"
+        )
+        if len(linked) == 2:
+            return f"{labels} have {what} in common, and so the same eigenvalues there."
+        return f"Among {labels}, {what} occur{'s' * (len(shared) == 1)} more than once."
+
+
+def _blocks_in_words(number: int, size: int, copies: int, kind: str) -> str:
+    """Describe a number of different blocks of one size, each of which has so many copies."""
+    blocks = (
+        f"{'a' if number == 1 else f'{number:,}'} {kind}block{'s' * (number > 1)} of size {size}"
+    )
+    return blocks if copies == 1 else f"{copies:,} copies{' each' * (number > 1)} of {blocks}"

@@ -17,10 +17,11 @@ from symred._core.aliases import Matrix, Rng
 from symred._core.linalg import DENSE_RESULTS, adjoint, conjugate_gradients, frobenius, gaussian
 from symred._core.randomness import stream
 from symred._core.tolerances.blocks import DRAWN_MATRIX_RESIDUAL
-from symred._core.tolerances.precision import DEFAULT_TOL, SMALLEST_TOL
+from symred._core.tolerances.precision import DEFAULT_TOL
 from symred.decomposition.comparison._analysis import Analysis
 from symred.decomposition.comparison._folded_matrices import FoldedMatrix, folded_matrix
 from symred.decomposition.detection import can_detect, find_symmetry
+from symred.decomposition.numeric import SimpleComponent
 from symred.errors import LimitError
 from symred.representations import GModule, g_module
 
@@ -41,12 +42,16 @@ class Causes:
     def __init__(self, analysis: Analysis, executor: Executor | None) -> None:
         self.analysis = analysis
         self.executor = executor
+        #: The symmetry that the matrices have, once a finding has needed it and it was found.
+        self.detected: GModule | None = None
+        #: Otherwise, what kept it from being found.
+        self.why_no_detection: str | None = None
 
-    def of(self, blocks: Sequence[int]) -> str:
-        """Return the first cause that fully explains a finding on these blocks of the group."""
+    def of(self, blocks: Sequence[int], pieces: Sequence[SimpleComponent]) -> str:
+        """Return the first cause that fully explains these pieces in some blocks of the group."""
         if self.analysis.absent and self._is_undone_by_absent(blocks):
             return "missing term"
-        observed = self._structure(self.analysis.family, blocks)
+        observed = _counted(pieces, self.analysis.all_blocks)
         if observed == self._structure(self._with_same_zeros, blocks):
             return "zero pattern"
         if self._with_larger_group and observed == self._structure(self._with_larger_group, blocks):
@@ -60,11 +65,7 @@ class Causes:
         return not analysis.unpredicted(found.components, blocks, family)
 
     def _structure(self, family: Sequence[FoldedMatrix], blocks: Sequence[int]) -> Counter[Any]:
-        """Count the pieces in some blocks of a family by their size, their kind and their place."""
-        found = self.analysis.split(family, blocks, self.executor)
-        return Counter(
-            (p.size, p.kind, frozenset(p.repeats_by_summand().items())) for p in found.components
-        )
+        return _counted(self.analysis.split(family, blocks, self.executor).components, blocks)
 
     @cached_property
     def _with_same_zeros(self) -> list[FoldedMatrix]:
@@ -78,14 +79,15 @@ class Causes:
     def _with_larger_group(self) -> list[FoldedMatrix]:
         """Random matrices that the group and the detected symmetry both fix, if there is any."""
         if not can_detect():
+            self.why_no_detection = "since igraph is not installed"
             return []
         analysis = self.analysis
         try:
             detected = find_symmetry([m.matrix for m in analysis.family], tol=analysis.tol)
+            self.detected = larger = g_module(detected)
             # One generator is always there, since -1 fixes every matrix.
-            if len(detected.generators) < 2:
+            if larger.generator_count < 2:
                 return []
-            larger = g_module(detected)
             rng = stream("generic matrices", analysis.seed)
             signs = sorted({m.hermitian_sign(analysis.tol) for m in analysis.family})
             return [
@@ -94,7 +96,16 @@ class Causes:
                 for _ in range(LARGER_GROUP_MATRICES)
             ]
         except LimitError:
+            self.why_no_detection = "since the search ran into its limits"
             return []
+
+
+def _counted(pieces: Sequence[SimpleComponent], blocks: Sequence[int]) -> Counter[Any]:
+    """Count pieces by their size, their kind and their place. Their summands are these blocks."""
+    return Counter(
+        (p.size, p.kind, frozenset((blocks[s], n) for s, n in p.repeats_by_summand().items()))
+        for p in pieces
+    )
 
 
 def _redrawn(rep: GModule, original: FoldedMatrix, tol: float, rng: Rng) -> Matrix:
@@ -103,7 +114,7 @@ def _redrawn(rep: GModule, original: FoldedMatrix, tol: float, rng: Rng) -> Matr
     Unless the group permutes coordinates, averaging fills zeros in. So a random matrix on the
     pattern is projected onto those that averaging leaves alone.
     """
-    mask = _nonzero_mask(original)
+    mask = original.pattern()
     start = mask.copy()
     start.data = gaussian(rng, mask.nnz, np.iscomplexobj(original.matrix) or rep.is_complex)
     if isinstance(original.matrix, np.ndarray):
@@ -113,14 +124,6 @@ def _redrawn(rep: GModule, original: FoldedMatrix, tol: float, rng: Rng) -> Matr
     # The residual is the square of the distance from invariance, where that is small.
     residual = max(DRAWN_MATRIX_RESIDUAL, tol**2 if tol > DEFAULT_TOL else 0)
     return _fixed_part(start, lambda x: rep.reynolds(x) * mask, residual)
-
-
-def _nonzero_mask(folded: FoldedMatrix) -> sparse.csr_array:
-    """Return a matrix with a 1 for each entry that is larger than the matrix's error."""
-    listed = sparse.coo_array(folded.balanced)
-    is_nonzero = np.abs(listed.data) > max(SMALLEST_TOL, folded.error)
-    rows, columns = (axis[is_nonzero] for axis in listed.coords)
-    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=listed.shape)
 
 
 def _fixed_by_both(analysis: Analysis, larger: GModule, sign: int, rng: Rng) -> Matrix:

@@ -17,8 +17,10 @@ from symred.decomposition.comparison._analysis import Analysis, checked_analysis
 from symred.decomposition.comparison._basis_check import check_basis
 from symred.decomposition.comparison._block_contents import BlockContents
 from symred.decomposition.comparison._causes import Causes
+from symred.decomposition.comparison._finding import Finding
+from symred.decomposition.comparison._finding_space import FindingSpace
 from symred.decomposition.comparison._numeric_step import NumericStep, numeric_step
-from symred.decomposition.comparison._report import Comparison, Finding
+from symred.decomposition.comparison._report import Comparison
 from symred.errors import InputError
 from symred.representations import RepresentationLike, g_module
 
@@ -85,10 +87,11 @@ def compare(
     >>> import symred
     >>> mirror = [1, 0, 3, 2]
     >>> A = [[2, 1, 0, 0], [1, 2, 0, 0], [0, 0, 7, 3], [0, 0, 3, 7]]
-    >>> for finding in symred.compare([mirror], [A]).findings:
-    ...     print(finding)
-    1a splits 2 → 1 + 1 (zero pattern)
-    1b splits 2 → 1 + 1 (zero pattern)
+    >>> even, odd = symred.compare([mirror], [A]).findings
+    >>> print(even)
+    The 2×2 block of 1a splits into 2 blocks of size 1.
+    Cause: zero pattern. Random invariant matrices with the same zeros show it too.
+    Filling any one of 2 orbits of zero entries would undo it: (0, 2) and (0, 3).
     """
     tol = tolerance(tol)
     executor = checked_executor(executor)
@@ -114,26 +117,35 @@ def _report(
     """Split the group's blocks, explain the differences, and check the user's basis."""
     step = numeric_step(analysis, executor)
     contents = BlockContents(group.components, step.decomposition.components, step.pieces)
+    causes = Causes(step.analysis, executor)
+    findings = _findings(step, contents, causes)
     return Comparison(
         group=group,
         numeric=step.decomposition,
-        findings=_findings(step, contents, executor),
+        findings=findings,
         basis=None if user_basis is None else check_basis(analysis, user_basis),
         _analysis=step.analysis,
         _sizes=[contents.sizes(k) for k in analysis.all_blocks],
+        _why_no_detection=causes.why_no_detection,
     )
 
 
-def _findings(
-    step: NumericStep, contents: BlockContents, executor: Executor | None
-) -> tuple[Finding, ...]:
+def _findings(step: NumericStep, contents: BlockContents, causes: Causes) -> tuple[Finding, ...]:
     """Describe and explain each set of blocks that the group does not predict."""
-    analysis = step.analysis
-    causes = Causes(analysis, executor)
+    analysis, margins = step.analysis, block_form(step.decomposition).margins
+    assert margins is not None
     unpredicted = analysis.unpredicted(step.pieces, analysis.all_blocks, analysis.family)
     findings = []
-    for linked in progress(unpredicted, "Finding causes"):
-        events = contents.events(linked.blocks)
-        components = tuple(step.decomposition.components[p] for p in linked.pieces)
-        findings.append(Finding(tuple(events), components, causes.of(linked.blocks), events))
+    for blocks, pieces in progress(unpredicted, "Finding causes"):
+        own_pieces = [step.pieces[p] for p in pieces]
+        cause = causes.of(blocks, own_pieces)
+        finding = Finding(
+            labels=tuple(analysis.group.layout.components[k].label for k in blocks),
+            pieces=tuple(step.decomposition.components[p] for p in pieces),
+            cause=cause,
+            _events=contents.events(blocks),
+            _space=FindingSpace(analysis, own_pieces, margins),
+            _detected=causes.detected if cause == "symmetry" else None,
+        )
+        findings.append(finding)
     return tuple(findings)

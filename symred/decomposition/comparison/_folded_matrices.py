@@ -4,9 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+from scipy import sparse
+
 from symred._core.aliases import Matrix
 from symred._core.linalg import adjoint, largest_entry
 from symred._core.row_scales import Grading, balanced
+from symred._core.tolerances.precision import SMALLEST_TOL
 from symred.decomposition._block_form import BlockForm
 from symred.decomposition._invariance import (
     generator_errors,
@@ -35,6 +39,13 @@ class FoldedMatrix:
         if self.grading is None:
             return self.matrix
         return normalised(balanced(self.matrix, self.grading.scales))
+
+    def pattern(self) -> sparse.csr_array:
+        """Return a matrix with a 1 for each entry that is larger than this one's error."""
+        listed = sparse.coo_array(self.balanced)
+        is_nonzero = np.abs(listed.data) > max(SMALLEST_TOL, self.error)
+        rows, columns = (axis[is_nonzero] for axis in listed.coords)
+        return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=listed.shape)
 
     def hermitian_sign(self, tol: float) -> int:
         """Return 1 for a Hermitian matrix, -1 for a skew one, and 0 for any other."""

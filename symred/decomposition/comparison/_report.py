@@ -1,58 +1,20 @@
 """The report that sets a group's prediction beside the numeric result."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from symred._core.aliases import Matrix
-from symred._output.display import Displayed, Table, Tabular, counted
-from symred.decomposition._component import Component
+from symred._output.display import Table, Tabular, counted, listed, paragraph
 from symred.decomposition._decomposition import Decomposition, block_form
 from symred.decomposition.comparison._analysis import Analysis
 from symred.decomposition.comparison._basis_check import BasisCheck, basis_verdict
+from symred.decomposition.comparison._finding import Finding, finding_in_words
 
-_MEANINGS = {
-    "missing term": "adding the absent matrices undoes it",
-    "zero pattern": "random invariant matrices with the same zeros show it too",
-    "symmetry": "a larger group of signed permutations fixes the matrices, and predicts it",
-    "relation": "it rests on the values of the entries, as when two blocks commute",
-}
-
-
-@dataclass(frozen=True, repr=False)
-class Finding(Displayed):
-    """Blocks of the group that split, gain repeats, change kind or share a piece.
-
-    Attributes
-    ----------
-    labels : tuple of str
-        The group's components that are involved.
-    pieces : tuple of Component
-        The numeric components that take their place.
-    cause : str
-        "missing term", "zero pattern", "symmetry" or "relation": the first that fully explains it.
-        "symmetry" is tried only if the `detect` extra is installed.
-
-    Examples
-    --------
-    >>> import symred
-    >>> mirror = [1, 0, 3, 2]
-    >>> A = [[2, 1, 0, 0], [1, 2, 0, 0], [0, 0, 7, 3], [0, 0, 3, 7]]
-    >>> finding = symred.compare([mirror], [A]).findings[0]
-    >>> finding.labels, [piece.label for piece in finding.pieces], finding.cause
-    (('1a',), ['1a.1', '1a.2'], 'zero pattern')
-    """
-
-    labels: tuple[str, ...]
-    pieces: tuple[Component, ...]
-    cause: str
-    #: What happens to each label, in words.
-    _events: dict[str, str] = field(repr=False, compare=False)
-
-    def _describe(self) -> Sequence[str | Table]:
-        events = "; ".join(f"{label} {event}" for label, event in self._events.items())
-        return [f"{events} ({self.cause})"]
+#: The report explains so many findings, and its table has so many rows, so that it fits a screen.
+MOST_EXPLAINED_FINDINGS, MOST_REPORTED_IRREPS = 3, 12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -89,6 +51,8 @@ class Comparison(Tabular):
     _analysis: Analysis = field(repr=False)
     #: The sizes of the pieces in each of the group's blocks, in words.
     _sizes: list[str] = field(repr=False)
+    #: Why the test for a larger symmetry was left out, if a finding needed it.
+    _why_no_detection: str | None = field(repr=False)
 
     @property
     def finer(self) -> bool:
@@ -118,38 +82,66 @@ class Comparison(Tabular):
             verdict = f"{counted(len(self.findings), 'finding')} beyond the group"
         if block_form(self.numeric).is_uncertain or self._may_rest_on_grading:
             verdict += ", but the findings are uncertain"
-        return f"Comparison for {count} of order {self._analysis.rep.dimension:,}: {verdict}"
+        return f"Comparison for {count} of size {self._analysis.rep.dimension:,}: {verdict}"
 
     def _describe(self) -> Sequence[str | Table]:
-        verdict = basis_verdict(self.basis) if self.basis else []
-        return [self._headline(), self._table(), "\n".join(self._notes()), *verdict]
+        table = self._short_table()
+        legend = "Each irrep has one square block, which appears `repeats` times."
+        if hidden := len(self._sizes) - (len(table.rows) - 1):
+            legend += f" The table leaves out {counted(hidden, 'irrep')}."
+        notes = "\n".join(self._notes())
+        return [self._headline(), table, legend, *self._explanations(), notes, *self._verdict()]
+
+    def _verdict(self) -> Sequence[str | Table]:
+        return basis_verdict(self.basis) if self.basis else []
+
+    def _tables(self) -> list[Table]:
+        return [self._table(), *(part for part in self._verdict() if isinstance(part, Table))]
 
     def _table(self) -> Table:
-        about = {label: (f._events[label], f.cause) for f in self.findings for label in f.labels}
-        header = ["irrep", "kind", "repeats", "group size", "numeric size"]
-        rows: list[list[object]] = [[*header, "finding", "cause"]]
+        causes = {label: finding.cause for finding in self.findings for label in finding.labels}
+        header = ["irrep", "kind", "repeats", "size by the group", "sizes in the data"]
+        rows: list[list[object]] = [[*header, "cause of finding"]]
         for c, sizes in zip(self.group.components, self._sizes, strict=True):
-            rows.append([c.label, c.kind, c.repeats, c.size, sizes, *about.get(c.label, ("", ""))])
-        if not self.finer:
-            rows = [row[: len(header)] for row in rows]
-        return Table(rows, "<<>>><")
+            rows.append([c.label, c.kind, c.repeats, c.size, sizes, causes.get(c.label, "")])
+        return Table(rows if self.finer else [row[: len(header)] for row in rows], "<<>>><")
+
+    def _short_table(self) -> Table:
+        """Keep a few rows, above all those of the first findings."""
+        table = self._table()
+        header, *rows = table.rows
+        ranks = {label: f for f, finding in enumerate(self.findings) for label in finding.labels}
+        by_rank = sorted(range(len(rows)), key=lambda k: ranks.get(str(rows[k][0]), len(rows)))
+        return Table(
+            [header, *(rows[k] for k in sorted(by_rank[:MOST_REPORTED_IRREPS]))], table.align
+        )
+
+    def _explanations(self) -> list[str]:
+        explained = list(map(finding_in_words, self.findings[:MOST_EXPLAINED_FINDINGS]))
+        if others := self.findings[len(explained) :]:
+            causes = Counter(finding.cause for finding in others)
+            tally = listed([f"{count:,} by {cause}" for cause, count in causes.items()])
+            more = f"{counted(len(others), 'more finding')}: {tally}."
+            explained.append(paragraph(f"{more} Print one of `findings` for its explanation."))
+        return explained
 
     def _notes(self) -> list[str]:
-        notes = [
-            "Each irrep has one square block of the size shown, which appears `repeats` times."
-        ]
-        notes += [
-            f"{cause.capitalize()}: {_MEANINGS[cause]}."
-            for cause in dict.fromkeys(f.cause for f in self.findings)
-        ]
-        if self._analysis.absent and any(f.cause == "missing term" for f in self.findings):
-            notes.append(f"Absent: {', '.join(map(repr, self._analysis.absent))}.")
+        notes = ["Rows and columns count from 0."] * self.finer
+        if self._why_no_detection:
+            notes.append(
+                paragraph(
+                    f"The test for an overlooked symmetry was skipped, {self._why_no_detection}. "
+                    'So a "relation" may be one.'
+                )
+            )
         notes.append(block_form(self.numeric).margins_in_words())
         if self._may_rest_on_grading:
             notes.append(
-                "Some rows are so much larger than the rest, as by a penalty, that the two hardly "
-                "couple. A finding may show only that, so it is uncertain; compare again with "
-                "those rows removed or rescaled."
+                paragraph(
+                    "Some rows are so much larger than the rest, as by a penalty, that the two "
+                    "hardly couple. A finding may show only that, so it is uncertain; compare "
+                    "again with those rows removed or rescaled."
+                )
             )
         return notes
 

@@ -119,7 +119,7 @@ def test_without_mass_t1_equals_a_piece_of_t2(truss):
     (finding,) = report.findings
     assert finding.labels == ("T1", "T2")
     assert sorted((piece.size, piece.repeats) for piece in finding.pieces) == [(2, 3), (2, 6)]
-    assert "shares a piece with T2" in str(report)
+    assert "T1 and T2 have a block of size 2 in common" in str(finding).replace("\n", " ")
 
 
 def test_the_causes_in_the_bordered_example():
@@ -152,13 +152,13 @@ def test_blocks_can_gain_repeats_or_change_kind():
     rng = np.random.default_rng(0)
     pair = [m + m.T for m in rng.normal(size=(2, 2, 2))]
     twice = compare([np.eye(4)], [np.kron(np.eye(2), m) for m in pair])
-    assert "gains repeats: 1 → 2" in str(twice)
+    assert "splits into 2 copies of a block of size 2" in str(twice)
     real = compare([np.kron(np.eye(2), turn(np.pi / 2))], [np.kron(m, np.eye(2)) for m in pair])
     assert (structure(real.group), structure(real.numeric)) == (
         [(2, 1, "complex")],
         [(2, 2, "real")],
     )
-    assert "changes kind to real" in str(real)
+    assert "is real, not complex" in str(real)
 
 
 @given(small_groups, seeds, st.booleans(), st.booleans(), st.lists(units, min_size=4, max_size=4))
