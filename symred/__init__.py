@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         decompose,
         find_symmetry,
     )
+    from symred.files import load, save
     from symred.groups import Group
     from symred.representations import Representation, exact_basis, irreps, projector
 
@@ -53,12 +54,17 @@ __all__ = [
     "exact_basis",
     "find_symmetry",
     "irreps",
+    "load",
     "models",
     "projector",
+    "save",
     "sdp",
 ]
 
-_LAYERS = ("groups", "catalog", "characters", "representations", "decomposition", "sdp", "models")
+_LAYERS = (
+    *("groups", "catalog", "characters", "representations", "decomposition"),
+    *("sdp", "models", "files"),
+)
 
 if not TYPE_CHECKING:
 

@@ -44,6 +44,8 @@ SMALL_FILE_COUNT = 1_000_000
 SMALL_FILE_NONZEROS = 3_000_000
 #: Variables in a .mat file, or fields of its K. Each is visited, at some ten microseconds.
 FILE_VARIABLES = 100_000
+#: Bytes of one variable that is exported. MATLAB's format has room for little more.
+MAT_VARIABLE_BYTES = 2_000_000_000
 #: Vertices of the graph in a search for symmetry: about four for each nonzero.
 GRAPH_VERTICES = 20_000_000
 #: Points compared in a search for the symmetry of a point set: about a quarter of a minute.

@@ -50,7 +50,7 @@ def file_content(
 
     The other arguments are for messages, as in `refuse_other_saves` and `Allowance`.
     """
-    content = stored_bytes(file)
+    content = _stored_bytes(file)
     allowance = Allowance(len(content), in_full)
     if content.startswith(_GZIP_SIGNATURE):
         content = _gunzipped(content, allowance, save_arguments)
@@ -58,7 +58,7 @@ def file_content(
     return content, allowance
 
 
-def stored_bytes(file: Path) -> bytes:
+def _stored_bytes(file: Path) -> bytes:
     """Return the bytes on disk, within the limit."""
     require_file_size(file.stat().st_size, "has")
     with file.open("rb") as stream:

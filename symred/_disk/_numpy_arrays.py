@@ -1,6 +1,7 @@
 """numpy's .npy and .npz files. numpy reads them, once their headers have proved true."""
 
 import math
+import os
 import zipfile
 import zlib
 from io import BytesIO
@@ -33,15 +34,17 @@ def npy_array(content: bytes) -> Array:
         raise InputError(f"the .npy data are broken or cut off: {error}") from None
 
 
-def npz_arrays(content: bytes, allowance: Allowance) -> dict[str, Array]:
-    """Return the arrays in the bytes of a .npz file, by name. Their checksums are tested."""
+def npz_arrays(stream: IO[bytes]) -> dict[str, Array]:
+    """Return the arrays of a .npz file, by name. Their checksums are tested."""
+    stored = stream.seek(0, os.SEEK_END)
     try:
-        with zipfile.ZipFile(BytesIO(content)) as archive:
+        with zipfile.ZipFile(stream) as archive:
             members = archive.infolist()
             limits.require(
                 len(members), limits.FILE_VARIABLES, "the file has {} arrays", "stack them"
             )
-            allowance.require_bytes(sum(m.file_size for m in members), limits.SMALL_FILE_ARRAYS)
+            if (expanded := sum(m.file_size for m in members)) > stored:
+                Allowance(stored).require_bytes(expanded, limits.SMALL_FILE_ARRAYS)
             return {m.filename.removesuffix(".npy"): _member(archive, m) for m in members}
     except InputError:
         raise

@@ -18,10 +18,14 @@ from symred.decomposition._component import Component
 from symred.decomposition._decomposition import Decomposition
 from symred.decomposition._decomposition import adapted_basis as adapted_basis
 from symred.decomposition._decomposition import block_form as block_form
+from symred.decomposition._layout import BlockShape as BlockShape
 from symred.decomposition._layout import Layout as Layout
 from symred.decomposition.by_group import decompose
+from symred.decomposition.by_group import restored_basis as restored_basis
+from symred.decomposition.by_group import store_basis as store_basis
 from symred.decomposition.comparison import BasisBlock, BasisCheck, Comparison, Finding, compare
 from symred.decomposition.comparison import compared_matrices as compared_matrices
+from symred.decomposition.comparison import finding_symmetries as finding_symmetries
 from symred.decomposition.detection import RowHashes as RowHashes
 from symred.decomposition.detection import SignedEntries as SignedEntries
 from symred.decomposition.detection import SignedGraph as SignedGraph

@@ -18,6 +18,7 @@ from symred.groups._group import group_of_moves as group_of_moves
 from symred.groups._group import locate as locate
 from symred.groups._group import with_axes as with_axes
 from symred.groups._homomorphism import true_images as true_images
+from symred.groups._parsing import Parsed as Parsed
 from symred.groups._parsing import parse as parse
 from symred.groups.factors import MANY_GENERATORS as MANY_GENERATORS
 from symred.groups.factors import Copies as Copies

@@ -10,6 +10,7 @@ molecules share `_point_symmetry`, which finds a point set's exact symmetry, and
 
 from symred.models._arguments import amounts as amounts
 from symred.models.graphs import lovasz_theta
+from symred.models.lattices import LatticeRepresentation as LatticeRepresentation
 from symred.models.lattices import fermions, spins
 from symred.models.meshes import mesh_action
 from symred.models.molecules import displacements, vibrations

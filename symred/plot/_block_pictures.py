@@ -86,7 +86,7 @@ def blocks(
     require_type(decomposition, "decomposition", Decomposition)
     layout = block_form(decomposition).layout
     marked = [marked] if isinstance(marked, str) else list(marked)
-    _require_few_rows(layout.dimension)
+    require_few_rows(layout.dimension)
     ax = axes_or_new(ax, (4.4, 4.2))
     basis = dense(decomposition.basis)
     _shade(ax, adjoint(basis) @ (square_matrix(A, "A", layout.dimension) @ basis))
@@ -100,7 +100,8 @@ def blocks(
     return ax
 
 
-def _require_few_rows(n: int) -> None:
+def require_few_rows(n: int) -> None:
+    """Refuse to draw a matrix of size n, if it is too large."""
     limits.require(n, MOST_PICTURE_ROWS, "the picture has {} rows", "draw single blocks")
 
 
@@ -186,9 +187,9 @@ def comparison(
     """
     require_type(report, "report", Comparison)
     n = block_form(report.group).layout.dimension
-    _require_few_rows(n)
+    require_few_rows(n)
     if A is None:
-        A = _random_combination(compared_matrices(report))
+        A = random_combination(compared_matrices(report))
     axes = axes_or_new(ax, (10.5, 3.6), ncols=3)
     if np.shape(axes) != (3,):
         raise InputError("ax must be three axes, as from plt.subplots(1, 3)")
@@ -213,7 +214,8 @@ def _mark_couplings(ax: Axes, report: Comparison) -> None:
         ax.set_xlabel("○ a zero entry that would undo a finding")
 
 
-def _random_combination(matrices: list[Matrix]) -> Matrix:
+def random_combination(matrices: list[Matrix]) -> Matrix:
+    """Return a matrix that shows the entries of all, which should be of similar sizes."""
     weights = gaussian(stream("picture"), len(matrices))
     return sum(weight * matrix for weight, matrix in zip(weights, matrices, strict=True))
 

@@ -12,8 +12,12 @@ repeats the projectors in exact arithmetic. It imports sympy, so it is loaded on
 Sections are cited from Serre, *Linear Representations of Finite Groups*.
 """
 
+from symred.representations._g_module import DirectSum as DirectSum
+from symred.representations._g_module import Given as Given
 from symred.representations._g_module import GModule as GModule
+from symred.representations._g_module import Power as Power
 from symred.representations._g_module import SignedImages as SignedImages
+from symred.representations._g_module import TensorProduct as TensorProduct
 from symred.representations._mean_rows import mean_rows as mean_rows
 from symred.representations._representation import Representation
 from symred.representations._representation import RepresentationLike as RepresentationLike

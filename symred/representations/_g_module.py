@@ -120,7 +120,7 @@ class GModule:
         self.origin = origin
         self.error = error
         #: Whether the group acts by its own generators, so that its moves and factors apply.
-        self._is_own_action = False
+        self.is_own_action = False
         self._is_natural = matrices is group.matrices
         #: What exact arithmetic has found, over the reals (False) and the complexes (True).
         self.exact_components: dict[bool, Any] = {}
@@ -139,7 +139,7 @@ class GModule:
             origin=Given(group.symbolic),
             error=group.error,
         )
-        module._is_own_action = True
+        module.is_own_action = True
         return module
 
     def derived(
@@ -220,7 +220,7 @@ class GModule:
     @cached_property
     def factors(self) -> Product | None:
         """The factors of the group that the matrices generate, if it is known to have any."""
-        if self._is_own_action:
+        if self.is_own_action:
             return self.group.factors
         # Another action of a small or plain group is not worth the search.
         if not (self.signed and self.group.degree > limits.BASE_LENGTH and self.group.factors):

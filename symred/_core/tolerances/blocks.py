@@ -139,3 +139,14 @@ NEGLIGIBLE_WITNESS_ENTRY = 1e-14
 #: A symmetry that moves a random invariant matrix by more than this is not one of the group's. The
 #: axes of rounded generators can be nearly this far off.
 LACKED_SYMMETRY_DEFECT = 1e-3
+
+# Matrices from a file: `cli/_rounding_advice.py`
+
+#: Entries with so few digits that rounding would explain a larger relative error, such as 2.5 and
+#: 12, are taken to be exact.
+COARSEST_DATA_ROUNDING = 2e-3
+
+# A basis from a file: `decomposition/by_group/_stored_bases.py`
+
+#: The largest error of a product with a Gaussian vector. Every route's basis is far more accurate.
+STORED_BASIS_ERROR = 1e-7

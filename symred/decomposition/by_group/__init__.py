@@ -14,8 +14,11 @@ its traces.
 
 A group that splits into factors takes `_factor_route`, which builds a `_factor_basis` with
 `_factor_columns`, and reads the characters for its labels with `_factor_characters`.
+
+`_stored_bases` puts each of these into a file and takes it out, with a `_stored_basis_check`.
 """
 
 from symred.decomposition.by_group._decompose import decompose, group_decomposition
+from symred.decomposition.by_group._stored_bases import restored_basis, store_basis
 
-__all__ = ["decompose", "group_decomposition"]
+__all__ = ["decompose", "group_decomposition", "restored_basis", "store_basis"]

@@ -26,12 +26,12 @@ class FactorBasis(Basis):
     def __init__(
         self, layout: Layout, vectors: sparse.csc_array, moves: Moves, is_shown_dense: bool
     ) -> None:
-        super().__init__(layout, vectors.toarray if is_shown_dense else lambda: vectors)
-        self._vectors = vectors
+        super().__init__(layout, vectors.toarray if is_shown_dense else vectors.tocsc)
+        self.sparse_matrix = vectors
         self._moves = moves
 
     def columns(self, k: int) -> Matrix:
-        return self._vectors[:, self.layout.columns[k]]
+        return self.sparse_matrix[:, self.layout.columns[k]]
 
     def lift(self, k: int, vectors: Array) -> Array:
         label, _, repeats, _ = self.layout.components[k]
@@ -45,7 +45,7 @@ class FactorBasis(Basis):
 
     def lift_first(self, k: int, vectors: Array, copies: int) -> Array:
         start, size = self.layout.starts[k], self.layout.raw_sizes[k]
-        stacked = self._vectors[:, start : start + copies * size].reshape(-1, size)
+        stacked = self.sparse_matrix[:, start : start + copies * size].reshape(-1, size)
         return (stacked @ vectors).reshape(self.layout.dimension, copies, -1).transpose(0, 2, 1)
 
     def irrep(self, k: int, rep: GModule) -> list[Matrix]:
@@ -70,7 +70,7 @@ class FactorBasis(Basis):
             "the components have {} traces on the generators",
             "choose a component by its label",
         )
-        drops = MovedCharacters(self._moves, self.layout, self._vectors).drops()
+        drops = MovedCharacters(self._moves, self.layout, self.sparse_matrix).drops()
         return ((1 - drops.toarray()) * self.layout.irrep_dimensions).T
 
     def blocks_from_rows(
@@ -83,7 +83,9 @@ class FactorBasis(Basis):
         assert domain.orbit_lengths is not None
         layout = Layout([self.layout.components[k] for k in chosen], self.layout.is_complex)
         widths = np.diff(layout.starts, append=layout.dimension)
-        vectors = sparse.csr_array(self._vectors[:, ranges(self.layout.starts[chosen], widths)])
+        vectors = sparse.csr_array(
+            self.sparse_matrix[:, ranges(self.layout.starts[chosen], widths)]
+        )
         duals = scaled_rows(vectors[domain.rows], domain.orbit_lengths)
         images = sparse.csr_array(rows.matrix) @ vectors
         return mean_blocks(layout, _products_within_copies(layout, duals, images))

@@ -41,7 +41,7 @@ def fourier_basis(rep: GModule, is_complex: bool) -> OrbitwiseBasis:
     """Return the basis of a representation that `suits_fourier`."""
     assert rep.signed is not None
     grids = abelian_orbits(on_signed_points(rep.signed), rep.dimension)
-    return _FourierBasis(rep, grids, fourier_components(rep.group, grids, is_complex))
+    return FourierBasis(rep, grids, fourier_components(rep.group, grids, is_complex))
 
 
 class _Slots(NamedTuple):
@@ -53,7 +53,9 @@ class _Slots(NamedTuple):
     weights: Array
 
 
-class _FourierBasis(OrbitwiseBasis):
+class FourierBasis(OrbitwiseBasis):
+    """The characters of each orbit, which are evaluated when they are needed."""
+
     def __init__(self, rep: GModule, grids: list[AbelianOrbits], found: FourierComponents) -> None:
         n = rep.dimension
         negated = np.concatenate([grid.points[grid.points >= n] - n for grid in grids])

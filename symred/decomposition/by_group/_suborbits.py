@@ -55,10 +55,12 @@ class Suborbits:
 
     They are constant up to sign on the orbits of the root's stabiliser, the *suborbits*. Every
     invariant matrix maps their span to itself. The suborbits are accepted once `trials` random
-    elements of the stabiliser in a row have kept them.
+    elements of the stabiliser in a row have kept them, unless their `signed_numbers` are `known`.
     """
 
-    def __init__(self, action: PointAction, orbit: int, trials: int) -> None:
+    def __init__(
+        self, action: PointAction, orbit: int, trials: int, known: Array | None = None
+    ) -> None:
         self.n = n = action.n
         self.is_signed = action.is_signed
         self.root = int(action.roots[orbit])
@@ -66,15 +68,10 @@ class Suborbits:
         alphabet = Alphabet(action.generators, len(action.generators[0]))
         self.tree = SchreierTree(alphabet, alphabet.given, self.root)
 
-        label_count, labels = self._stabiliser_orbits(action, trials)
-        if self.is_signed:
-            # A suborbit that meets its negative gets the sign 0, since it carries no vector.
-            signs = np.sign(labels[n:] - labels[:n])
-            labels = np.minimum(labels[:n], labels[n:])
-        else:
-            signs = np.ones(n)
+        numbers = self._found_numbers(action, trials) if known is None else known
+        labels, signs = np.abs(numbers), np.sign(numbers)
         points = np.flatnonzero(signs)
-        sizes = np.bincount(labels[points], minlength=label_count)
+        sizes = np.bincount(labels[points])
         columns = (np.cumsum(sizes > 0) - 1)[labels[points]]
         self.sizes = sizes[sizes > 0]
         values = signs[points] * signs[self.root] / np.sqrt(self.sizes)[columns]
@@ -87,6 +84,10 @@ class Suborbits:
 
     def __len__(self) -> int:
         return len(self.sizes)
+
+    def signed_numbers(self) -> Array:
+        """Return each point's suborbit, counted from 1, times its sign, which may be 0."""
+        return (self.indicators.sign() @ np.arange(1, len(self) + 1)).astype(np.intp)
 
     def contains(self, points: Array) -> Array:
         """Mark the points that lie in the root's orbit."""
@@ -110,8 +111,16 @@ class Suborbits:
         nodes[is_negated] = self.tree.position[points[is_negated] + self.n]
         return nodes, np.where(is_negated, -1.0, 1.0)
 
-    def _stabiliser_orbits(self, action: PointAction, trials: int) -> tuple[int, Array]:
-        """Return the number of the stabiliser's orbits, and the orbit of each signed point."""
+    def _found_numbers(self, action: PointAction, trials: int) -> Array:
+        """Search for the `signed_numbers`, in which some numbers may be left out."""
+        labels, n = self._stabiliser_orbits(action, trials) + 1, self.n
+        if not self.is_signed:
+            return labels
+        # A suborbit that meets its negative gets the sign 0, since it carries no vector.
+        return np.minimum(labels[:n], labels[n:]) * np.sign(labels[n:] - labels[:n])
+
+    def _stabiliser_orbits(self, action: PointAction, trials: int) -> Array:
+        """Return the orbit of each signed point under the stabiliser."""
         tree, n = self.tree, self.n
         stabiliser = self._stabiliser_elements(action)
         elements = [next(stabiliser), next(stabiliser)]
@@ -123,7 +132,7 @@ class Suborbits:
             label_count, labels = _merged_classes(label_count, labels, elements)
             merging = (g for g in islice(stabiliser, trials) if (labels.take(g) != labels).any())
             elements = list(islice(merging, 1))
-        return label_count, labels
+        return labels
 
     def _stabiliser_elements(self, action: PointAction) -> Iterator[Array]:
         """Yield random elements that fix the root.

@@ -17,7 +17,15 @@ _coupling_test           decides on the rest
 
 from symred.decomposition.comparison._basis_check import BasisBlock, BasisCheck
 from symred.decomposition.comparison._compare import compare
-from symred.decomposition.comparison._finding import Finding
+from symred.decomposition.comparison._finding import Finding, finding_symmetries
 from symred.decomposition.comparison._report import Comparison, compared_matrices
 
-__all__ = ["BasisBlock", "BasisCheck", "Comparison", "Finding", "compare", "compared_matrices"]
+__all__ = [
+    "BasisBlock",
+    "BasisCheck",
+    "Comparison",
+    "Finding",
+    "compare",
+    "compared_matrices",
+    "finding_symmetries",
+]

@@ -150,3 +150,8 @@ def finding_in_words(finding: Finding) -> str:
     """Say what happens, why, and which entries would undo it."""
     lines = [paragraph(finding._events), *finding._cause_in_words(), paragraph(finding._remedy())]
     return "\n".join(lines)
+
+
+def finding_symmetries(finding: Finding) -> list[Symmetry]:
+    """Return a finding's `generators` as their images and signs."""
+    return finding._symmetries

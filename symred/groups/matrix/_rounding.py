@@ -5,23 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from symred._core.aliases import Array, Matrix
+from symred._core.digits import digit_error
 from symred._core.linalg import entries, largest_entry, unitarity_defect
 from symred._core.tolerances.generators import (
     COARSEST_ROUNDING,
     CYCLE_RESOLUTION,
-    DECIMAL_STORAGE_ERROR,
     EXACT_ENTRY_ERROR,
     EXACT_PRODUCT_MISMATCH,
-    MOST_ROUNDED_DIGITS,
     POLISHING_MARGIN,
-    SINGLE_PRECISION_ERROR,
     SLIGHT_ROUNDING,
     UNITARITY_ERROR,
 )
-
-#: The digits of at most this many entries are read. That is quick, and so many exact entries do
-#: not all look rounded by chance.
-DIGIT_SAMPLE_SIZE = 100_003
 
 
 def rounding_error(matrices: Sequence[Matrix]) -> float:
@@ -34,16 +28,7 @@ def _rounding_error(matrix: Matrix) -> float:
     # A rotation with cosine 0.6 is exactly orthogonal, which no rounded rotation is.
     if len(values) == 0 or unitarity_defect(matrix) <= EXACT_ENTRY_ERROR:
         return 0.0
-    values = values[:: 1 + len(values) // DIGIT_SAMPLE_SIZE]
-    decades = 10.0 ** np.floor(np.log10(values))
-    for digits in range(1, MOST_ROUNDED_DIGITS + 1):
-        scaled = values / decades * 10.0 ** (digits - 1)
-        if (np.abs(scaled - np.round(scaled)) <= DECIMAL_STORAGE_ERROR * scaled).all():
-            error = 0.5 * decades.max() * 10.0 ** (1 - digits)
-            return float(min(error, COARSEST_ROUNDING))
-    if (values.astype(np.float32) == values).all():
-        return float(SINGLE_PRECISION_ERROR * values.max())
-    return 0.0
+    return digit_error(values, COARSEST_ROUNDING)
 
 
 def _fractional_entries(matrix: Matrix) -> Array:

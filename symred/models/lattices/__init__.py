@@ -6,6 +6,6 @@ sites to all states, with the signs of fermions. Both look up pieces of a patter
 `_bit_tables`, so the cost of a state hardly grows with the number of sites.
 """
 
-from symred.models.lattices._many_body import fermions, spins
+from symred.models.lattices._many_body import LatticeRepresentation, fermions, spins
 
-__all__ = ["fermions", "spins"]
+__all__ = ["LatticeRepresentation", "fermions", "spins"]

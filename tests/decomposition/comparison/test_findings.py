@@ -208,7 +208,7 @@ def test_the_witnesses_of_a_heisenberg_ring_expose_its_total_spin():
     report = compare(rep, bonds)
     for finding in report.findings:
         assert_witness(rep, bonds, finding)
-    # Wherever one of the group's blocks contains several spins, it splits, and a witness keeps the spin.
+    # Each of the group's blocks with several spins splits, and its witness keeps the spin.
     witnesses = {label: f.witness for f in report.findings for label in f.labels}
     mixed = [c for c in report.group if np.ptp(np.linalg.eigvalsh(c.block(total_spin))) > 1]
     assert len(mixed) >= 5
