@@ -38,8 +38,8 @@ class CouplingScreen:
         self._x, self._wx, self._y, self._wy = self._probes()
 
     def hopeful_rows(self, parts: Array) -> tuple[Array, Array]:
-        """Return the fundamental rows with a partner in their part of a graph, and with any."""
-        rows = self._space.analysis.group.domain.rows
+        """Return the space's rows with a partner in their part of a graph, and with any."""
+        rows = self._space.rows
         members = sparse.csr_array((np.ones(len(parts), dtype=bool), (parts, self._types)))
         own_parts, own_types = members[parts[rows]].tocoo(), self._types[rows]
         is_partner = self._reach_all[own_types[own_parts.row], own_parts.col]

@@ -77,8 +77,8 @@ def _candidates(space: FindingSpace, screen: CouplingScreen) -> Iterator[tuple[A
 
 
 def _orbit(space: FindingSpace, i: int, j: int) -> Array:
-    """Return the positions `row * n + column` of an entry's images in the fundamental rows."""
-    rep, n, rows = space.analysis.rep, space.layout.dimension, space.analysis.group.domain.rows
+    """Return the positions `row * n + column` of an entry's images in the space's rows."""
+    rep, n, rows = space.analysis.rep, space.layout.dimension, space.rows
     mean = sparse.csr_array(rep.reynolds(sparse.csr_array(([1.0, 1.0], ([i, j], [j, i])), (n, n))))
     spend(ORBIT_ENTRY_GATHERS * GATHER * mean.nnz)
     places, columns = (abs(mean[rows]) > NEGLIGIBLE_COLUMN_ENTRY).nonzero()

@@ -79,6 +79,16 @@ class FindingSpace:
             and self.analysis.is_predicted(k, self.pieces[shares[0].piece], self.analysis.family)
         }
 
+    @property
+    def rows(self) -> Array:
+        """Rows whose entries, averaged over the group, give the means of all entries.
+
+        Unless the group permutes coordinates, each row may have means of its own.
+        """
+        if self.analysis.rep.signed is None:
+            return np.arange(self.layout.dimension)
+        return self.analysis.group.domain.rows
+
     @cached_property
     def noise(self) -> float:
         """The share of a unit vector in a piece that errors of the data can account for."""

@@ -31,7 +31,7 @@ def listed_permutations(text: str) -> list[str | list[int]]:
         bare = _LABEL.sub("", re.sub(r"[\"']", "", line).strip(" \t,;"))
         if _NUMBER_LIST.fullmatch(bare):
             permutations.append(list(map(int, re.findall(r"\d+", bare))))
-        elif has_cycles(bare) or (bare and permutations) or bare.startswith("("):
+        elif has_cycles(bare) or re.search(r"[\d(]" if permutations else r"^\(", bare):
             permutations += [_cycle_string(item, f"line {number}") for item in _items(bare)]
     return permutations
 
@@ -65,7 +65,7 @@ def _gap_generators(groups: list[str], definitions: dict[str, str]) -> list[str]
 def _items(text: str) -> list[str]:
     """Split a list at the commas and semicolons that lie in no cycle."""
     inside = text.strip().removeprefix("[").removesuffix("]")
-    return [item.strip() for item in re.findall(r"(?:\([^()]*\)|[^,;])+", inside) if item.strip()]
+    return [item.strip() for item in re.findall(r"(?:\([^()]*\)?|[^,;])+", inside) if item.strip()]
 
 
 def _cycle_string(item: str, place: str) -> str:

@@ -16,7 +16,10 @@ from symred.errors import InputError
 from symred.files.reading._sources import source_content, source_file, variable, variable_names
 from symred.files.reading._text_tables import TextTable, counts_up, text_table
 
-_ENTRY_HEADER = re.compile(r"(i|r|rows?)(_?(index|idx))? (j|c|cols?|columns?)(_?(index|idx))? ")
+_INDEX_NAMES = [
+    re.compile(rf"({names})[ _]?(index|idx)?", re.IGNORECASE)
+    for names in ("i|rows?", "j|cols?|columns?")
+]
 
 
 def read_matrices(sources: Sequence[str]) -> dict[str, Matrix]:
@@ -82,8 +85,8 @@ def _table_matrices(table: TextTable, source: str) -> list[Matrix]:
     """Read a table as square matrices, or as a list of entries. Refuse it if it may be either."""
     values = table.values
     height, width = values.shape
-    if width in (3, 4) and _ENTRY_HEADER.match(" ".join(table.header).lower()):
-        return [_from_entries(values, source)]
+    if order := _entry_columns(table.header, width):
+        return [_from_entries(values[:, order], source)]
     squares = table.squares() or _without_numbering(values, source)
     if height > width and _lists_entries(values):
         if squares:
@@ -97,6 +100,14 @@ def _table_matrices(table: TextTable, source: str) -> list[Matrix]:
     skipped = f", and line {table.skipped[0]} is no row of numbers" if table.skipped else ""
     hint = "; if it lists entries, add the header i, j, value" * (width == 3)
     raise InputError(f"the table is not square: it has {height:,} rows of {width:,}{skipped}{hint}")
+
+
+def _entry_columns(header: list[str], width: int) -> list[int]:
+    """Return the places of i, j and the values, if a header names them."""
+    named = [k for index in _INDEX_NAMES for k, name in enumerate(header) if index.fullmatch(name)]
+    if len(named) != 2 or width != len(header) or width not in (3, 4):
+        return []
+    return [*named, *(k for k in range(width) if k not in named)]
 
 
 def _without_numbering(values: Array, source: str) -> list[Array]:

@@ -93,7 +93,8 @@ def _first_fault(rows: Sequence[Row], table: list[list[str]], dtype: type) -> In
             )
         for column, cell in enumerate(cells, 1):
             try:
-                dtype(cell.replace("_", "?").replace("+-", "-"))
+                # Python also takes underscores and other scripts' digits, which numpy does not.
+                dtype(re.sub(r"[^ -^`-~]", "?", cell.strip()).replace("+-", "-"))
             except ValueError:
                 shown = cell.strip()[:QUOTED_CELL_LENGTH]
                 fault = f"{shown!r} is not a number" if shown else "it is empty; write 0 for a zero"

@@ -12,7 +12,8 @@ from symred.errors import InputError
 from symred.files.reading._number_spellings import Row, is_number, row_values
 
 _PLAIN_LINE = re.compile(r"[-+.,]?\d[-+.,;\deE \t]*", re.ASCII)
-_COMMENT = re.compile(r"\s*(#|%|//|!)|\"?sep=")
+#: A spreadsheet's error, such as #N/A or #DIV/0!, begins no comment.
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|%|//|!)|\"?sep=")
 _TRAILING_COMMENT = re.compile(r"\s(#|%|//)\s.*")
 _BRACKETED_NUMBERS = re.compile(r"\[\s*([-+.]?\d[^\[\]]*)\]")
 _PADDING = " \t,;|"
@@ -29,7 +30,7 @@ class TextTable:
     lines: list[int]
     #: The cells of the last line of text above the first row.
     header: list[str]
-    #: The lines of text below it, other than comments.
+    #: The lines below it that have digits, but are no rows and no comments.
     skipped: list[int]
 
     def squares(self) -> list[Array] | None:
@@ -87,11 +88,11 @@ class _Lines:
             pairs = zip(cells, numbers, strict=True)
             cells = [re.sub(r"[ ']", "", cell) if is_one else cell for cell, is_one in pairs]
             self._rows.append(Row(number, self._joint.join(cells)))
-            if not numbers[0] and re.search(r"[^\W\d]|^#", cells[0]):
+            if not numbers[0] and re.match(r"[^#]*[^\W\d]", cells[0]):
                 self._unlabelled[number] = self._joint.join(cells[1:])
         elif cells and not self._rows:
             self.header = cells
-        elif cells and not comment:
+        elif not comment and re.search(r"\d", line):
             self.skipped.append(number)
 
     def rows_without_labels(self) -> list[Row]:

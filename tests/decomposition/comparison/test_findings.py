@@ -112,10 +112,15 @@ def test_rounded_matrices_have_couplings_too():
     data = reference("cubic_truss_printed")
     rep, matrices = Representation(data["generators"]), list(map(np.array, data["A"][:3]))
     (finding,) = compare(rep, matrices, tol=2e-4).findings
-    assert finding.couplings
+    # These generators permute no coordinates, so an orbit is all that an entry's mean reaches.
+    is_reached = np.zeros((24, 24), dtype=bool)
     for entry in finding.couplings:
-        assert not any(matrix[entry] for matrix in matrices)
-        assert undoes(rep, matrices, finding, entry_mean(rep, *entry), tol=2e-4)
+        assert not is_reached[entry] and not any(matrix[entry] for matrix in matrices)
+        mean = entry_mean(rep, *entry)
+        assert undoes(rep, matrices, finding, mean, tol=2e-4)
+        is_reached |= mean != 0
+    for entry, mean in zero_orbits(rep, matrices).items():
+        assert is_reached[entry] or not undoes(rep, matrices, finding, mean, tol=2e-4)
 
 
 @given(small_groups, seeds, st.booleans(), st.booleans(), st.booleans())
