@@ -156,7 +156,7 @@ def import_time():
     """in a new interpreter with cached bytecode, the least of ten"""
     statements = {
         "import symred": "import symred",
-        "import symred and load every group layer": "from symred import catalog, decompose",
+        "with decompose and the catalogue loaded": "from symred import catalog, decompose",
         "baseline": "import numpy, scipy.linalg, scipy.sparse",
     }
     with tempfile.TemporaryDirectory() as cache:

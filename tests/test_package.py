@@ -24,6 +24,11 @@ def test_sympy_and_tqdm_are_not_imported_until_needed():
     assert run("-c", code) == "False False\n"
 
 
+def test_decomposing_loads_neither_the_comparison_nor_the_file_formats():
+    code = "import sys, symred; symred.decompose(['(1,2,3)']); print(*sys.modules)"
+    assert not re.search(r"symred\S*(comparison|detection|_disk|sdp)", run("-c", code))
+
+
 def test_every_public_name_resolves():
     assert all(getattr(symred, name).__name__.endswith(name) for name in symred.__all__)
     assert not hasattr(symred, "no_such_name")

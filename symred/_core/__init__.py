@@ -14,4 +14,6 @@ Sorting things into classes: `clustering` by near values, and `connectivity` by 
 
 Data beside huge entries: `row_scales` says at which scale to judge a row, and `entry_scales` which
 entries are equal.
+
+Starting quickly: `lazy_imports`.
 """

@@ -13,6 +13,9 @@ A decomposition comes from `by_group`, or from the matrices alone in `numeric`. 
 group that the matrices have, and `comparison` sets a group's blocks beside the numeric ones.
 """
 
+from typing import TYPE_CHECKING
+
+from symred._core.lazy_imports import on_first_use
 from symred.decomposition._basis import Basis as Basis
 from symred.decomposition._component import Component
 from symred.decomposition._decomposition import Decomposition
@@ -21,22 +24,26 @@ from symred.decomposition._decomposition import block_form as block_form
 from symred.decomposition._layout import BlockShape as BlockShape
 from symred.decomposition._layout import Layout as Layout
 from symred.decomposition.by_group import decompose
-from symred.decomposition.by_group import restored_basis as restored_basis
-from symred.decomposition.by_group import store_basis as store_basis
-from symred.decomposition.comparison import BasisBlock, BasisCheck, Comparison, Finding, compare
-from symred.decomposition.comparison import compared_matrices as compared_matrices
-from symred.decomposition.comparison import finding_symmetries as finding_symmetries
-from symred.decomposition.detection import RowHashes as RowHashes
-from symred.decomposition.detection import SignedEntries as SignedEntries
-from symred.decomposition.detection import SignedGraph as SignedGraph
-from symred.decomposition.detection import SymmetrySearch as SymmetrySearch
-from symred.decomposition.detection import find_symmetry
-from symred.decomposition.detection import signed_permutation_group as signed_permutation_group
-from symred.decomposition.numeric import SimpleComponent as SimpleComponent
-from symred.decomposition.numeric import block_diagonalize
-from symred.decomposition.numeric import simple_components as simple_components
 from symred.decomposition.solving import Factorization, Spectrum
 from symred.decomposition.solving import degeneracies as degeneracies
+
+if TYPE_CHECKING:
+    from symred.decomposition.by_group import restored_basis as restored_basis
+    from symred.decomposition.by_group import store_basis as store_basis
+    from symred.decomposition.comparison import BasisBlock, BasisCheck, Comparison, Finding, compare
+    from symred.decomposition.comparison import compared_matrices as compared_matrices
+    from symred.decomposition.comparison import finding_symmetries as finding_symmetries
+    from symred.decomposition.detection import RowHashes as RowHashes
+    from symred.decomposition.detection import SignedEntries as SignedEntries
+    from symred.decomposition.detection import SignedGraph as SignedGraph
+    from symred.decomposition.detection import SymmetrySearch as SymmetrySearch
+    from symred.decomposition.detection import find_symmetry
+    from symred.decomposition.detection import signed_permutation_group as signed_permutation_group
+    from symred.decomposition.numeric import SimpleComponent as SimpleComponent
+    from symred.decomposition.numeric import block_diagonalize
+    from symred.decomposition.numeric import simple_components as simple_components
+else:
+    __getattr__ = on_first_use(__name__, "numeric", "detection", "comparison", "by_group")
 
 __all__ = [
     "BasisBlock",

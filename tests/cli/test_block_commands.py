@@ -53,7 +53,7 @@ COMMANDS = [
     found
     for page in PAGES
     for found in re.findall(
-        r"```sh\n(symred (?:blocks|table) .*)\n```\s*```text\n([^§]*?)```\n",
+        r"```sh\n(symred (?:blocks|table) .*)\n```\s*```text\n((?s:.*?))```\n",
         page.read_text("utf-8"),
     )
 ]

@@ -18,7 +18,14 @@ A group that splits into factors takes `_factor_route`, which builds a `_factor_
 `_stored_bases` puts each of these into a file and takes it out, with a `_stored_basis_check`.
 """
 
+from typing import TYPE_CHECKING
+
+from symred._core.lazy_imports import on_first_use
 from symred.decomposition.by_group._decompose import decompose, group_decomposition
-from symred.decomposition.by_group._stored_bases import restored_basis, store_basis
+
+if TYPE_CHECKING:
+    from symred.decomposition.by_group._stored_bases import restored_basis, store_basis
+else:
+    __getattr__ = on_first_use(__name__, "_stored_bases")
 
 __all__ = ["decompose", "group_decomposition", "restored_basis", "store_basis"]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Literal, TypeAlias, get_args
 
 from symred._core.aliases import Field, Rng
@@ -11,25 +10,17 @@ from symred._core.tolerances.precision import DEFAULT_TOL
 from symred._output.progress import working
 from symred.decomposition._basis import Basis
 from symred.decomposition._decomposition import Decomposition
-from symred.decomposition.by_group._commutant import commutant_route
 from symred.decomposition.by_group._factor_route import (
     factor_route,
     require_fit_for_factors,
     suits_factor_route,
 )
-from symred.decomposition.by_group._orbital import orbital_route
 from symred.decomposition.by_group._route_costs import cheapest_route
 from symred.decomposition.by_group._serre import serre_route
 from symred.representations import GModule, RepresentationLike, g_module
 
 #: The ways to decompose by a group.
 DecompositionMethod: TypeAlias = Literal["auto", "serre", "orbital", "commutant"]
-
-_ROUTES: dict[str, Callable[[GModule, bool, Rng], Basis]] = {
-    "serre": lambda rep, is_complex, rng: serre_route(rep, is_complex),
-    "orbital": orbital_route,
-    "commutant": commutant_route,
-}
 
 
 @working("Decomposing")
@@ -103,16 +94,26 @@ def group_decomposition(
     rep.require_unitary("rep")
     if method != "auto":
         require_fit_for_factors(rep, method)
-    route = _automatic_route if method == "auto" else _ROUTES[method]
-    basis = route(rep, is_complex or rep.is_complex, rng)
+    basis = _basis(method, rep, is_complex or rep.is_complex, rng)
     return Decomposition(basis, sparse_input=rep.is_sparse, rep=rep, tol=tol)
 
 
-def _automatic_route(rep: GModule, is_complex: bool, rng: Rng) -> Basis:
+def _basis(method: str, rep: GModule, is_complex: bool, rng: Rng) -> Basis:
+    """Run a route. Two of them need the numeric route, so they are loaded only here."""
+    if method == "serre":
+        return serre_route(rep, is_complex)
+    if method == "orbital":
+        from symred.decomposition.by_group._orbital import orbital_route
+
+        return orbital_route(rep, is_complex, rng)
+    if method == "commutant":
+        from symred.decomposition.by_group._commutant import commutant_route
+
+        return commutant_route(rep, is_complex, rng)
+
+    def by_cheapest_route(part: GModule) -> Basis:
+        return _basis(cheapest_route(part), part, is_complex, rng)
+
     if suits_factor_route(rep):
-        return factor_route(rep, is_complex, lambda part: _cheapest(part, is_complex, rng))
-    return _cheapest(rep, is_complex, rng)
-
-
-def _cheapest(rep: GModule, is_complex: bool, rng: Rng) -> Basis:
-    return _ROUTES[cheapest_route(rep)](rep, is_complex, rng)
+        return factor_route(rep, is_complex, by_cheapest_route)
+    return by_cheapest_route(rep)
