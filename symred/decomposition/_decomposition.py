@@ -115,7 +115,7 @@ class Decomposition(Tabular):
 
         Parameters
         ----------
-        traces : array of shape (generators,)
+        traces : list of numbers
             The trace of each generator's matrix in the irrep, to four decimals or more. For a
             translation at momentum k it is exp(ik).
 

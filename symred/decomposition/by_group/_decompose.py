@@ -35,7 +35,7 @@ def decompose(
 
     Parameters
     ----------
-    rep : Representation, Group or list of generators
+    rep : Representation, Group or list
         Orthogonal or unitary matrices of shape (n, n), or permutations of n points.
     field : {"real", "complex"}
         "complex" gives a unitary basis and plain complex blocks, as complex generators always do.

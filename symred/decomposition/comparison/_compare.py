@@ -43,7 +43,7 @@ def compare(
 
     Parameters
     ----------
-    rep : Representation, Group or list of generators
+    rep : Representation, Group or list
         Orthogonal or unitary matrices of shape (n, n), or permutations of n points.
     matrices : list or dict of matrices of shape (n, n)
         Invariant matrices. A dict gives them names.
