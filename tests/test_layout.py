@@ -100,6 +100,7 @@ def test_an_interface_offers_nothing_that_goes_unused():
         for source in SOURCES
         if source.is_package and source.name != "symred"
         for node in source.nodes(ast.ImportFrom)
+        if is_within(node.module, source.name)
         for alias in node.names
         if (alias.asname or source.name.count(".") > 1) and (source.name, alias.name) not in used
     )

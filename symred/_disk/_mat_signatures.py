@@ -42,7 +42,7 @@ def refuse_other_saves(start: bytes, arguments: str) -> None:
     elif _OCTAVE_TEXT.search(start):
         cause = "is in Octave's text format, which its save writes by default"
     elif _is_level_4(start):
-        cause = "is a version 4 .mat file, which cannot hold a struct or a cell"
+        cause = "is a version 4 .mat file, which cannot hold the struct K of a problem, or a cell"
     else:
         return
     raise InputError(f"this {cause}; save it again with save('-v7', {arguments})")

@@ -32,7 +32,7 @@ def market_matrix(text: str, allowance: Allowance) -> Matrix:
     """Return the matrix of a text that `is_matrix_market`."""
     (layout, field, symmetry), (size_row, *rows) = _banner_and_rows(text)
     is_sparse = layout == "coordinate"
-    height, width, *stated = sizes = _sizes(size_row, is_sparse)
+    height, width, *stated = _sizes(size_row, is_sparse)
     allowance.require_count(max(height, width), "rows or columns")
     count = stated[0] if is_sparse else _stored_values(height, width, symmetry)
     if len(rows) != count:
@@ -45,7 +45,7 @@ def market_matrix(text: str, allowance: Allowance) -> Matrix:
     if is_sparse:
         _check_places(values[:, :2], (height, width), rows, symmetry)
     field = "real" if _VALUE_WIDTHS[field] == 1 else field
-    head = f"%%MatrixMarket matrix {layout} {field} {symmetry}\n{' '.join(map(str, sizes))}\n"
+    head = f"%%MatrixMarket matrix {layout} {field} {symmetry}\n{size_row.text}\n"
     return _read_by_scipy(head, values, is_sparse)
 
 
