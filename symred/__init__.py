@@ -22,9 +22,11 @@ if TYPE_CHECKING:
         Component,
         Decomposition,
         block_diagonalize,
+        clebsch_gordan,
         compare,
         decompose,
         find_symmetry,
+        intertwiners,
     )
     from symred.files import load, save
     from symred.groups import Group
@@ -49,10 +51,12 @@ __all__ = [
     "block_diagonalize",
     "catalog",
     "character_table",
+    "clebsch_gordan",
     "compare",
     "decompose",
     "exact_basis",
     "find_symmetry",
+    "intertwiners",
     "irreps",
     "load",
     "models",

@@ -24,6 +24,14 @@ class SympyMatrix(Protocol):
     def tolist(self) -> Any: ...
 
 
+class SympyExpression(Protocol):
+    """A sympy expression, such as a polynomial."""
+
+    def subs(self, *substitutions: Any) -> Any: ...
+
+    def series(self, *arguments: Any) -> Any: ...
+
+
 class SympyPermutation(Protocol):
     """A `sympy.combinatorics.Permutation`."""
 

@@ -71,6 +71,12 @@ FORCED_COMMUTANT_DEGREE = 5000
 FORCED_ORBITAL_PAIRS = 20_000
 #: Nonzeros of the basis of a group's factors, at some hundred bytes each while it is built.
 FACTOR_BASIS_NONZEROS = 30_000_000
+#: The degree of the denominator of Molien's series, which then takes some seconds.
+MOLIEN_DEGREE = 5000
+#: Monomials among which invariants are found: by dense algebra, and for signed permutations by
+#: their orbits, where sympy's terms take the time.
+INVARIANT_MONOMIALS = 3000
+PERMUTED_MONOMIALS = 1_000_000
 #: Exact results: the group's order, the dimension, the degree of the cyclotomic field, and for
 #: matrices that are no signed permutations, order × dimension² × degree². Each takes seconds.
 EXACT_ORDER = 5040

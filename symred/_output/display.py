@@ -26,6 +26,13 @@ class Table:
     align: str = "<"
     header_rows: int = 1
 
+    def without_repeated(self, column: int) -> "Table":
+        """Leave a column out if it only repeats the one before, as names that are labels do."""
+        if any(row[column] != row[column - 1] for row in self.rows[self.header_rows :]):
+            return self
+        rows = [[*row[:column], *row[column + 1 :]] for row in self.rows]
+        return Table(rows, self.align[:column] + self.align[column + 1 :], self.header_rows)
+
     def _cells(self) -> list[list[str]]:
         shown = self.rows[: self.header_rows + MOST_SHOWN]
         cells = [[one_line(str(cell)) for cell in row] for row in shown]
@@ -154,6 +161,11 @@ class Tabular(Displayed):
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """Return a phrase such as "1 block" or "3 blocks"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def titled(label: str, name: str) -> str:
+    """Return an irrep's label, with its name if that is another."""
+    return label if name == label else f"{label} {name}"
 
 
 def listed(items: Sequence[object], most: int = MOST_SHOWN) -> str:

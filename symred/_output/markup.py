@@ -15,6 +15,8 @@ MOST_ROWS, MOST_CELLS = 1000, 20_000
 #: A table past those sizes is cut into pieces of this many rows, which fit on a page.
 PAGE_ROWS = 40
 
+SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 @dataclass(frozen=True)
 class Formula:

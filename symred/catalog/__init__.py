@@ -3,8 +3,8 @@
 An induced action keeps the order of its group's generators, so `Representation(G, action)` is the
 same action as a representation of G.
 
-The files are `_named_groups`, `_group_products` and `_induced_actions`. What they share is in
-`_permuted_points`.
+The files are `_named_groups`, `_group_products`, `_induced_actions` and `_regular`. What they share
+is in `_permuted_points`.
 """
 
 from symred.catalog._group_products import direct_product, wreath_product
@@ -18,6 +18,7 @@ from symred.catalog._named_groups import (
     quaternion,
     symmetric,
 )
+from symred.catalog._regular import regular
 
 __all__ = [
     "alternating",
@@ -30,6 +31,7 @@ __all__ = [
     "on_words",
     "point_group",
     "quaternion",
+    "regular",
     "symmetric",
     "wreath_product",
 ]

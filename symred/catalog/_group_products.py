@@ -12,7 +12,7 @@ from symred._core.linalg import outward
 from symred._core.signed_permutations import permutation_matrix
 from symred.catalog._permuted_points import allowed_point_count, orbit_leaders, permutation_group
 from symred.errors import InputError
-from symred.groups import Group, GroupLike, as_group, finite_group
+from symred.groups import Group, GroupLike, as_group, finite_group, named
 
 
 def direct_product(*groups: GroupLike) -> Group:
@@ -52,7 +52,7 @@ def direct_product(*groups: GroupLike) -> Group:
         for start, factor in zip(starts, factors, strict=True)
         for generator in factor.generators
     ]
-    return _generated(generators, degree, factors)
+    return _named_after(_generated(generators, degree, factors), " × ", factors)
 
 
 def wreath_product(base: GroupLike, top: GroupLike) -> Group:
@@ -92,7 +92,15 @@ def wreath_product(base: GroupLike, top: GroupLike) -> Group:
     degree = allowed_point_count(d * top.degree)
     within = [_shifted(g, j * d, degree) for j in orbit_leaders(top) for g in base.generators]
     between = [(g[:, None] * d + np.arange(d)).ravel() for g in top.generators]
-    return _generated(within + between, degree, [base])
+    return _named_after(_generated(within + between, degree, [base]), " wr ", [base, top])
+
+
+def _named_after(product: Group, sign: str, factors: Sequence[Group]) -> Group:
+    """Name a product of the catalogue's groups. Small matrices keep their Schoenflies name."""
+    names = [finite_group(factor).given_name for factor in factors]
+    if not all(names):
+        return product
+    return named(product, sign.join(f"({n})" if " " in str(n) else str(n) for n in names))
 
 
 def _shifted(generator: Matrix, start: int, n: int) -> Matrix:

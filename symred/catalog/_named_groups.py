@@ -8,7 +8,7 @@ from symred._core.inputs import whole_number
 from symred.catalog._induced_actions import on_words
 from symred.catalog._permuted_points import numbered_points
 from symred.errors import InputError
-from symred.groups import Group, point_group_generators
+from symred.groups import Group, named, point_group_generators
 
 
 def cyclic(n: int) -> Group:
@@ -37,7 +37,7 @@ def cyclic(n: int) -> Group:
     >>> catalog.cyclic(4).generators[0].tolist()
     [1, 2, 3, 0]
     """
-    return Group([np.roll(numbered_points(n), -1)])
+    return named(Group([np.roll(numbered_points(n), -1)]), f"C{n}")
 
 
 def dihedral(n: int) -> Group:
@@ -74,8 +74,8 @@ def dihedral(n: int) -> Group:
     rotation = np.roll(vertices, -1)
     mirror = -vertices % n
     if n > 2:
-        return Group([rotation, mirror])
-    return Group([np.r_[rotation, n, n + 1], np.r_[mirror, n + 1, n]])
+        return named(Group([rotation, mirror]), f"D{n}")
+    return named(Group([np.r_[rotation, n, n + 1], np.r_[mirror, n + 1, n]]), f"D{n}")
 
 
 def symmetric(n: int) -> Group:
@@ -104,7 +104,8 @@ def symmetric(n: int) -> Group:
     >>> catalog.symmetric(5).order
     120
     """
-    return Group([np.roll(numbered_points(n), -1), [1, 0] if n > 1 else [0]], degree=n)
+    generators = [np.roll(numbered_points(n), -1), [1, 0] if n > 1 else [0]]
+    return named(Group(generators, degree=n), f"S{n}")
 
 
 def alternating(n: int) -> Group:
@@ -135,11 +136,11 @@ def alternating(n: int) -> Group:
     """
     points = numbered_points(n)
     if n < 3:
-        return Group([points])
+        return named(Group([points]), f"A{n}")
     # Only a cycle of odd length is even, so for even n the long cycle leaves out point 0.
     start = 1 - n % 2
     long_cycle = np.r_[points[:start], np.roll(points[start:], -1)]
-    return Group([long_cycle, [1, 2, 0]], degree=n)
+    return named(Group([long_cycle, [1, 2, 0]], degree=n), f"A{n}")
 
 
 def quaternion(order: int = 8) -> Group:
@@ -175,7 +176,7 @@ def quaternion(order: int = 8) -> Group:
     t, k = np.divmod(numbered_points(order), m)
     a = (k + 1) % m + m * t
     b = (t * (m // 2) - k) % m + m * (1 - t)
-    return Group([a, b])
+    return named(Group([a, b]), f"Q{order}")
 
 
 def hypercube(d: int) -> Group:
@@ -205,7 +206,7 @@ def hypercube(d: int) -> Group:
     >>> cube.order, cube.degree
     (48, 8)
     """
-    return on_words(symmetric(whole_number(d, "d", least=1)), cyclic(2))
+    return named(on_words(symmetric(whole_number(d, "d", least=1)), cyclic(2)), f"B{d}")
 
 
 def point_group(name: str) -> Group:

@@ -11,6 +11,7 @@ import numpy as np
 
 from symred._core.aliases import Array
 from symred._core.tolerances.generators import EQUAL_CHARACTER_VALUES
+from symred._output.markup import SUPERSCRIPTS
 from symred.characters._dixon_schneider import eigenvalue_counts
 from symred.groups import prime_powers
 
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 #: sympy may evaluate cos(2πj/n) up to this n. It would write some later ones as towers of square
 #: roots.
 EVALUATED_COSINE_ORDER = 6
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class RootSum:
     def latex(self) -> str:
         text = re.sub(r"ζ([0-9]+)([⁰¹²³⁴-⁹]*)", r"\\zeta_{\1}^{\2}", str(self)).replace("^{}", "")
         text = re.sub(r"cos\((\d*)π/(\d+)\)", r"\\cos\\frac{\1\\pi}{\2}", text)
-        return text.translate({raised: plain for plain, raised in _SUPERSCRIPTS.items()})
+        return text.translate({raised: plain for plain, raised in SUPERSCRIPTS.items()})
 
     def _term_text(self, j: int) -> str:
         if j == 0:
@@ -72,7 +72,7 @@ class RootSum:
         top, bottom = multiple // common, self.n // common
         if self.real:
             return f"cos({top if top > 1 else ''}π/{bottom})"
-        return f"ζ{bottom}" + (str(top).translate(_SUPERSCRIPTS) if top > 1 else "")
+        return f"ζ{bottom}" + (str(top).translate(SUPERSCRIPTS) if top > 1 else "")
 
     def to_sympy(self) -> Expr:
         from sympy import Add, I, Rational, cos, exp, pi

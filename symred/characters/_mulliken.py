@@ -49,6 +49,13 @@ def mulliken_names(geometry: PointGroup, values: Array) -> TableNames:
     )
 
 
+def mulliken_symbols(geometry: PointGroup, values: Array) -> tuple[list[str], list[str]]:
+    """Return the label of each row as it stands, and that of its real form."""
+    labels = _labels(geometry, values)
+    real_forms = [label.of_real_form for label in labels]
+    return [f"{label.member or ''}{label.of_real_form}" for label in labels], real_forms
+
+
 def typeset(name: str, count: int = 1) -> Formula:
     """Return a label, or a class's name after its size, with its sub- and superscripts."""
     member, letter, below, power, primes = re.findall(r"(\d?)(\D)(\w*)(?:\^(\d+))?('*)", name)[0]

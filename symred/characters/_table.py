@@ -4,32 +4,45 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
 
 from symred._core import limits
-from symred._core.aliases import Array, Kind
+from symred._core.aliases import Array, MatrixLike
+from symred._core.inputs import real_if_possible
 from symred._core.linalg import read_only
-from symred._core.tolerances.generators import CHARACTER_INTEGRALITY, EXACT_FORM_DIGITS
-from symred._output.display import MOST_SHOWN, Table, Tabular, counted
-from symred._output.markup import Formula
+from symred._core.lookup import position, unknown_key
+from symred._core.tolerances.generators import CHARACTER_INTEGRALITY
+from symred._output.display import Table, Tabular, counted
 from symred._output.progress import working
 from symred.characters._abelian import AbelianCharacters, LabelledCharacters
-from symred.characters._cyclotomic import Cyclotomic, Quadratic, exact_value
+from symred.characters._class_functions import (
+    as_integers,
+    class_function,
+    constituents,
+    inner_product,
+)
 from symred.characters._dixon_schneider import irreducible_characters
+from symred.characters._irrep_names import IrrepNames, row_names, spellings
 from symred.characters._lettering import lettered_names
-from symred.characters._mulliken import mulliken_names, typeset
+from symred.characters._mulliken import mulliken_names
 from symred.characters._murnaghan_nakayama import symmetric_characters
+from symred.characters._printed_table import PrintedTable, RowTitles, exact_forms
 from symred.errors import NumericalError
 from symred.groups import FiniteGroup, GroupLike, ListedClasses, finite_group
 
 if TYPE_CHECKING:
     from sympy import Matrix
 
-#: The kind of a real irrep, by the Frobenius–Schur indicator of its complex constituents.
-KIND_BY_INDICATOR: dict[int, Kind] = {1: "real", 0: "complex", -1: "quaternion"}
+
+class _HasCharacter(Protocol):
+    def character(self) -> Array: ...
+
+
+#: An irrep's label or name, one value for each class, or a `Representation`.
+ClassFunctionLike: TypeAlias = str | MatrixLike | _HasCharacter
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -46,6 +59,8 @@ class CharacterTable(Tabular):
     labels
         A tuple of k strings: Mulliken's labels for real 3×3 matrices, and otherwise the degree and
         a letter.
+    names
+        A tuple of k strings, such as "[3,1]", "k=2" or "Πu". Whatever takes a label takes a name.
     degrees
         The dimension of each irrep over the complex numbers, of shape (k,).
     indicators
@@ -62,6 +77,8 @@ class CharacterTable(Tabular):
     ('1a', '1b', '1c', '1d', '2a')
     >>> table.indicators.tolist()
     [1, 1, 1, 1, -1]
+    >>> table["2a"].tolist()
+    [2.0, -2.0, 0.0, 0.0, 0.0]
     >>> table.exact[4, :]
     Matrix([[2, -2, 0, 0, 0]])
     """
@@ -77,76 +94,149 @@ class CharacterTable(Tabular):
     _real_labels: dict[int, str] = field(repr=False)
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        """What each irrep is known as: a partition, a momentum, Mulliken's symbol, or its label."""
+        return tuple(self._irrep_names.own)
+
+    @cached_property
+    def _irrep_names(self) -> IrrepNames:
+        rows = range(len(self.labels))
+        joined = [self._real_labels.get(row) or self._real_labels[row - 1] for row in rows]
+        return row_names(self._group, self.values, IrrepNames(list(self.labels), joined))
+
+    @cached_property
+    def _rows(self) -> dict[str, list[int]]:
+        """The row of each label and name, or the two rows of a real irrep of complex kind."""
+        rows = {key: [k] for keys in (self.names, self.labels) for k, key in enumerate(keys)}
+        for row, label in self._real_labels.items():
+            for key in (label, self._irrep_names.of_real_form[row]):
+                rows.setdefault(key, [row, row + 1])
+        return rows
+
+    @cached_property
     def exact(self) -> Matrix:
         """The values as a k×k sympy matrix of integers, radicals, cosines and roots of unity."""
         from sympy import ImmutableMatrix, Matrix
 
-        forms, index = self._exact_forms(len(self.labels))
+        forms, index = exact_forms(self._group, self.values, len(self.labels))
         expressions = np.empty(len(forms), dtype=object)
         expressions[:] = [form.to_sympy() for form in forms]
         return ImmutableMatrix(Matrix(expressions[index].tolist()))
 
-    def _exact_forms(self, count: int) -> tuple[list[Cyclotomic], Array]:
-        """Return the distinct values in the leading rows and columns, and where each stands."""
-        corner = self.values[:count, :count]
-        keys = np.where(
-            corner == np.round(corner.real), corner, np.round(corner, EXACT_FORM_DIGITS)
-        )
-        _, firsts, index = np.unique(keys, return_index=True, return_inverse=True)
-        powers = cache(self._group.classes.powers)
-        forms: list[Cyclotomic] = []
-        for i, j in zip(*np.unravel_index(firsts, corner.shape), strict=True):
-            whole = round(corner[i, j].real)
-            is_whole = corner[i, j] == whole
-            forms.append(
-                Quadratic(2 * whole) if is_whole else exact_value(self.values[i, powers(j)])
-            )
-        return forms, index.reshape(corner.shape)
+    def __getitem__(self, key: str | int) -> Array:
+        """Return a character by its label, name or row. The array is real if the values are."""
+        rows = irrep_rows(self, key, "the key")
+        return read_only(real_if_possible(self.values[rows].sum(axis=0)))
+
+    def __contains__(self, key: object) -> bool:
+        return isinstance(key, str) and any(spelling in self._rows for spelling in spellings(key))
+
+    def inner(self, a: ClassFunctionLike, b: ClassFunctionLike) -> complex:
+        """Return the inner product of two class functions: the mean of `a(g) conj(b(g))`.
+
+        Parameters
+        ----------
+        a, b
+            Each is an irrep's label or name, a representation, or values of shape (k,).
+
+        Returns
+        -------
+        int, float or complex
+            A whole number, as that of two characters is, comes as an int.
+
+        Raises
+        ------
+        InputError
+            If an argument is none of these, or belongs to another group.
+
+        Examples
+        --------
+        >>> import symred
+        >>> table = symred.character_table(symred.catalog.symmetric(3))
+        >>> table.inner("2a", "2a"), table.inner([3, 1, 0], "[3]"), table.inner([1, 0, 0], "2a")
+        (1, 1, 0.3333333333333333)
+        """
+        return inner_product(self._group, self._function(a, "a"), self._function(b, "b"))
+
+    def decompose(self, values: ClassFunctionLike) -> dict[str, int]:
+        """Return the irreps that make up a character.
+
+        Parameters
+        ----------
+        values
+            One number for each class, of shape (k,), or a representation.
+
+        Returns
+        -------
+        dict
+            The multiplicity of each irrep that occurs, by label, in the table's order.
+
+        Raises
+        ------
+        InputError
+            If the values are no character, since a multiplicity is negative or not whole.
+
+        Examples
+        --------
+        The six displacements of the hydrogen atoms in water:
+
+        >>> import symred
+        >>> symred.character_table(symred.catalog.point_group("C2v")).decompose([6, 0, 2, 0])
+        {'A1': 2, 'A2': 1, 'B1': 2, 'B2': 1}
+        """
+        return constituents(self._group, self.values, self.labels, self._function(values, "values"))
+
+    def product(self, a: ClassFunctionLike, *others: ClassFunctionLike) -> dict[str, int]:
+        """Return the irreps in the tensor product of some irreps, or of any characters.
+
+        Parameters
+        ----------
+        a, *others
+            Each is an irrep's label or name, a representation, or values of shape (k,).
+
+        Returns
+        -------
+        dict
+            The multiplicity of each irrep that occurs, by label, in the table's order.
+
+        Raises
+        ------
+        InputError
+            If an argument is none of these, or the product is no character.
+
+        Examples
+        --------
+        >>> import symred
+        >>> symred.character_table(symred.catalog.point_group("Td")).product("E", "T1")
+        {'T1': 1, 'T2': 1}
+        """
+        factors = [self._function(f, f"factor {k}") for k, f in enumerate([a, *others], 1)]
+        whole = [integers for integers in map(as_integers, factors) if integers is not None]
+        exact = whole if len(whole) == len(factors) else [f.astype(complex) for f in factors]
+        return constituents(self._group, self.values, self.labels, np.prod(exact, axis=0))
+
+    def _function(self, value: ClassFunctionLike, name: str) -> Array:
+        if isinstance(value, str):
+            return self.values[irrep_rows(self, value, name)].sum(axis=0)
+        return class_function(self._group, value, name)
 
     def _headline(self) -> str:
-        return (
-            f"Character table of a group of order {self._group.order:,}, "
-            f"with {counted(len(self.labels), 'class', 'classes')}"
-        )
+        group, classes = self._group, counted(len(self.labels), "class", "classes")
+        if group.is_linear:
+            return f"Character table of {group.name}, by a subgroup with {classes}"
+        kind = "the point group " * group.has_geometry
+        title = f"{kind}{group.name}," if group.name else "a group"
+        return f"Character table of {title} of order {group.order:,}, with {classes}"
 
-    def _table(self, count: int) -> Table:
-        """Return the leading rows and columns."""
-        head = self._header_rows(count)
-        body = self._body_rows(count)
-        if min(self.indicators) < 1:
-            for row, indicator in zip(body, self.indicators, strict=False):
-                row.append(KIND_BY_INDICATOR[indicator])
-            head = [[*row, "" if k else "kind"] for k, row in enumerate(head)]
-        return Table(head + body, "<>", len(head))
-
-    def _header_rows(self, count: int) -> list[list[object]]:
-        """Return the classes' names and sizes. Chemists write both in one row, as in 2C3."""
-        sizes, names = self._group.classes.counts[:count], self._class_names[:count]
-        if self._group.is_point_group:
-            return [["", *map(typeset, names, sizes)]]
-        return [["class", *names], ["size", *sizes]]
-
-    def _body_rows(self, count: int) -> list[list[object]]:
-        """Return each irrep's label and exact values."""
-        forms, index = self._exact_forms(count)
-        texts = [Formula(str(form), form.latex()) for form in forms]
-        labels: Sequence[object] = self.labels
-        if self._group.is_point_group:
-            labels = list(map(typeset, self.labels))
-        return [[labels[i], *(texts[k] for k in index[i])] for i in range(count)]
+    def _printed(self) -> PrintedTable:
+        titles = RowTitles(self.labels, self.names, self.indicators)
+        return PrintedTable(self._group, self.values, titles, self._class_names)
 
     def _tables(self) -> list[Table]:
-        return [self._table(len(self.labels))]
+        return [self._printed().table(len(self.labels))]
 
     def _describe(self) -> Sequence[str | Table]:
-        count = min(len(self.labels), MOST_SHOWN)
-        table = self._table(count)
-        parts: list[str | Table] = [self._headline(), table]
-        if any("ζ" in str(cell) for row in table.rows for cell in row):
-            parts.append("ζn stands for exp(2πi/n).")
-        if count < len(self.labels):
-            parts.append(f"The first {count} rows and columns are shown; .values has all.")
-        return parts
+        return [self._headline(), *self._printed().parts()]
 
 
 def character_table(group: GroupLike) -> CharacterTable:
@@ -181,12 +271,13 @@ def character_table(group: GroupLike) -> CharacterTable:
     >>> print(symred.character_table(["(1,2,3)", "(1,2)"]))
     Character table of a group of order 6, with 3 classes
     <BLANKLINE>
-    class  1A  2A  3A
-    size    1   3   2
-    -----------------
-    1a      1   1   1
-    1b      1  -1   1
-    2a      2   0  -1
+    class            1A   2A  3A
+    size              1    3   2
+    cycles           1³  2·1   3
+    ----------------------------
+    1a      [3]       1    1   1
+    1b      [1,1,1]   1   -1   1
+    2a      [2,1]     2    0  -1
     """
     return table_of(finite_group(group))
 
@@ -213,10 +304,26 @@ def real_labels(table: CharacterTable) -> dict[int, str]:
     return table._real_labels
 
 
+def irrep_rows(table: CharacterTable, key: Any, name: str) -> list[int]:
+    """Return the row with some label, name or position, or the two that a real irrep joins."""
+    if not isinstance(key, str):
+        return [position(key, len(table.labels), name)]
+    for spelling in spellings(key):
+        if spelling in table._rows:
+            return table._rows[spelling]
+    cause = f"{name} {key!r} is not a label of this group, nor a name"
+    raise unknown_key(cause, key, table.labels, table.names)
+
+
+def names_by_label(table: CharacterTable) -> dict[str, str]:
+    """Return the name of each complex irrep, and of each real one."""
+    real = {label: table._irrep_names.of_real_form[k] for k, label in table._real_labels.items()}
+    return real | dict(zip(table.labels, table.names, strict=True))
+
+
 def generator_values(group: FiniteGroup) -> Array:
     """Return the table's values on the generators, as an array [irrep, generator]."""
-    generators = group.chain.elements_of(group.chain.alphabet.given)
-    return table_of(group).values[:, group.classes.index(generators)]
+    return table_of(group).values[:, group.generator_classes]
 
 
 def labelled_abelian_characters(group: FiniteGroup) -> LabelledCharacters:

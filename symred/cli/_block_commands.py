@@ -117,9 +117,11 @@ def _write_outputs(
 
 def _table_fields(group: Group, table: CharacterTable) -> dict[str, Any]:
     return {
+        "name": group.name,
         "order": group.order,
         "classes": [{"size": c.size, "order": c.order} for c in group.conjugacy_classes],
         "labels": table.labels,
+        "names": table.names,
         "degrees": table.degrees.tolist(),
         "indicators": table.indicators.tolist(),
         "real": table.values.real.tolist(),
@@ -135,19 +137,23 @@ def _blocks_fields(
     fields = {
         "matrices": names,
         "dimension": form.layout.dimension,
-        "components": list(map(asdict, finest)),
+        "components": _components(finest),
         "tol": form.tol,
         "largest_dropped": json_number(finest.largest_dropped),
         "smallest_kept": json_number(finest.smallest_kept),
         "uncertain": form.is_uncertain,
     }
     if isinstance(result, Comparison):
-        fields["group_components"] = list(map(asdict, result.group))
+        fields["group_components"] = _components(result.group)
         fields["findings"] = list(map(_finding_fields, result.findings))
     if check is not None:
         verdicts = {"block_diagonalizes": check.block_diagonalizes, "finest": check.finest}
         fields["basis"] = asdict(check) | verdicts
     return fields
+
+
+def _components(decomposition: Decomposition) -> list[dict[str, Any]]:
+    return [asdict(component) | {"name": component.name} for component in decomposition]
 
 
 def _finding_fields(finding: Finding) -> dict[str, Any]:

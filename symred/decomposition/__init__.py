@@ -8,6 +8,8 @@ keeps its columns within orbits. `_fundamental_domain` has the rows that determi
 tests of `_invariance` and `_entrywise_defects`. `_decomposition` is its public face, and
 `_component` that of one block. They leave the choice of a component to `_lookup`, vectors to
 `_vector_parts`, equations and eigenvalues to `solving`, and sympy matrices to `_symbolic_blocks`.
+`_component_names` says what each component is known as. `_intertwiners` has the maps between two
+representations, which their decompositions give.
 
 A decomposition comes from `by_group`, or from the matrices alone in `numeric`. `detection` finds a
 group that the matrices have, and `comparison` sets a group's blocks beside the numeric ones.
@@ -28,6 +30,7 @@ from symred.decomposition.solving import Factorization, Spectrum
 from symred.decomposition.solving import degeneracies as degeneracies
 
 if TYPE_CHECKING:
+    from symred.decomposition._intertwiners import clebsch_gordan, intertwiners
     from symred.decomposition.by_group import restored_basis as restored_basis
     from symred.decomposition.by_group import store_basis as store_basis
     from symred.decomposition.comparison import BasisBlock, BasisCheck, Comparison, Finding, compare
@@ -43,7 +46,9 @@ if TYPE_CHECKING:
     from symred.decomposition.numeric import block_diagonalize
     from symred.decomposition.numeric import simple_components as simple_components
 else:
-    __getattr__ = on_first_use(__name__, "numeric", "detection", "comparison", "by_group")
+    __getattr__ = on_first_use(
+        __name__, "numeric", "detection", "comparison", "_intertwiners", "by_group"
+    )
 
 __all__ = [
     "BasisBlock",
@@ -55,7 +60,9 @@ __all__ = [
     "Finding",
     "Spectrum",
     "block_diagonalize",
+    "clebsch_gordan",
     "compare",
     "decompose",
     "find_symmetry",
+    "intertwiners",
 ]

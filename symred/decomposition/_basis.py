@@ -39,6 +39,8 @@ class Basis:
 
     #: Whether blocks cost much less from the rows of a fundamental domain than by `fold`.
     works_from_rows = False
+    #: For an abelian group, generator j may be known to be `exp(2πi known_turns[component, j])`.
+    known_turns: Array | None = None
 
     def __init__(self, layout: Layout, build: Callable[[], Matrix]) -> None:
         self.layout = layout

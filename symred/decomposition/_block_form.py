@@ -23,6 +23,7 @@ from symred._core.row_scales import Grading, graded, has_one_scale
 from symred._core.tolerances.blocks import CLEAR_COUPLING_GAP, SUM_MISFIT_FACTOR
 from symred._output.progress import working
 from symred.decomposition._basis import Basis
+from symred.decomposition._component_names import component_names
 from symred.decomposition._fundamental_domain import DomainRows, FundamentalDomain
 from symred.decomposition._invariance import (
     not_fitting,
@@ -54,6 +55,8 @@ class BlockForm:
     rep: GModule | None
     tol: float
     margins: Margins | None
+    #: The components' names, if they do not follow from `rep`.
+    given_names: Sequence[str] | None = None
 
     @property
     def layout(self) -> Layout:
@@ -63,6 +66,22 @@ class BlockForm:
     def domain(self) -> FundamentalDomain:
         """Rows that determine every matrix that fits the blocks."""
         return self.basis.domain(self.rep)
+
+    @cached_property
+    def names(self) -> Sequence[str]:
+        """What each component is known as."""
+        if self.rep:
+            return component_names(self.basis, self.rep)
+        return self.given_names or [shape.label for shape in self.layout.components]
+
+    @cached_property
+    def positions_by_name(self) -> dict[str, int]:
+        return {name: k for k, name in enumerate(self.names)}
+
+    @property
+    def has_names(self) -> bool:
+        """Whether any component has a name other than its label."""
+        return list(self.names) != list(self.layout.positions)
 
     @cached_property
     def generator_traces(self) -> Array:

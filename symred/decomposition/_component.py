@@ -12,7 +12,7 @@ from scipy import sparse
 from symred._core.aliases import Matrix, MatrixLike
 from symred._core.inputs import is_sympy, numeric_array, square_matrix
 from symred._core.linalg import dense, outward
-from symred._output.display import Displayed, Table, counted
+from symred._output.display import Displayed, Table, counted, titled
 from symred.decomposition._block_form import BlockForm
 from symred.errors import InputError
 from symred.representations import GModule, Representation, public_representation
@@ -62,8 +62,9 @@ class Component(Displayed):
 
     @property
     def name(self) -> str:
-        """What the irrep is known as. It is the label where nothing better is known."""
-        return self.label
+        """What the irrep is known as, such as "[3,1]" or "k=2"; or else its label."""
+        home = vars(self).get("_home")
+        return home.form.names[home.position] if home else self.label
 
     @property
     def basis(self) -> Matrix:
@@ -79,6 +80,8 @@ class Component(Displayed):
         """The representation W that each copy carries, or None if there is no group.
 
         With Q for `basis`, `T(g) @ Q` is `Q @ kron(W(g), eye(size))`. In a real basis W is real.
+        With `method="serre"` it is the one from `irreps`, except in a real basis for the complex
+        and quaternion kinds. Otherwise it is only equivalent to that.
         """
         return self._irrep
 
@@ -149,7 +152,9 @@ class Component(Displayed):
 
     def _describe(self) -> Sequence[str | Table]:
         shape = f"{self.kind} {self.size}×{self.size} block"
-        return [f"Component {self.label}: a {shape}, {counted(self.repeats, 'time')}"]
+        return [
+            f"Component {titled(self.label, self.name)}: a {shape}, {counted(self.repeats, 'time')}"
+        ]
 
 
 def component_of(form: BlockForm, position: int) -> Component:

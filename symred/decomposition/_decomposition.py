@@ -19,7 +19,7 @@ from symred._output.progress import checked_executor, working
 from symred.decomposition._basis import Basis
 from symred.decomposition._block_form import BlockForm, Margins
 from symred.decomposition._component import Component, component_of, given_blocks
-from symred.decomposition._lookup import position_by_traces, position_of
+from symred.decomposition._lookup import found_position, position_by_traces, position_of
 from symred.decomposition._vector_parts import given_vectors, joined_vectors, split_vectors
 from symred.decomposition.solving import (
     Factorization,
@@ -52,10 +52,10 @@ class Decomposition(Tabular):
     >>> print(symred.decompose(symred.catalog.symmetric(3)))
     Decomposition of 3 real dimensions into 2 components
     <BLANKLINE>
-    label  kind  size  repeats
-    --------------------------
-    1a     real     1        1
-    2a     real     1        2
+    label  name   kind  size  repeats
+    ---------------------------------
+    1a     [3]    real     1        1
+    2a     [2,1]  real     1        2
     """
 
     def __init__(
@@ -66,9 +66,10 @@ class Decomposition(Tabular):
         rep: GModule | None = None,
         tol: float = DEFAULT_TOL,
         margins: tuple[float, float] | None = None,
+        names: Sequence[str] | None = None,
     ) -> None:
         self._form = BlockForm(
-            basis, sparse_input, rep, tol, Margins(*margins) if margins else None
+            basis, sparse_input, rep, tol, Margins(*margins) if margins else None, names
         )
         #: The components that were asked for so far, by position.
         self._known: dict[int, Component] = {}
@@ -90,8 +91,8 @@ class Decomposition(Tabular):
     def _position(self, key: Component | str | int, name: str) -> int:
         """Return the place of a component, given as itself, by label or name, or by position."""
         if not isinstance(key, Component):
-            return position_of(self._form.layout, key, name)
-        k = position_of(self._form.layout, key.label, name)
+            return position_of(self._form, key, name)
+        k = position_of(self._form, key.label, name)
         if key != self._component_at(k):
             raise InputError(f"{name} is a component of another decomposition: {key}")
         return k
@@ -108,7 +109,9 @@ class Decomposition(Tabular):
 
     def __contains__(self, key: object) -> bool:
         """Tell whether there is such a component, or one with this label or name."""
-        return key in (self._form.layout.positions if isinstance(key, str) else self.components)
+        if isinstance(key, str):
+            return found_position(self._form, key) is not None
+        return key in self.components
 
     def component(self, *, traces: ArrayLike) -> Component:
         """Return the component whose irrep has the given character on the generators.
@@ -502,10 +505,12 @@ class Decomposition(Tabular):
         )
 
     def _describe(self) -> Sequence[str | Table]:
-        rows: list[Sequence[object]] = [("label", "kind", "size", "repeats")]
-        rows += [(c.label, c.kind, c.size, c.repeats) for c in self.components]
+        form = self._form
+        pairs = zip(form.layout.components, form.names, strict=True)
+        rows: list[Sequence[object]] = [("label", "name", "kind", "size", "repeats")]
+        rows += [(c.label, name, c.kind, c.size, c.repeats) for c, name in pairs]
         margins = [self._form.margins_in_words()] if self._form.margins else []
-        return [self._headline(), Table(rows, "<<>"), *margins]
+        return [self._headline(), Table(rows, "<<<>").without_repeated(1), *margins]
 
 
 def block_form(decomposition: Decomposition) -> BlockForm:

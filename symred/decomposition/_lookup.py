@@ -1,8 +1,5 @@
 """Find a component by its label or position, or by its irrep's traces on the generators."""
 
-import difflib
-import numbers
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,45 +7,34 @@ import numpy as np
 from symred._core.aliases import Array
 from symred._core.inputs import numeric_array
 from symred._core.linalg import dense
+from symred._core.lookup import position, some_keys, unknown_key
 from symred._core.tolerances.blocks import EXACT_TRACE_ERROR, TRACE_ERROR, TRACE_LEAD
 from symred._output.display import counted
+from symred.characters import spellings
 from symred.decomposition._block_form import BlockForm
-from symred.decomposition._layout import Layout
 from symred.errors import InputError
 
-#: A message lists at most this many labels.
-MOST_LISTED_LABELS = 12
+
+def position_of(form: BlockForm, key: Any, name: str) -> int:
+    """Return the place of the component with some label or name, or at some position."""
+    layout = form.layout
+    if not isinstance(key, str):
+        return position(key, len(layout.components), name)
+    if (k := found_position(form, key)) is None:
+        cause = (
+            f"{name} is {key!r}, but no component has that label or name; an irrep that does not "
+            "occur has no component"
+        )
+        raise unknown_key(cause, key, list(layout.positions), form.names)
+    return k
 
 
-class _UnknownLabelError(InputError, KeyError):
-    """It is also what a dictionary would raise."""
-
-    def __str__(self) -> str:
-        return str(self.args[0])
-
-
-class _PositionError(InputError, IndexError):
-    """It is also what a list would raise."""
-
-
-def position_of(layout: Layout, key: Any, name: str) -> int:
-    """Return the place of the component with some label, or at a position that may be negative."""
-    count = len(layout.components)
-    if isinstance(key, str):
-        if key not in layout.positions:
-            labels = list(layout.positions)
-            if count > MOST_LISTED_LABELS:
-                labels = difflib.get_close_matches(key, labels) or labels
-            raise _UnknownLabelError(
-                f"{name} is {key!r}, but no component has that label; an irrep that does not "
-                f"occur has no component. Try {_listed(labels)}"
-            )
-        return layout.positions[key]
-    if not isinstance(key, numbers.Integral) or isinstance(key, bool):
-        raise InputError(f"{name} must be a label or a position, not {key!r}")
-    if not -count <= int(key) < count:
-        raise _PositionError(f"{name} is {key}, but there is no such position among {count:,}")
-    return int(key) % count
+def found_position(form: BlockForm, key: str) -> int | None:
+    """Return the place of the component with some label or name, if there is one."""
+    if key in form.layout.positions:
+        return form.layout.positions[key]
+    places = map(form.positions_by_name.get, spellings(key))
+    return next((k for k in places if k is not None), None)
 
 
 def position_by_traces(form: BlockForm, value: Any) -> int:
@@ -76,7 +62,7 @@ def position_by_traces(form: BlockForm, value: Any) -> int:
     if len(ties) > 1:
         raise InputError(
             f"traces is {_shown(wanted)}, which fits {len(ties):,} components: "
-            f"{_listed([labels[k] for k in ties])}. Choose one by its label"
+            f"{some_keys([labels[k] for k in ties])}. Choose one by its label"
         )
     return best
 
@@ -93,11 +79,6 @@ def _constituent_distances(form: BlockForm, wanted: Array) -> Array:
         conjugates = real_parts[k] + np.outer([1j, -1j], imaginary)
         distances[k] = np.abs(conjugates - wanted).max(axis=1).min()
     return distances
-
-
-def _listed(labels: Sequence[str]) -> str:
-    more = ["…"] if len(labels) > MOST_LISTED_LABELS else []
-    return ", ".join([*labels[:MOST_LISTED_LABELS], *more])
 
 
 def _shown(traces: Array) -> str:

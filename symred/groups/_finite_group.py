@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
@@ -21,15 +22,19 @@ from symred.groups._parsing import Parsed
 from symred.groups.factors import MANY_GENERATORS, Moves, Product, WrittenOut, factorised
 from symred.groups.matrix import Action, MatrixGroup, are_unitary, matrix_group, polishing_radius
 from symred.groups.permutation import (
+    NAMED_SYMMETRIC_DEGREE,
     TOO_MANY_LEVELS,
     Chain,
     ClassFinder,
     LazyChain,
     ListedClasses,
+    Partition,
     SymmetricClasses,
+    cycle_type,
     is_homomorphism,
+    symmetric_orbit,
 )
-from symred.groups.point import PointGroup, textbook_keys
+from symred.groups.point import LINEAR_GROUPS, PointGroup, schoenflies_name, textbook_keys
 
 #: Signed permutation matrices with more rows than this are searched for equal orbits first. Below
 #: it, the chain of all their points is quick to build anyway.
@@ -54,6 +59,8 @@ class FiniteGroup:
         self.origin: int = parsed.origin if like is None else like.origin
         #: The x, y and z axes, as columns, that a point group's labels refer to.
         self.axes: Array = np.eye(3) if like is None else like.axes
+        #: The name that the catalogue or a model gave it.
+        self.given_name: str | None = None
         #: What the layers above have worked out for this group, such as its character table.
         self.cache: dict[str, Any] = {}
         #: Whether a decomposition may take its labels from a character table that is slow to
@@ -205,12 +212,65 @@ class FiniteGroup:
     @property
     def is_point_group(self) -> bool:
         """Whether the generators are real 3×3 matrices."""
+        return self.degree == 3 and self.has_geometry
+
+    @property
+    def has_geometry(self) -> bool:
+        """Whether the generators are real 2×2 or 3×3 matrices."""
         matrices = self.matrices or []
-        return bool(matrices) and self.degree == 3 and not any(map(np.iscomplexobj, matrices))
+        return bool(matrices) and self.degree in (2, 3) and not any(map(np.iscomplexobj, matrices))
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether it stands for the infinite group of a linear molecule."""
+        return self.given_name in LINEAR_GROUPS.values()
 
     def geometry(self) -> PointGroup:
-        """Return the axes and angles of a point group's classes."""
-        return PointGroup(self.classes, self.action, self.axes)
+        """Return the axes and angles of the classes. A group of the plane fixes the z axis."""
+        action = self.action
+        if self.degree == 2:
+            action = Action(self.chain, [block_diag(m, 1) for m in self.natural], 3, action.unitary)
+        return PointGroup(self.classes, action, self.axes)
+
+    @property
+    def name(self) -> str | None:
+        """The name that it was given, or else its Schoenflies name, if it has one."""
+        return self.given_name or (self._schoenflies_name if self.has_geometry else None)
+
+    @cached_property
+    def _schoenflies_name(self) -> str:
+        return schoenflies_name(self.geometry())
+
+    @cached_property
+    def generator_classes(self) -> Array:
+        """The class of each generator."""
+        return self.classes.index(self.chain.elements_of(self.chain.alphabet.given))
+
+    @cached_property
+    def symmetric_orbit(self) -> Array | None:
+        """Points of which this is the symmetric group, if there are any."""
+        is_unsigned = self.on_vectors is None and self.points == self.degree
+        if not is_unsigned or (self.is_compressed and self.degree > NAMED_SYMMETRIC_DEGREE):
+            return None
+        if self.degree <= 2:
+            # These groups are cyclic too, and the catalogue may have called them so.
+            is_symmetric = (
+                self.given_name in (None, f"S{self.degree}") and self.order == self.degree
+            )
+            return np.arange(self.degree) if is_symmetric and self.permutations else None
+        return symmetric_orbit(list(self.permutations), self._lazy_chain)
+
+    def cycle_type(self, images: Array) -> Partition:
+        """Return the cycle type of a permutation in the group, on the `symmetric_orbit`."""
+        assert self.symmetric_orbit is not None
+        return cycle_type(images, self.symmetric_orbit)
+
+    @cached_property
+    def class_cycle_types(self) -> list[Partition]:
+        """The cycle type of each class, in a group that has a `symmetric_orbit`."""
+        if isinstance(self.classes, SymmetricClasses):
+            return self.classes.shapes
+        return [self.cycle_type(self.chain.permutation(g)) for g in self.classes.elements.T]
 
     def oriented(self, axes: Array) -> FiniteGroup:
         """Return the same group, with its labels referred to the columns of `axes` as x, y, z."""

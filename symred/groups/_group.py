@@ -9,20 +9,22 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
 from symred._core.aliases import Array, ElementLike, Matrix, SympyGroup
 from symred._core.clustering import members_by_label
 from symred._core.connectivity import connected, orbits
 from symred._core.inputs import tolerance, whole_number
-from symred._core.linalg import dense, handed_out, read_only
+from symred._core.linalg import handed_out
 from symred._core.tolerances.projections import COMPUTED_ZERO
 from symred._output.display import Displayed, Table, counted
+from symred.groups._elements import Elements, element_as_given, in_given_form
 from symred.groups._finite_group import FiniteGroup
-from symred.groups._membership import element_coordinates
+from symred.groups._membership import element_coordinates, is_element
 from symred.groups._parsing import Parsed, parse
+from symred.groups._subgroups import generated_subgroup
 from symred.groups.factors import MANY_GENERATORS, Moves
 from symred.groups.matrix import are_unitary
+from symred.groups.permutation import cycle_type_formula
 from symred.groups.point import mulliken_axes
 
 if TYPE_CHECKING:
@@ -97,6 +99,56 @@ class Group(Displayed):
         return self._finite.order
 
     @property
+    def name(self) -> str | None:
+        """The Schoenflies name of real 2×2 or 3×3 matrices, the catalogue's name, or else None."""
+        return self._finite.name
+
+    @property
+    def elements(self) -> Sequence[Matrix]:
+        """All the elements, in the form of the generators, with the identity first.
+
+        Each is built when it is asked for, so a huge group can be indexed too.
+        """
+        return Elements(self._finite)
+
+    def __contains__(self, element: object) -> bool:
+        """Tell whether a permutation or a matrix, in any form of generator, is an element."""
+        if isinstance(element, ConjugacyClass):
+            element = element.representative
+        return is_element(self._finite, element)
+
+    def subgroup(self, generators: GroupLike) -> Group:
+        """Return the subgroup that some elements generate.
+
+        Parameters
+        ----------
+        generators
+            Elements in any form that a generator may have, or a `Group` of them. An empty list
+            gives the trivial subgroup.
+
+        Returns
+        -------
+        Group
+            It has this group's degree, its form of elements and its way of counting points.
+
+        Raises
+        ------
+        InputError
+            If one of them is not an element. For a point group, the message says if the subgroup
+            is there in another orientation.
+
+        Examples
+        --------
+        >>> import symred
+        >>> symmetric = symred.catalog.symmetric(4)
+        >>> square = symmetric.subgroup(["(1,2,3,4)", "(1,3)"])
+        >>> square.order, "(2,4)" in square, "(1,2)" in square
+        (8, True, False)
+        """
+        given = generators.generators if isinstance(generators, Group) else generators
+        return group_of(generated_subgroup(self._finite, given, "generators"))
+
+    @property
     def generators(self) -> tuple[Matrix, ...]:
         """One image array of shape (n,), or matrix of shape (n, n), for each generator given.
 
@@ -107,7 +159,7 @@ class Group(Displayed):
     @cached_property
     def _given_generators(self) -> tuple[Matrix, ...]:
         group = self._finite
-        return tuple(_in_given_form(group, item) for item in group.matrices or group.permutations)
+        return tuple(in_given_form(group, item) for item in group.matrices or group.permutations)
 
     @property
     def orbits(self) -> list[Array]:
@@ -154,7 +206,7 @@ class Group(Displayed):
         >>> group.class_index("(2,3)")
         1
         >>> group.conjugacy_classes[1]
-        <Conjugacy class of 3 elements of order 2>
+        <Conjugacy class of 3 elements of order 2, with cycles 2·1>
         """
         return int(self._finite.classes.index(locate(self._finite, element)))
 
@@ -187,7 +239,10 @@ class Group(Displayed):
         is_quick = group.known_chain or group.is_compressed or group.points <= PRINTED_GROUP_POINTS
         known = group.quick_order(PRINTED_GROUP_ORDER) if is_quick else None
         order = f"of order {_in_few_digits(known)}, " if known else ""
-        return [f"Group {order}{acts}, with {counted(len(group.permutations), 'generator')}"]
+        title = f"Point group {group.name}" if group.has_geometry else f"Group {group.name or ''}"
+        title += ", by a subgroup" * group.is_linear + "," * bool(group.name and not order)
+        generators = counted(len(group.permutations), "generator")
+        return [f"{title.rstrip()} {order}{acts}, with {generators}"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -219,13 +274,15 @@ class ConjugacyClass(Displayed):
     @property
     def representative(self) -> Matrix:
         """One element, like the generators: an image array of shape (n,), or an n×n matrix."""
-        group = self._group
-        element = group.classes.elements[:, self._index]
-        evaluate = group.action.matrix if group.matrices else group.chain.permutation
-        return _in_given_form(group, evaluate(element))
+        return element_as_given(self._group, self._group.classes.elements[:, self._index])
 
     def _describe(self) -> Sequence[str | Table]:
-        return [f"Conjugacy class of {counted(self.size, 'element')} of order {self.order}"]
+        text = f"Conjugacy class of {counted(self.size, 'element')} of order {self.order}"
+        if self._group.symmetric_orbit is not None:
+            text += (
+                f", with cycles {cycle_type_formula(self._group.class_cycle_types[self._index])}"
+            )
+        return [text]
 
 
 #: A `Group`, or whatever its constructor takes as generators.
@@ -256,6 +313,12 @@ def group_of(finite: FiniteGroup) -> Group:
     """Undo `finite_group`."""
     group = Group.__new__(Group)
     group._finite = finite
+    return group
+
+
+def named(group: Group, name: str | None) -> Group:
+    """Give a name to a group that has just been made."""
+    group._finite.given_name = name
     return group
 
 
@@ -291,12 +354,3 @@ def _orbit_labels(group: FiniteGroup) -> Array:
 def _in_few_digits(order: int) -> str:
     """Write an order in full, or a huge one as a power of ten."""
     return f"{order:,}" if order <= PRINTED_GROUP_ORDER else f"about 10^{math.log10(order):.0f}"
-
-
-def _in_given_form(group: FiniteGroup, item: Matrix) -> Matrix:
-    """Copy a permutation or a matrix into the form in which the generators came."""
-    if item.ndim == 1:
-        return read_only(item.astype(np.intp))
-    if group.is_sparse:
-        return sparse.csr_array(item, copy=True)
-    return read_only(dense(item).copy())

@@ -9,7 +9,7 @@ from symred._core.linalg import dense, largest_entry
 from symred._core.tolerances.generators import MEMBERSHIP_ERROR
 from symred.errors import InputError
 from symred.groups._finite_group import FiniteGroup
-from symred.groups._parsing import parse
+from symred.groups._parsing import Parsed, parse
 from symred.groups.matrix import polishing_radius
 
 
@@ -18,13 +18,31 @@ def element_coordinates(group: FiniteGroup, element: Any) -> Array:
     parsed = parse([element], "element", group.degree, group.origin)
     if len(parsed.items) != 1:
         raise InputError("element must be one permutation or matrix, not a group")
-    if group.matrices or parsed.are_matrices:
-        found = _matrix_coordinates(group, parsed.matrices()[0], parsed.error(None))
-    else:
-        found = group.chain.locate(parsed.items[0])
-    if found is None:
+    if (found := _coordinates(group, parsed)) is None:
         raise InputError("element is not in the group that the generators generate")
     return found
+
+
+def is_element(group: FiniteGroup, element: Any) -> bool:
+    """Tell whether a permutation or a matrix, of any size, is in the group."""
+    parsed = parse([element], "element", origin=group.origin)
+    if len(parsed.items) != 1:
+        raise InputError("element must be one permutation or matrix, not a group")
+    if parsed.degree > group.degree or (parsed.are_matrices and parsed.degree < group.degree):
+        return False
+    return _coordinates(group, parse([element], "element", group.degree, group.origin)) is not None
+
+
+def found_coordinates(group: FiniteGroup, item: Matrix, error: float = 0.0) -> Array | None:
+    """Return the coordinates of a permutation or matrix of the right size, if it is an element."""
+    return _coordinates(group, Parsed([item], group.degree, group.origin, False, []), error)
+
+
+def _coordinates(group: FiniteGroup, parsed: Parsed, error: float = 0.0) -> Array | None:
+    if group.matrices or parsed.are_matrices:
+        error = max(error, parsed.error(None)) if parsed.are_matrices else 0.0
+        return _matrix_coordinates(group, parsed.matrices()[0], error)
+    return group.chain.locate(parsed.items[0])
 
 
 def _matrix_coordinates(group: FiniteGroup, matrix: Matrix, error: float) -> Array | None:

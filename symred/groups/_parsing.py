@@ -22,6 +22,8 @@ from symred.groups.factors import MANY_GENERATORS, Moves, WrittenOut
 from symred.groups.matrix import rounding_error
 
 _CYCLES = re.compile(r"\s*(\(\s*(\d+(\s*[,\s]\s*\d+)*\s*)?\)\s*)*", re.ASCII)
+_FAMILIES = {"A": "alternating", "D": "dihedral", "Q": "quaternion", "S": "symmetric"}
+_FAMILIES |= {"C": "cyclic", "Z": "cyclic"}
 #: A message quotes this many characters of a cycle string, so that it stays readable.
 QUOTED_CYCLE_LENGTH = 60
 #: Only so many digits of a point are read. That is far past the limit on the degree, and Python
@@ -224,6 +226,8 @@ def _from_images(values: Array, name: str) -> Array:
 def _from_cycles(text: str, name: str, origin: int) -> Array:
     """Return the images of the points up to the largest that a cycle string names."""
     shown = _quoted(text)
+    if re.fullmatch(r"\s*[A-Za-z][\w∞ ]*", text):
+        raise InputError(f"{name} = {shown} is a name, and no generator. {_in_catalogue(text)}")
     if not _CYCLES.fullmatch(text):
         raise InputError(f'{name} = {shown} is not a cycle string such as "(1,2,3)(4,5)"')
     cycles = [re.findall(r"\d+", cycle) for cycle in text.split(")")[:-1]]
@@ -241,6 +245,19 @@ def _from_cycles(text: str, name: str, origin: int) -> Array:
     images = np.arange(size)
     images[points] = [int(word) - origin for cycle in cycles for word in cycle[1:] + cycle[:1]]
     return images
+
+
+def _in_catalogue(text: str) -> str:
+    """Say where to find the group of some name. Many are both abstract groups and point groups."""
+    name = "".join(text.split()).replace("_", "")
+    calls = []
+    if (found := re.fullmatch(r"([ACDQSZ])(\d{1,9})", name)) is not None:
+        calls.append(f"symred.catalog.{_FAMILIES[found[1]]}({found[2]})")
+    if re.fullmatch(r"[CDS]\d{1,5}[vhdi]?|C[si]|[TOI]h?|Td", name):
+        calls.append(f'symred.catalog.point_group("{name}")')
+    if len(calls) == 2:
+        return f"It stands for two groups: the permutations {calls[0]}, and the matrices {calls[1]}"
+    return f"Use {calls[0]}" if calls else "Named groups are in symred.catalog"
 
 
 def _quoted(text: str) -> str:

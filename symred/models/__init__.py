@@ -13,13 +13,14 @@ from symred.models.graphs import lovasz_theta
 from symred.models.lattices import LatticeRepresentation as LatticeRepresentation
 from symred.models.lattices import fermions, spins
 from symred.models.meshes import mesh_action
-from symred.models.molecules import displacements, vibrations
+from symred.models.molecules import NormalModes, displacements, normal_modes, vibrations
 from symred.models.polynomials import SosBound, sos_bound
 from symred.models.structures import Cantilever, Design, Truss, cantilever, cubic_truss, dome
 
 __all__ = [
     "Cantilever",
     "Design",
+    "NormalModes",
     "SosBound",
     "Truss",
     "cantilever",
@@ -29,6 +30,7 @@ __all__ = [
     "fermions",
     "lovasz_theta",
     "mesh_action",
+    "normal_modes",
     "sos_bound",
     "spins",
     "vibrations",

@@ -26,6 +26,8 @@ class PointSymmetry:
     permutations: list[Array]
     #: The points about their centroid, shifted by their errors to be exactly symmetric.
     points: Array
+    #: The error of the coordinates that the search allowed for.
+    tol: float
 
     def on_displacements(self) -> list[sparse.csr_array]:
         """Return each generator's matrix on the displacements, which are listed point by point.
@@ -51,15 +53,17 @@ def point_symmetry(
     radius = float(np.linalg.norm(centred, axis=1).max()) or 1.0
     found = point_set_isometries(_distinct(centred / radius, tol), colours, tol, keeps)
     if not found.permutations:
-        return PointSymmetry(Group([np.eye(points.shape[1])]), [np.arange(len(points))], centred)
+        trivial = Group([np.eye(points.shape[1])])
+        return PointSymmetry(trivial, [np.arange(len(points))], centred, tol)
     permutations = [images[: len(points)] for images in found.permutations]
     near = POINT_MATCH_MARGIN * tol * radius
     if not found.error:
-        return PointSymmetry(with_axes(Group(found.matrices), centred, near), permutations, centred)
+        group = with_axes(Group(found.matrices), centred, near)
+        return PointSymmetry(group, permutations, centred, tol)
 
     polished = polished_representation(found.permutations, found.matrices, found.error, tol)
     group = Group(g_module(polished.orthogonalized()[0]).matrices)
-    noisy = PointSymmetry(with_axes(group, centred, near), permutations, centred)
+    noisy = PointSymmetry(with_axes(group, centred, near), permutations, centred, tol)
     return _with_symmetric_points(noisy, polished.group)
 
 

@@ -14,10 +14,10 @@ from symred._core.aliases import Array, Matrix, MatrixLike
 from symred._core.inputs import square_matrix
 from symred._core.linalg import adjoint, dense, gaussian
 from symred._core.randomness import stream
+from symred._output.display import titled
 from symred.decomposition import (
     Comparison,
     Decomposition,
-    Layout,
     Spectrum,
     block_form,
     compared_matrices,
@@ -60,7 +60,7 @@ def blocks(
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default on a new figure.
     marked : str or list of str
-        The labels of the components that get a star and heavy outlines.
+        The labels or names of the components that get a star and heavy outlines.
 
     Returns
     -------
@@ -81,11 +81,12 @@ def blocks(
     >>> triangle = symred.decompose(symred.catalog.symmetric(3))
     >>> ax = plot.blocks(triangle, [[2, 1, 1], [1, 2, 1], [1, 1, 2]], marked="2a")
     >>> [label.get_text() for label in ax.get_yticklabels()]
-    ['1a', '2a ★']
+    ['1a [3]', '2a [2,1] ★']
     """
     require_type(decomposition, "decomposition", Decomposition)
     layout = block_form(decomposition).layout
-    marked = [marked] if isinstance(marked, str) else list(marked)
+    keys = [marked] if isinstance(marked, str) else marked
+    marked = [decomposition[key].label for key in keys if key in decomposition]
     require_few_rows(layout.dimension)
     ax = axes_or_new(ax, (4.4, 4.2))
     basis = dense(decomposition.basis)
@@ -96,7 +97,7 @@ def blocks(
         for start in range(span.start, span.stop, size):
             _outline(ax, start, size, component.label in marked)
     if len(layout.components) <= MOST_AXIS_LABELS:
-        _label_components(ax, layout, marked)
+        _label_components(ax, decomposition, marked)
     return ax
 
 
@@ -132,9 +133,12 @@ def _outline(ax: Axes, start: int, size: int, is_marked: bool) -> None:
     ax.add_patch(square)
 
 
-def _label_components(ax: Axes, layout: Layout, marked: list[str]) -> None:
+def _label_components(ax: Axes, decomposition: Decomposition, marked: list[str]) -> None:
     """Write each label beside its rows, with a tick between one component and the next."""
-    names = [literal_text(c.label) + " ★" * (c.label in marked) for c in layout.components]
+    layout = block_form(decomposition).layout
+    names = [
+        literal_text(titled(c.label, c.name)) + " ★" * (c.label in marked) for c in decomposition
+    ]
     ax.set_yticks([(span.start + span.stop - 1) / 2 for span in layout.columns], names)
     ax.set_yticks([span.stop - 0.5 for span in layout.columns[:-1]], minor=True)
     ax.tick_params(which="major", length=0)
@@ -247,7 +251,7 @@ def spectrum(eigenvalues: Spectrum, *, ax: Axes | None = None) -> Axes:
     >>> triangle = symred.decompose(symred.catalog.symmetric(3))
     >>> ax = plot.spectrum(triangle.eigh([[2, 1, 1], [1, 2, 1], [1, 1, 2]]))
     >>> [label.get_text().split() for label in ax.get_xticklabels()]
-    [['1a', '×1'], ['2a', '×2']]
+    [['1a', '[3]', '×1'], ['2a', '[2,1]', '×2']]
     """
     require_type(eigenvalues, "eigenvalues", Spectrum)
     ax = axes_or_new(ax, (5.5, 3.6))
@@ -255,9 +259,10 @@ def spectrum(eigenvalues: Spectrum, *, ax: Axes | None = None) -> Axes:
     irreps = degeneracies(eigenvalues)
     for k, label in enumerate(irreps):
         ax.hlines(eigenvalues.values[labels == label], k - 0.35, k + 0.35, color=BLUE)
-    is_crowded = sum(len(label) + 2 for label in irreps) > MOST_AXIS_CHARACTERS
-    gap = " " if is_crowded else "\n"
-    names = [f"{literal_text(label)}{gap}×{degeneracy}" for label, degeneracy in irreps.items()]
+    name_of = dict(zip(eigenvalues.labels, eigenvalues.names, strict=True))
+    is_crowded = sum(max(len(k), len(name_of[k])) + 2 for k in irreps) > MOST_AXIS_CHARACTERS
+    names = [f"{literal_text(titled(k, name_of[k]))} ×{times}" for k, times in irreps.items()]
+    names = names if is_crowded else [name.replace(" ", "\n") for name in names]
     step = 1 + (len(names) - 1) // MOST_AXIS_LABELS
     ax.set_xticks(range(0, len(names), step), names[::step], rotation=90 if is_crowded else 0)
     ax.set(xlabel="irrep and degeneracy", ylabel="eigenvalue")

@@ -1,13 +1,14 @@
 """Matrices for a group: constructions, the Reynolds operator, irreps and Serre's projectors.
 
 `_representation` is the public face of `_g_module`, which keeps the generators' matrices.
-`_constructions` forms sums, products and powers. `_reynolds` averages over the group, and
-`_orbit_means` does so for signed permutations, and `_local_means` for many that each move few
-points. Of those, `_local_defects` finds the ones that a matrix fits worst. `_mean_rows` gives a few
-rows of a mean.
+`_constructions` forms sums, products and powers, and `_induction` passes to and from subgroups.
+`_reynolds` averages over the group, `_orbit_means` does so for signed permutations, and
+`_local_means` for many that each move few points. Of those, `_local_defects` finds the ones that a
+matrix fits worst. `_mean_rows` gives a few rows of a mean.
 
 On these, `irreducibles/` builds the irreps, and `projectors/` has Serre's p and p_αβ. `exact/`
-repeats the projectors in exact arithmetic. It imports sympy, so it is loaded only on demand.
+repeats the projectors in exact arithmetic, and `invariants/` has the invariant polynomials. Those
+two import sympy, so they are loaded only on demand.
 
 Sections are cited from Serre, *Linear Representations of Finite Groups*.
 """
@@ -18,6 +19,7 @@ from symred.representations._g_module import GModule as GModule
 from symred.representations._g_module import Power as Power
 from symred.representations._g_module import SignedImages as SignedImages
 from symred.representations._g_module import TensorProduct as TensorProduct
+from symred.representations._induction import regular_module as regular_module
 from symred.representations._mean_rows import mean_rows as mean_rows
 from symred.representations._representation import Representation
 from symred.representations._representation import RepresentationLike as RepresentationLike
@@ -26,6 +28,7 @@ from symred.representations._representation import g_module as g_module
 from symred.representations._representation import public_representation as public_representation
 from symred.representations._reynolds import averaging_steps as averaging_steps
 from symred.representations.irreducibles import Irrep, irreps
+from symred.representations.irreducibles import canonical_irrep as canonical_irrep
 from symred.representations.irreducibles import unitary_irrep as unitary_irrep
 from symred.representations.projectors import IrrepCopies as IrrepCopies
 from symred.representations.projectors import exact_basis, projector

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.connectivity import connected, orbits
 from symred._core.diagonal_blocks import block_types, scatter
+from symred._core.diagonal_blocks import inverse as inverted
 from symred._core.linalg import compact, dense, entries, more_unitary, outward, unitarity_defect
 from symred._core.row_scales import Grading
 from symred._core.signed_permutations import permutation_matrix, signed_permutations
@@ -19,7 +20,13 @@ from symred._core.tolerances.projections import COMPUTED_ZERO, ORTHOGONALISED_DE
 from symred._output.progress import working
 from symred.errors import InputError, NumericalError
 from symred.groups import Action, FiniteGroup, Moves, Product, WrittenOut, are_unitary, factorised
-from symred.representations._constructions import direct_sum, kronecker, power_dimension, powers
+from symred.representations._constructions import (
+    HIGHEST_POWER_DEGREE,
+    direct_sum,
+    kronecker,
+    power_dimension,
+    powers,
+)
 from symred.representations._local_defects import worst_generators
 from symred.representations._orbit_means import orbit_means
 from symred.representations._reynolds import invariant_root, reynolds_mean
@@ -179,6 +186,18 @@ class GModule:
         dimension = self._within_room(power_dimension(self.dimension, k, alternating))
         matrices = powers(self.matrices, k, alternating)
         return self.derived(matrices, dimension, origin=Power(self, k, alternating))
+
+    def tensor_power(self, k: int) -> GModule:
+        limits.require(k, HIGHEST_POWER_DEGREE, "the degree k is {}", "use a lower power")
+        limits.require(self.dimension**k, limits.DEGREE, "the power has {} rows", "use a lower one")
+        return reduce(GModule.tensor, [self] * k) if k else self.power(0, alternating=False)
+
+    def dual(self) -> GModule:
+        """Return the inverse transposes, which for unitary matrices are the conjugates."""
+        if self.is_unitary and not self.is_complex:
+            return self
+        dualise = np.conj if self.is_unitary else lambda matrix: inverted(matrix).T
+        return self.derived(list(map(dualise, self.matrices)), self.dimension)
 
     def _within_room(self, dimension: int) -> int:
         """Return a construction's dimension, unless there are too many generators for it."""

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from symred._core.aliases import Array, ElementLike, Matrix, MatrixLike
+from symred._core.aliases import Array, ElementLike, Matrix, MatrixLike, SympyExpression
 from symred._core.inputs import numeric_array, tolerance, whole_number
 from symred._core.linalg import dense, outward
 from symred._output.display import Displayed, Table, counted
@@ -18,6 +18,7 @@ from symred.groups import (
     FiniteGroup,
     Group,
     GroupLike,
+    as_group,
     finite_group,
     group_of,
     locate,
@@ -25,6 +26,7 @@ from symred.groups import (
     true_images,
 )
 from symred.representations._g_module import Given, GModule, SignedImages
+from symred.representations._induction import induced, restricted
 
 
 class Representation(Displayed):
@@ -65,8 +67,13 @@ class Representation(Displayed):
     >>> symred.Representation(group).dimension
     3
     >>> sign = symred.Representation(group, [[[-1.0]], [[1.0]]])
-    >>> sign.matrix("(1 3)").tolist()
+    >>> sign("(1 3)").tolist()
     [[-1.0]]
+
+    A sum is a direct sum, and a product a tensor product:
+
+    >>> (sign * sign + sign).multiplicities()
+    {'1a': 1, '1b': 1, '2a': 0}
     """
 
     def __init__(
@@ -115,6 +122,22 @@ class Representation(Displayed):
         module = self._module
         matrix = module.action.matrix(locate(module.group, element))
         return outward(matrix.copy(), module.is_sparse)
+
+    def __call__(self, element: ElementLike | ConjugacyClass) -> Matrix:
+        """Return `matrix(element)`."""
+        return self.matrix(element)
+
+    def __add__(self, other: Representation) -> Representation:
+        """Return `direct_sum(other)`."""
+        return self.direct_sum(other) if isinstance(other, Representation) else NotImplemented
+
+    def __radd__(self, other: int) -> Representation:
+        """Let `sum` add representations, as it starts from 0."""
+        return self if type(other) is int and other == 0 else NotImplemented
+
+    def __mul__(self, other: Representation) -> Representation:
+        """Return `tensor(other)`."""
+        return self.tensor(other) if isinstance(other, Representation) else NotImplemented
 
     def character(self) -> Array:
         """Return the trace on each conjugacy class.
@@ -261,6 +284,112 @@ class Representation(Displayed):
         """
         return _representation_of(self._group, self._module.tensor(self._operand(other)))
 
+    def tensor_power(self, k: int) -> Representation:
+        """Return the tensor product of k copies.
+
+        Parameters
+        ----------
+        k
+            The number of factors, from 0.
+
+        Returns
+        -------
+        Representation
+            Of dimension `n ** k`, in the order of `numpy.kron`.
+
+        Raises
+        ------
+        InputError
+            If k is negative or not a whole number.
+        LimitError
+            If k exceeds 500, or the power is too large.
+
+        Examples
+        --------
+        >>> import symred
+        >>> symred.Representation(["(1 2)"]).tensor_power(3).multiplicities()
+        {'1a': 4, '1b': 4}
+        """
+        return _representation_of(self._group, self._module.tensor_power(whole_number(k, "k")))
+
+    def dual(self) -> Representation:
+        """Return the action on linear forms.
+
+        Returns
+        -------
+        Representation
+            It has the matrices `inv(T(g)).T`, and so the conjugate character.
+
+        Examples
+        --------
+        >>> import symred
+        >>> momentum = symred.irreps(symred.catalog.cyclic(4))[2]
+        >>> momentum.name, momentum.dual()("(1,2,3,4)").imag.tolist()
+        ('k=1', [[-1.0]])
+        """
+        return _representation_of(self._group, self._module.dual())
+
+    def restrict(self, subgroup: GroupLike) -> Representation:
+        """Return the same matrices, as a representation of a subgroup.
+
+        Parameters
+        ----------
+        subgroup
+            A `Group` whose generators are elements of this one's, or a list of such elements.
+
+        Returns
+        -------
+        Representation
+            Of the same dimension. Its irreps have the subgroup's labels.
+
+        Raises
+        ------
+        InputError
+            If a generator is not in the group. For a point group, the message says if the subgroup
+            is there in another orientation.
+
+        Examples
+        --------
+        >>> import symred
+        >>> vectors = symred.Representation(symred.catalog.point_group("Oh"))
+        >>> square = vectors.restrict(symred.catalog.point_group("D4h"))
+        >>> symred.character_table(square.group).decompose(square)
+        {'A2u': 1, 'Eu': 1}
+        """
+        group = subgroup if isinstance(subgroup, Group) else self._group.subgroup(subgroup)
+        return _representation_of(group, restricted(self._module, finite_group(group)))
+
+    def induce(self, group: GroupLike) -> Representation:
+        """Return the representation that this one induces on a larger group.
+
+        Parameters
+        ----------
+        group
+            A `Group` that contains this one's generators, or a list of its generators.
+
+        Returns
+        -------
+        Representation
+            It has one copy of the space for each left coset. The first belongs to the subgroup.
+
+        Raises
+        ------
+        InputError
+            If this representation's group is no subgroup of `group`.
+        LimitError
+            If there are too many cosets.
+
+        Examples
+        --------
+        >>> import symred
+        >>> symmetric = symred.catalog.symmetric(3)
+        >>> trivial = symred.irreps(symmetric.subgroup(["(1,2)"]))[0]
+        >>> trivial.induce(symmetric).multiplicities()
+        {'1a': 1, '1b': 0, '2a': 1}
+        """
+        group = as_group(group)
+        return _representation_of(group, induced(self._module, finite_group(group)))
+
     def symmetric_power(self, k: int) -> Representation:
         """Return the action on the monomials of degree k in the basis vectors.
 
@@ -327,6 +456,62 @@ class Representation(Displayed):
         """
         k = whole_number(k, "k", most=self.dimension)
         return _representation_of(self._group, self._module.power(k, alternating=True))
+
+    def molien(self) -> SympyExpression:
+        """Return Molien's series, whose coefficient of t^k counts the invariants of degree k.
+
+        It is exact, also if the matrices are not.
+
+        Returns
+        -------
+        sympy expression
+            A rational function of `Symbol("t")`, with factors 1 - t^d in its denominator.
+
+        Raises
+        ------
+        LimitError
+            If the group is too large for its classes to be listed, or the degree is over 5000.
+
+        Examples
+        --------
+        >>> import symred
+        >>> symred.Representation(symred.catalog.symmetric(3)).molien()
+        1/((1 - t)*(1 - t**2)*(1 - t**3))
+        """
+        from symred.representations.invariants import molien_series
+
+        return molien_series(self._module)
+
+    def invariants(self, degree: int) -> list[SympyExpression]:
+        """Return a basis of the homogeneous polynomials with `f(T(g) @ x) == f(x)`.
+
+        Parameters
+        ----------
+        degree
+            Their degree, from 0.
+
+        Returns
+        -------
+        list of sympy expressions
+            In the symbols x0, x1 and so on. Each leads with a monomial that the others lack. The
+            coefficients are exact where `exact_basis` would be, and otherwise floats.
+
+        Raises
+        ------
+        InputError
+            If the degree is negative or not a whole number.
+        LimitError
+            If there are over 3000 monomials, or 1,000,000 for signed permutations.
+
+        Examples
+        --------
+        >>> import symred
+        >>> symred.Representation(symred.catalog.point_group("C3v")).invariants(3)
+        [x0**3 - 3*x0*x1**2, x0**2*x2 + x1**2*x2, x2**3]
+        """
+        from symred.representations.invariants import invariant_polynomials
+
+        return invariant_polynomials(self._module, whole_number(degree, "degree"))
 
     def orthogonalized(self) -> tuple[Representation, Matrix]:
         """Return an equivalent orthogonal (or unitary) representation U, and its basis S.

@@ -75,7 +75,7 @@ def test_each_sign_has_its_stand_in(text, expected):
 
 def test_utf8_is_left_as_it_is(results):
     text = printed("utf-8", lambda: print(*results))
-    assert all(part in text for part in ("3σv", "√5", "ζ11¹⁰", "→", "×", NAME))
+    assert all(part in text for part in ("3σv", "√5", "ζ11¹⁰", "k=10", "×", NAME))
 
 
 def test_markdown_renders_the_same_from_a_narrow_stream(results):

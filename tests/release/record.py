@@ -141,7 +141,7 @@ def labelling(name):
         "columns": [fingerprint(c.representative) for c in group.conjugacy_classes],
         "rows": list(map(fingerprint, table.values)),
         "labels": list(table.labels),
-        "heading": str(table).splitlines()[2].split(),
+        "heading": table.to_markdown().partition("\n")[0].replace("|", " ").split(),
         "components": [c.label for c in symred.decompose(group).components],
     }
 

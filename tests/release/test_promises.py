@@ -39,8 +39,10 @@ def assert_same_labelling(name, released):
     current = labelling(name)
     for part in ("columns", "rows"):
         assert current[part] == pytest.approx(released[part], rel=1e-9, abs=1e-4), part
-    for part in ("labels", "heading", "components"):
+    for part in ("labels", "components"):
         assert current[part] == released[part], part
+    # A record may have only the classes that fit on one line, and further columns may follow them.
+    assert current["heading"][: len(released["heading"])] == released["heading"]
 
 
 @pytest.mark.parametrize(("name", "released"), cases("labelling"))

@@ -173,3 +173,17 @@ EXACT_FORM_DIGITS = 10
 #: Rows are sorted by their values times this, rounded. An odd scale keeps the values that are
 #: simple fractions away from rounding boundaries. The order is a released convention.
 CHARACTER_SORT_SCALE = 65537.1
+
+# Names and class functions: `groups/_subgroups.py`, `characters/`
+
+#: Matrices whose traces and determinants differ by less, in all, may be conjugate. It allows for
+#: four decimals.
+CONJUGATE_TRACE_ERROR = 2e-3
+#: The decimals of an axis in a note below a table.
+SHOWN_AXIS_DECIMALS = 3
+#: A multiplicity may be this far from a whole number, as for values typed with four decimals.
+CLASS_FUNCTION_ERROR = 1e-3
+#: Past this, a sum in floating point could miss a multiplicity by as much.
+EXACT_MULTIPLICITY = 1e10
+#: An inner product within this share of its terms of a whole number is one but for rounding.
+WHOLE_INNER_PRODUCT = 1e-11

@@ -118,3 +118,15 @@ SOS_ACCURACY = 1e-6
 SOS_SECOND_SOLVE_TOL = 1e-12
 #: Inexact coefficients of adapted polynomials keep this many decimals, so that noise becomes zero.
 ADAPTED_POLYNOMIAL_DECIMALS = 14
+
+# Normal modes: `models/molecules/`
+
+#: Masses within this ratio are those of one isotope. The closest isotopes differ by 4e-3.
+EQUAL_MASS_GAP = 1e-9
+#: Finite differences and rounded coordinates change a Hessian by up to this share of its norm. One
+#: with other axes, or its atoms in another order, is off by about its whole norm.
+LARGEST_HESSIAN_NOISE = 0.05
+#: A larger group is looked for at these multiples of the tolerance, and at most at this one, where
+#: atoms may be a tenth of the molecule's radius from their images.
+LOOSER_POSITION_FACTORS = (2, 4, 10)
+LOOSEST_POSITION_ERROR = 0.02

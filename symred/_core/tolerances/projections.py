@@ -82,3 +82,11 @@ COSINE_SUM_ERROR = 1e-50
 #: The digits asked of sympy for that test, and the most that it may work with: ten to spare each.
 COSINE_SUM_DIGITS = 60
 COSINE_SUM_WORKING_DIGITS = 70
+
+# Invariant polynomials in floating point: `representations/invariants/`
+
+#: A monomial may lead if its share is at least this, relative to the largest. A smaller one would
+#: magnify the other coefficients' errors by more.
+LEADING_TERM_SIZE = 1e-4
+#: A smaller coefficient, relative to the polynomial's largest, is the rounding error of a zero.
+NEGLIGIBLE_COEFFICIENT = 1e-12

@@ -42,7 +42,8 @@ def decompose(
     method : {"auto", "serre", "orbital", "commutant"}
         "serre" suits a small group in any dimension, "orbital" a large group of (signed)
         permutations, and "commutant" dense matrices. "auto" picks by estimated cost, and takes a
-        network's group factor by factor. All give the same components.
+        network's group factor by factor. All give the same components. With "serre", the copies
+        carry the very matrices of `irreps`.
     seed : int
         Chooses the random steps. The basis may depend on it, and the components do not.
 
@@ -94,14 +95,14 @@ def group_decomposition(
     rep.require_unitary("rep")
     if method != "auto":
         require_fit_for_factors(rep, method)
-    basis = _basis(method, rep, is_complex or rep.is_complex, rng)
+    basis = _basis(method, rep, is_complex or rep.is_complex, rng, is_named=True)
     return Decomposition(basis, sparse_input=rep.is_sparse, rep=rep, tol=tol)
 
 
-def _basis(method: str, rep: GModule, is_complex: bool, rng: Rng) -> Basis:
+def _basis(method: str, rep: GModule, is_complex: bool, rng: Rng, is_named: bool) -> Basis:
     """Run a route. Two of them need the numeric route, so they are loaded only here."""
     if method == "serre":
-        return serre_route(rep, is_complex)
+        return serre_route(rep, is_complex, has_canonical_irreps=is_named)
     if method == "orbital":
         from symred.decomposition.by_group._orbital import orbital_route
 
@@ -112,7 +113,7 @@ def _basis(method: str, rep: GModule, is_complex: bool, rng: Rng) -> Basis:
         return commutant_route(rep, is_complex, rng)
 
     def by_cheapest_route(part: GModule) -> Basis:
-        return _basis(cheapest_route(part), part, is_complex, rng)
+        return _basis(cheapest_route(part), part, is_complex, rng, is_named=False)
 
     if suits_factor_route(rep):
         return factor_route(rep, is_complex, by_cheapest_route)

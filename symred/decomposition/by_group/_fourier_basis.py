@@ -65,6 +65,7 @@ class FourierBasis(OrbitwiseBasis):
         super().__init__(found.layout, rep, orbits)
         self._grids = grids
         self._found = found
+        self.known_turns = found.turns
         is_first = ~found.is_conjugate
         pairs = found.component_of[is_first], orbits.type_of_place[is_first]
         self._types_by_component = sparse.csr_array((np.ones(len(pairs[0]), dtype=bool), pairs))

@@ -38,11 +38,13 @@ def irrep_multiplicities(rep: GModule, table: CharacterTable) -> Multiplicities:
     return Multiplicities(by_orbit_type, orbit_counts @ by_orbit_type)
 
 
-def serre_route(rep: GModule, is_complex: bool) -> Basis:
+def serre_route(rep: GModule, is_complex: bool, has_canonical_irreps: bool) -> Basis:
     """Read the components off the characters. An irrep is built only when its columns are."""
     if suits_fourier(rep):
         return fourier_basis(rep, is_complex)
-    return induced_basis(rep, is_complex) or _ProjectedBasis(rep, is_complex)
+    basis = induced_basis(rep, is_complex) or _ProjectedBasis(rep, is_complex)
+    basis.has_canonical_irreps = has_canonical_irreps
+    return basis
 
 
 class _ProjectedBasis(TabledBasis):

@@ -8,11 +8,14 @@ from symred.decomposition._layout import Layout
 from symred.decomposition.by_group._labelling import predicted_components
 from symred.decomposition.by_group._orbitwise_basis import OrbitwiseBasis, TypedOrbits
 from symred.groups import Action
-from symred.representations import GModule, unitary_irrep
+from symred.representations import GModule, canonical_irrep, unitary_irrep
 
 
 class TabledBasis(OrbitwiseBasis):
     """`multiplicities[t, row]` counts each complex irrep in one orbit of type t."""
+
+    #: Whether the copies carry the very matrices of `irreps`, which take a search to find.
+    has_canonical_irreps = False
 
     def __init__(
         self, rep: GModule, orbits: TypedOrbits, multiplicities: Array, is_complex: bool
@@ -33,7 +36,8 @@ class TabledBasis(OrbitwiseBasis):
 
     def complex_irrep(self, k: int) -> Action:
         """Return the irrep that the complex copies of component k carry."""
-        return unitary_irrep(self.rep.group, self._table_rows[k])
+        irrep = canonical_irrep if self.has_canonical_irreps else unitary_irrep
+        return irrep(self.rep.group, self._table_rows[k])
 
     def generator_traces(self, rep: GModule) -> Array:
         values = generator_values(rep.group)[self._table_rows]

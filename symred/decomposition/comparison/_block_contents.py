@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from symred._output.display import counted, listed
+from symred._output.display import counted, listed, titled
 from symred.decomposition._component import Component
 from symred.decomposition.numeric import SimpleComponent
 
@@ -57,7 +57,8 @@ class BlockContents:
     def _change(self, k: int) -> str | None:
         """Say how block k itself differs from the group's prediction, if it does."""
         predicted, contents = self._group[k], self._contents[k]
-        subject = f"The {predicted.size}×{predicted.size} block of {predicted.label}"
+        title = titled(predicted.label, predicted.name)
+        subject = f"The {predicted.size}×{predicted.size} block of {title}"
         (first, copies), *others = contents.items()
         if not others and first.size == predicted.size:
             is_same = first.kind == predicted.kind or first.size == 1

@@ -11,7 +11,7 @@ import numpy as np
 from symred._core.aliases import Array, Matrix
 from symred.decomposition._basis import Basis
 from symred.decomposition._decomposition import Decomposition
-from symred.decomposition._layout import BlockShape, Layout
+from symred.decomposition._layout import Layout
 from symred.decomposition.comparison._analysis import Analysis
 from symred.decomposition.numeric import (
     SimpleComponent,
@@ -50,8 +50,10 @@ def _attempt(
     basis = _refined_basis(group.basis, pieces)
     bound = found.dropped + max(folded.error for folded in family)
     dropped = measured_misfit(basis, [folded.matrix for folded in family], bound, group.tol)
+    names = _labels(pieces, group.names, " = ") if group.has_names else None
+    margins = dropped, found.kept
     decomposition = Decomposition(
-        basis, sparse_input=group.sparse_input, tol=group.tol, margins=(dropped, found.kept)
+        basis, sparse_input=group.sparse_input, tol=group.tol, margins=margins, names=names
     )
     return NumericStep(decomposition, pieces, search), dropped
 
@@ -63,7 +65,9 @@ def _refined_basis(coarse: Basis, pieces: list[SimpleComponent]) -> Basis:
         np.arange(span.start, span.stop).reshape(-1, size)
         for span, size in zip(layout.columns, layout.raw_sizes, strict=True)
     ]
-    fine = layout_of(pieces, copies, _labels(pieces, layout.components), layout.is_complex)
+    fine = layout_of(
+        pieces, copies, _labels(pieces, list(layout.positions), "="), layout.is_complex
+    )
     return Basis(fine, partial(_refined_matrix, coarse, fine, pieces, copies))
 
 
@@ -74,7 +78,9 @@ def _refined_matrix(
     return coarse.matrix @ basis_of(fine, pieces, copies, is_sparse)
 
 
-def _labels(pieces: Sequence[SimpleComponent], components: Sequence[BlockShape]) -> list[str]:
+def _labels(
+    pieces: Sequence[SimpleComponent], labels_of_blocks: Sequence[str], sign: str
+) -> list[str]:
     """Label pieces after their blocks: T2 if whole, T2.1 and T2.2 if split, T1=T2.1 if shared."""
     totals = Counter(k for piece in pieces for k in piece.repeats_by_summand())
     seen = Counter[int]()
@@ -82,6 +88,6 @@ def _labels(pieces: Sequence[SimpleComponent], components: Sequence[BlockShape])
     for piece in pieces:
         blocks = sorted(piece.repeats_by_summand())
         seen.update(blocks)
-        parts = (components[k].label + (f".{seen[k]}" if totals[k] > 1 else "") for k in blocks)
-        labels.append("=".join(parts))
+        parts = (labels_of_blocks[k] + (f".{seen[k]}" if totals[k] > 1 else "") for k in blocks)
+        labels.append(sign.join(parts))
     return labels

@@ -100,11 +100,13 @@ class Comparison(Tabular):
 
     def _table(self) -> Table:
         causes = {label: finding.cause for finding in self.findings for label in finding.labels}
-        header = ["irrep", "kind", "repeats", "size by the group", "sizes in the data"]
+        header = ["irrep", "name", "kind", "repeats", "size by the group", "sizes in the data"]
         rows: list[list[object]] = [[*header, "cause of finding"]]
         for c, sizes in zip(self.group.components, self._sizes, strict=True):
-            rows.append([c.label, c.kind, c.repeats, c.size, sizes, causes.get(c.label, "")])
-        return Table(rows if self.finer else [row[: len(header)] for row in rows], "<<>>><")
+            cause = causes.get(c.label, "")
+            rows.append([c.label, c.name, c.kind, c.repeats, c.size, sizes, cause])
+        rows = rows if self.finer else [row[: len(header)] for row in rows]
+        return Table(rows, "<<<>>><").without_repeated(1)
 
     def _short_table(self) -> Table:
         """Keep a few rows, above all those of the first findings."""

@@ -73,7 +73,7 @@ def block_spectrum(
     if len(sides) == 1:
         sides.append(_Side(1.0, np.array(1.0), None))
     blocks = problem_blocks(form, matrices, gradings, tol, wanted.chosen)
-    return merged_spectrum(blocks.basis, _block_modes(blocks, wanted, sides, executor), wanted)
+    return merged_spectrum(form, _block_modes(blocks, wanted, sides, executor), wanted)
 
 
 def _block_modes(

@@ -12,7 +12,7 @@ from symred._core.aliases import Array
 from symred._core.clustering import compacted, members_by_label
 from symred._core.linalg import read_only
 from symred._output.display import Table, Tabular, counted
-from symred.decomposition._basis import Basis
+from symred.decomposition._block_form import BlockForm
 from symred.decomposition._layout import Layout
 from symred.decomposition.solving._wanted_modes import Wanted, multiplicity
 
@@ -55,19 +55,24 @@ class Spectrum(Tabular):
     >>> print(spectrum)
     Spectrum of 3 eigenvalues
     <BLANKLINE>
-    eigenvalue  component  times
-    ----------------------------
-             1  2a             2
-             4  1a             1
+    eigenvalue  component  name   times
+    -----------------------------------
+             1  2a         [2,1]      2
+             4  1a         [3]        1
     >>> abs(spectrum.vectors[:, 2]).round(3).tolist()
     [0.577, 0.577, 0.577]
     """
 
     values: Array
     labels: tuple[str, ...]
-    _basis: Basis = field(repr=False)
+    _form: BlockForm = field(repr=False)
     _solved: Sequence[BlockModes] = field(repr=False)
     _origins: _Origins = field(repr=False)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The name of the component that each eigenvalue belongs to."""
+        return tuple(map(self._form.names.__getitem__, self._origins.component.tolist()))
 
     @property
     def vectors(self) -> Array:
@@ -79,7 +84,7 @@ class Spectrum(Tabular):
 
     @cached_property
     def _vectors(self) -> Array:
-        layout = self._basis.layout
+        layout = self._form.layout
         entries = layout.dimension * len(self.values)
         limits.require(entries, limits.ENTRIES, "the eigenvectors have {} entries", "give count=")
         by_component = members_by_label(compacted(self._origins.component)[1])
@@ -88,23 +93,25 @@ class Spectrum(Tabular):
 
     def _lifted(self, places: Array) -> Array:
         """Return the eigenvectors at some places in the spectrum, which are of one component."""
-        layout, origins = self._basis.layout, self._origins
+        layout, origins = self._form.layout, self._origins
         k, modes = int(origins.component[places[0]]), self._solved[origins.batch[places[0]]]
         used, vector = compacted(origins.vector[places])
         natural = modes.vectors[np.searchsorted(modes.batch, k)][:, used]
         if layout.widths[k] > 1:
             # In a real basis, z and iz are different vectors.
             natural = np.stack([natural, 1j * natural], axis=2).reshape(len(natural), -1)
-        lifted = self._basis.lift(k, layout.raw_vectors(k, natural))
+        lifted = self._form.basis.lift(k, layout.raw_vectors(k, natural))
         return lifted.reshape(layout.dimension, len(used), -1)[:, vector, origins.copy[places]]
 
     def _describe(self) -> Sequence[str | Table]:
-        rows: list[list[object]] = [["eigenvalue", "component", "times"]]
+        rows: list[list[object]] = [["eigenvalue", "component", "name", "times"]]
         labels = np.array(self.labels)
         changes = np.flatnonzero((np.diff(self.values) != 0) | (labels[1:] != labels[:-1])) + 1
         for start, stop in zip([0, *changes], [*changes, len(labels)], strict=True):
-            rows.append([f"{self.values[start]:.10g}", self.labels[start], stop - start])
-        return [f"Spectrum of {counted(len(self.values), 'eigenvalue')}", Table(rows, "><>")]
+            value = f"{self.values[start]:.10g}"
+            rows.append([value, self.labels[start], self.names[start], stop - start])
+        table = Table(rows, "><<>").without_repeated(2)
+        return [f"Spectrum of {counted(len(self.values), 'eigenvalue')}", table]
 
 
 def _with_repeats(layout: Layout, solved: Sequence[BlockModes]) -> tuple[Array, Array]:
@@ -118,21 +125,21 @@ def _with_repeats(layout: Layout, solved: Sequence[BlockModes]) -> tuple[Array, 
     return np.concatenate(repeated), np.hstack(origins)
 
 
-def merged_spectrum(basis: Basis, solved: Sequence[BlockModes], wanted: Wanted) -> Spectrum:
+def merged_spectrum(form: BlockForm, solved: Sequence[BlockModes], wanted: Wanted) -> Spectrum:
     """Return the wanted eigenvalues, from enough modes of each block."""
-    layout = basis.layout
+    layout = form.layout
     values, found = _with_repeats(layout, solved)
     # Equal values follow the order of the components.
     nearest = np.lexsort((found[0], wanted.distances(values)))[: wanted.count]
     kept = nearest[np.argsort(values[nearest], kind="stable")]
     labels = np.array([shape.label for shape in layout.components], dtype=object)[found[0, kept]]
     return Spectrum(
-        read_only(values[kept]), tuple(labels.tolist()), basis, solved, _Origins(*found[:, kept])
+        read_only(values[kept]), tuple(labels.tolist()), form, solved, _Origins(*found[:, kept])
     )
 
 
 def degeneracies(spectrum: Spectrum) -> dict[str, int]:
     """Return the dimension of each irrep that has an eigenvalue, by label, in the basis's order."""
-    layout, present = spectrum._basis.layout, set(spectrum.labels)
+    layout, present = spectrum._form.layout, set(spectrum.labels)
     pairs = zip(layout.components, layout.irrep_dimensions, strict=True)
     return {c.label: dimension for c, dimension in pairs if c.label in present}

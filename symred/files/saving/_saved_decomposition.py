@@ -21,6 +21,8 @@ def store_decomposition(record: Record, decomposition: Decomposition) -> None:
     record.put(tol=form.tol, is_sparse=form.sparse_input)
     if form.margins:
         record.put(**{name: float(value) for name, value in form.margins._asdict().items()})
+    if form.given_names:
+        record.put(names=form.given_names)
     if form.rep:
         store_with_group(record, form.rep)
     store_basis(record.within("basis"), form.basis)
@@ -37,7 +39,10 @@ def restored_decomposition(record: Record) -> Decomposition:
     record.require(0 < tol < 1, "tol", "is not between 0 and 1")
     basis = restored_basis(record.within("basis"), layout, rep)
     is_sparse = record.flag("is_sparse")
-    return Decomposition(basis, sparse_input=is_sparse, rep=rep, tol=tol, margins=margins)
+    names = record.texts("names", len(layout.components)) if "names" in record else None
+    return Decomposition(
+        basis, sparse_input=is_sparse, rep=rep, tol=tol, margins=margins, names=names
+    )
 
 
 def _restored_layout(record: Record) -> Layout:

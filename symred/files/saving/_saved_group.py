@@ -13,6 +13,7 @@ def store_group(record: Record, group: FiniteGroup) -> None:
     record.put(degree=group.degree, is_sparse=group.is_sparse, origin=group.origin)
     record.put(axes=group.axes, error=float(group.error))
     record.put(may_label_by_large_table=group.may_label_by_large_table)
+    record.put(name=group.given_name or "")
     generators = group.matrices or group.permutations
     store_generators(record.within("generators"), generators, group.symbolic)
 
@@ -26,4 +27,5 @@ def restored_group(record: Record) -> FiniteGroup:
     group.axes = record.numbers("axes", (3, 3))
     record.require(unitarity_defect(group.axes) <= MEMBERSHIP_ERROR, "axes", "are not orthogonal")
     group.may_label_by_large_table = record.flag("may_label_by_large_table")
+    group.given_name = record.text("name") or None
     return group

@@ -8,6 +8,7 @@ as a question needs. `_element_orders` and `_cayley_graph` are tools on top of i
 `_conjugacy_classes` finds the classes by listing all elements, and `_symmetric_groups` by cycle
 type. `_class_finder` chooses between them, within limits for which `_class_counts` gives bounds.
 
+`_cycle_types` recognises a symmetric group's own points, and `_cosets` lists those of a subgroup.
 `_abelian_orbits` lays out the orbits of commuting permutations as grids, with no chain.
 """
 
@@ -16,7 +17,18 @@ from symred.groups.permutation._cayley_graph import Edges, spanning_layers
 from symred.groups.permutation._class_counts import commute
 from symred.groups.permutation._class_finder import ClassFinder
 from symred.groups.permutation._conjugacy_classes import Classes, ListedClasses
-from symred.groups.permutation._element_orders import element_orders, prime_powers
+from symred.groups.permutation._cosets import coset_actions
+from symred.groups.permutation._cycle_types import (
+    NAMED_SYMMETRIC_DEGREE,
+    cycle_type,
+    cycle_type_formula,
+    symmetric_orbit,
+)
+from symred.groups.permutation._element_orders import (
+    element_orders,
+    permutation_order,
+    prime_powers,
+)
 from symred.groups.permutation._lazy_chain import TOO_MANY_LEVELS, LazyChain
 from symred.groups.permutation._random_elements import random_permutations
 from symred.groups.permutation._schreier_sims import is_homomorphism
@@ -26,6 +38,7 @@ from symred.groups.permutation._symmetric_groups import Partition, SymmetricClas
 from symred.groups.permutation._words import Alphabet, Word
 
 __all__ = [
+    "NAMED_SYMMETRIC_DEGREE",
     "TOO_MANY_LEVELS",
     "AbelianOrbits",
     "Alphabet",
@@ -41,10 +54,15 @@ __all__ = [
     "Word",
     "abelian_orbits",
     "commute",
+    "coset_actions",
+    "cycle_type",
+    "cycle_type_formula",
     "element_orders",
     "is_homomorphism",
     "partitions",
+    "permutation_order",
     "prime_powers",
     "random_permutations",
     "spanning_layers",
+    "symmetric_orbit",
 ]

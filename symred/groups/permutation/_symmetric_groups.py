@@ -36,7 +36,7 @@ def partitions(n: int, largest: int) -> list[Partition]:
     return [(k, *rest) for k in firsts for rest in partitions(n - k, k)] if n else [()]
 
 
-def _restricted(permutations: Sequence[Array], points: Array) -> list[Array]:
+def restricted(permutations: Sequence[Array], points: Array) -> list[Array]:
     """Return the action on a sorted set of points that the permutations preserve."""
     return [np.searchsorted(points, images[points]) for images in permutations]
 
@@ -48,7 +48,7 @@ def giant_order(permutations: Sequence[Array]) -> int | None:
     """
     moved = np.flatnonzero(np.any([p != np.arange(len(p)) for p in permutations], axis=0))
     n = len(moved)
-    generators = _restricted(permutations, moved)
+    generators = restricted(permutations, moved)
     if n < LEAST_JORDAN_DEGREE or orbits(generators)[0] > 1:
         return None
     for images in islice(random_permutations(generators, stream("Jordan cycle")), JORDAN_TRIES):
@@ -74,9 +74,7 @@ def symmetric_classes(chain: Chain, candidates: dict[int, Array]) -> "SymmetricC
     given = _given_permutations(chain)
     for n, points in candidates.items():
         if math.factorial(n) == chain.order:
-            natural = (
-                chain if n == chain.degree else stabiliser_chain(_restricted(given, points), n)
-            )
+            natural = chain if n == chain.degree else stabiliser_chain(restricted(given, points), n)
             if natural and natural.order == chain.order:
                 return SymmetricClasses(chain, points, natural)
     return None

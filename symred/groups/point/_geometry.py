@@ -42,7 +42,8 @@ class PointGroup:
     def __init__(self, classes: Classes, action: Action, axes: Array) -> None:
         self.classes = classes
         self.action = action
-        matrices = _orthogonal_elements(action, axes)
+        #: Every element by rank, as an orthogonal matrix.
+        self.element_matrices = matrices = _orthogonal_elements(action, axes)
         signs = np.sign(np.linalg.det(matrices))
         rotations = matrices * signs[:, None, None]
         ranks = classes.chain.rank(classes.elements)

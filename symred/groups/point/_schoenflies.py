@@ -1,4 +1,4 @@
-"""Generators of the point groups, from their Schoenflies names."""
+"""Generators of the point groups, from their Schoenflies names, and the names of given groups."""
 
 import re
 
@@ -6,7 +6,12 @@ import numpy as np
 
 from symred._core.aliases import Array
 from symred.errors import InputError
+from symred.groups.point._geometry import PointGroup
 
+#: The group of a linear molecule, by the finite subgroup that stands for it.
+LINEAR_GROUPS = {"D4h": "D∞h", "C4v": "C∞v"}
+#: The groups with several axes of order three or more, by their numbers of rotations.
+_POLYHEDRAL = {12: "T", 24: "O", 60: "I"}
 _GOLDEN = (1 + 5**0.5) / 2
 _INVERSION = -np.eye(3)
 _MIRROR_XY, _MIRROR_XZ = np.diag([1.0, 1, -1]), np.diag([1.0, -1, 1])
@@ -66,3 +71,23 @@ def point_group_generators(name: str) -> list[Array]:
         f"name must be the Schoenflies name of a finite point group, not {name!r}. The names are "
         f"Cn, Cnv, Cnh, Sn, Dn, Dnh and Dnd for n from 1 to 99999, and {', '.join(named)}"
     )
+
+
+def schoenflies_name(geometry: PointGroup) -> str:
+    """Name a group by its rotations, and then by its mirrors."""
+    classes, is_proper = geometry.classes, geometry.is_proper
+    rotations = round(classes.sizes[is_proper].sum())
+    if geometry.is_polyhedral:
+        suffix = "" if is_proper.all() else "d" if geometry.inversion is None else "h"
+        return _POLYHEDRAL[rotations] + suffix
+    n = int(classes.orders[is_proper & geometry.is_axial].max(initial=1))
+    stem = f"{'D' if rotations > n else 'C'}{n}"
+    if is_proper.all():
+        return stem
+    if rotations == 1:
+        return "Cs" if geometry.inversion is None else "Ci"
+    if geometry.horizontal is not None:
+        return stem + "h"
+    if geometry.is_mirror.any():
+        return stem + ("d" if rotations > n else "v")
+    return f"S{2 * n}"

@@ -21,7 +21,7 @@ def displacements(
     """Return the point group of a molecule or any point set, acting on its displacements.
 
     The labels follow Mulliken's choice of axes, whatever the orientation. Points on a line get the
-    symmetries of a square about it, which is enough to tell Σ from Π.
+    symmetries of a square about it, which stand for D∞h or C∞v and have the names Σ and Π.
 
     Parameters
     ----------
@@ -58,7 +58,7 @@ def displacements(
     >>> rep.multiplicities()
     {'A1': 3, 'A2': 1, 'B1': 2, 'B2': 3}
     """
-    return _on_displacements(molecular_symmetry(points, kinds, tol))
+    return on_displacements(molecular_symmetry(points, kinds, tol))
 
 
 def vibrations(
@@ -93,18 +93,19 @@ def vibrations(
     {'A1': 2, 'B2': 1}
     """
     symmetry = molecular_symmetry(points, kinds, tol)
-    rep = _on_displacements(symmetry)
-    on_rigid_motions = _subrepresentation(rep, _rigid_motions(symmetry.points))
+    rep = on_displacements(symmetry)
+    on_rigid_motions = _subrepresentation(rep, rigid_motions(symmetry.points))
     total, rigid = rep.multiplicities(), on_rigid_motions.multiplicities()
     return {label: total[label] - rigid[label] for label in total if total[label] > rigid[label]}
 
 
-def _on_displacements(symmetry: PointSymmetry) -> Representation:
+def on_displacements(symmetry: PointSymmetry) -> Representation:
+    """Return the action on each point's displacements in turn."""
     natural = Representation(symmetry.group)
     return derived(natural, symmetry.on_displacements(), symmetry.points.size)
 
 
-def _rigid_motions(points: Array) -> Array:
+def rigid_motions(points: Array) -> Array:
     """Return orthonormal columns for the translations and small rotations of centred points.
 
     Points on a line have one fewer, since the rotation about that line moves none of them.

@@ -11,8 +11,10 @@ from symred._core.tolerances.modelling import (
     ATOM_POSITION_ERRORS,
     CROWDED_POSITION_ERROR,
     SHORT_DECIMAL_ERROR,
+    SPAN_RANK_CUTOFF,
 )
 from symred.errors import InputError, NumericalError
+from symred.groups import LINEAR_GROUPS, named
 from symred.models._arguments import coordinates
 from symred.models._point_symmetry import PointSymmetry, point_symmetry
 from symred.models.molecules._chemical_symbols import labels_in
@@ -25,15 +27,23 @@ MOST_COUNTED_DECIMALS = 5
 def molecular_symmetry(points: Any, kinds: Any, tol: float | None) -> PointSymmetry:
     """Validate the arguments of `displacements`, and find the symmetry of the points."""
     points = coordinates(points, "points")
-    colours = _colours(kinds, len(points))
+    colours = atom_colours(kinds, len(points))
     if tol is None:
         # Within the error that their digits suggest, crowded points coincide or form no group.
         with suppress(InputError, NumericalError):
-            return point_symmetry(points, colours, _rounding_error(points))
-    return point_symmetry(points, colours, tolerance(tol, CROWDED_POSITION_ERROR))
+            return _named_if_linear(point_symmetry(points, colours, _rounding_error(points)))
+    return _named_if_linear(point_symmetry(points, colours, tolerance(tol, CROWDED_POSITION_ERROR)))
 
 
-def _colours(kinds: Any, count: int) -> Array:
+def _named_if_linear(symmetry: PointSymmetry) -> PointSymmetry:
+    """Name the group of atoms on a line after the infinite one that it stands for."""
+    points = symmetry.points
+    if points.shape[1] == 3 and np.linalg.matrix_rank(points, rtol=SPAN_RANK_CUTOFF) == 1:
+        named(symmetry.group, LINEAR_GROUPS.get(symmetry.group.name or ""))
+    return symmetry
+
+
+def atom_colours(kinds: Any, count: int) -> Array:
     """Return a number for each of `count` points, the same for points of one kind."""
     if isinstance(kinds, str):
         kinds = labels_in(kinds, count)

@@ -12,18 +12,22 @@ from symred.representations.exact._exact_components import (
     exact_basis_matrix,
     exact_components,
 )
+from symred.representations.exact._exact_evaluation import all_matrices
 from symred.representations.exact._exact_generators import NotExactError
 from symred.representations.exact._exact_projectors import (
     exact_isotypic_projector,
     exact_matrix_unit,
 )
+from symred.representations.exact._sympy_output import to_sympy
 
 __all__ = [
     "Exact",
     "ExactComponent",
     "NotExactError",
+    "all_matrices",
     "exact_basis_matrix",
     "exact_components",
     "exact_isotypic_projector",
     "exact_matrix_unit",
+    "to_sympy",
 ]

@@ -8,9 +8,9 @@ from typing import get_args
 from symred._core.aliases import Field, Matrix
 from symred._core.inputs import one_of
 from symred._core.real_forms import real_form
-from symred._output.display import Table
+from symred._output.display import Table, titled
 from symred._output.progress import progress, working
-from symred.characters import KIND_BY_INDICATOR, real_labels, table_of
+from symred.characters import KIND_BY_INDICATOR, names_by_label, real_labels, table_of
 from symred.groups import Group, GroupLike, as_group, finite_group
 from symred.representations._g_module import GModule
 from symred.representations._representation import Representation
@@ -43,8 +43,14 @@ class Irrep(Representation):
         self.label = label
         self.kind = kind
 
+    @property
+    def name(self) -> str:
+        """What it is known as, as in `CharacterTable.names`."""
+        return names_by_label(table_of(self._module.group))[self.label]
+
     def _describe(self) -> Sequence[str | Table]:
-        return [f"Irrep {self.label} of dimension {self.dimension} and {self.kind} kind"]
+        title = titled(self.label, self.name)
+        return [f"Irrep {title} of dimension {self.dimension} and {self.kind} kind"]
 
 
 @working("Building irreps")

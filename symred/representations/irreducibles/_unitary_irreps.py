@@ -39,7 +39,7 @@ class _IrrepBuilder:
         self.group = group
         self.table = table_of(group)
         self.generators = group.chain.elements_of(group.chain.alphabet.given)
-        self.generator_classes = group.classes.index(self.generators)
+        self.generator_classes = group.generator_classes
         self.built: dict[int, Action] = {}
         #: The subgroups that irreps have been induced from, by the class that generates them.
         self.subgroups: dict[int, CyclicSubgroup] = {}

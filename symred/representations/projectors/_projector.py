@@ -8,7 +8,7 @@ from symred._core.aliases import Matrix, SympyMatrix
 from symred._core.inputs import whole_number
 from symred._core.linalg import outward
 from symred._output.progress import working
-from symred.characters import CharacterTable, irrep_counts, real_labels, table_of
+from symred.characters import CharacterTable, irrep_counts, irrep_rows, table_of
 from symred.errors import InputError
 from symred.representations._g_module import GModule
 from symred.representations._representation import Representation, RepresentationLike, g_module
@@ -86,7 +86,7 @@ def projector(
     table = table_of(module.group)
     if isinstance(irrep, str):
         given = None
-        rows = _rows_of_label(table, irrep)
+        rows = irrep_rows(table, irrep, "irrep")
     else:
         given = _as_module_beside(module, irrep)
         rows = _rows_of_irrep(table, given)
@@ -107,18 +107,6 @@ def projector(
         return exact_matrix_unit(module, row, None if is_canonical else given, alpha, beta)
     action = canonical_irrep(module.group, row) if given is None else given.action
     return outward(matrix_unit(module, row, action, alpha, beta), module.is_sparse)
-
-
-def _rows_of_label(table: CharacterTable, label: str) -> list[int]:
-    """Return the row with this label, or the two rows that the label of a real irrep joins."""
-    if label in table.labels:
-        return [table.labels.index(label)]
-    for row, real_label in real_labels(table).items():
-        if real_label == label:
-            return [row, row + 1]
-    known = ", ".join(table.labels[:IRREPS_IN_MESSAGE])
-    more = ", ..." if len(table.labels) > IRREPS_IN_MESSAGE else ""
-    raise InputError(f"irrep {label!r} is not a label of this group, which has {known}{more}")
 
 
 def _as_module_beside(rep: GModule, irrep: object) -> GModule:
