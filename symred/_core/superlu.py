@@ -29,8 +29,12 @@ def symmetric_lu(matrix: Matrix) -> Any | None:
 
 
 def _lu(matrix: Matrix, settings: dict[str, Any]) -> Any | None:
+    from scipy.sparse.csgraph import structural_rank
     from scipy.sparse.linalg import splu
 
+    # SuperLU can write outside its arrays if a column has no entry left to pivot on.
+    if not matrix.diagonal().all() and structural_rank(sparse.csr_matrix(matrix)) < matrix.shape[0]:
+        return None
     try:
         return splu(sparse.csc_array(matrix), **settings)
     except RuntimeError:

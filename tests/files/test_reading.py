@@ -70,6 +70,8 @@ SPELLINGS = {
     "Excel's separator": "sep=;\n2.5;-1;0\n-1;1250.75;0.5\n0;0.5;0.001\n",
     "pandas": ",0,1,2\n0,2.5,-1,0\n1,-1,1250.75,0.5\n2,0,0.5,0.001\n",
     "pandas without the index": "0,1,2\n2.5,-1,0\n-1,1250.75,0.5\n0,0.5,0.001\n",
+    "pandas with node numbers": ",7,9,4\n7,2.5,-1,0\n9,-1,1250.75,0.5\n4,0,0.5,0.001\n",
+    "pandas with a named index": "node,7,9,4\n7,2.5,-1,0\n9,-1,1250.75,0.5\n4,0,0.5,0.001\n",
     "R": '"","V1","V2","V3"\n"1",2.5,-1,0\n"2",-1,1250.75,0.5\n"3",0,0.5,0.001\n',
     "labels": "dof;1;2;3\nu 1;2,5;-1;0\nu 2;-1;1250,75;0,5\nu 3;0;0,5;0,001\n",
     "Fortran": "# K\n2.5D+00 -1.0D0 0\n-1 1.25075d3 0.5\n0 0.5 1.0D-03\n",
@@ -143,6 +145,7 @@ def test_several_matrices_in_one_text_must_be_set_apart(folder):
         ("1,2,3\n4,,5\n6,7,8\n", "line 2, cell 2: it is empty"),
         ("1,2,3\n4,5,x\n6,7,8\n", "line 2, cell 3: 'x' is not a number"),
         ("1,2,3\n#N/A,5,6\n6,7,8\n", "line 2, cell 1: '#N/A'"),
+        ("#DIV/0!,1\n1,2\n3,4\n", "line 1, cell 1: '#DIV/0!'"),
         ("1 2\n\n3 NaN\n", "line 3: number 2 is NaN"),
         ("1,2,3\n4,5,6\n", "not square: it has 2 rows of 3"),
         ("1 2\n3 4\n5 6\n7 8\n", "not square"),
@@ -309,6 +312,7 @@ def test_generators_may_be_matrices_in_any_format(folder):
 
 def test_cycles_are_padded_to_the_size_of_the_matrices_and_image_lists_are_not(folder):
     assert generators("(1,2)", n=3) == [[1, 0, 2]]
+    assert generators("[ [ 2, 3, 1 ], [ 2, 1 ] ]") == [[1, 2, 0], [1, 0, 2]]
     for source in ("(1,4)", written(folder, "2 1")):
         with pytest.raises(InputError, match=r"act on \d rows, but the matrices have 3"):
             generators(source, n=3)
@@ -329,6 +333,11 @@ def test_cycles_are_padded_to_the_size_of_the_matrices_and_image_lists_are_not(f
         ("2 3 1\n1 3 3\n2 1 3\n", "line 2 is not a permutation"),
         ("2 3 1\none two 3\n2 1 3\n", "line 2 is no row of numbers"),
         ("#DIV/0!,3,1\n2,1,3\n", "line 1, cell 1: '#DIV/0!'"),
+        ("Stabilizer(Group((1,2,3),(1,2)),1)", "is code, which is not run"),
+        ("G := Group((1,2,3),(1,2));\nH := DerivedSubgroup(G);", "is code"),
+        ("Group((1,2,3))^(1,4)", "is code"),
+        ("SymmetricGroup( [ 1 .. 4 ] )", "print GeneratorsOfGroup"),
+        ("[ [ [ E(4), 0 ], [ 0, 1 ] ] ]", "print GeneratorsOfGroup"),
         ("1 1\n0 1\n", "infinite"),
     ],
 )

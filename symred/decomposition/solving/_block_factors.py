@@ -9,6 +9,7 @@ from symred._core.aliases import Array, Matrix
 from symred._core.linalg import adjoint, dense, largest_entry
 from symred._core.superlu import SparseFactors, factors_of_inertia, pivoted_factors
 from symred._core.tolerances.blocks import ASSEMBLY_RESIDUE, CHOLESKY_SKEW
+from symred._core.tolerances.penalties import TIER
 from symred.decomposition.solving._balancing import BALANCED_FACTOR, Balance, balance
 from symred.decomposition.solving._band_profile import BandProfile, band_profile
 
@@ -119,7 +120,9 @@ def general_factors(block: Matrix, way_out: str) -> BalancedFactors | Singular:
     elif isinstance(balanced, np.ndarray):
         factors = _dense_factors(balanced)
     else:
-        factors = _sparse_factors(balanced, way_out)
+        # Beside a penalty, a true coupling is as small as a residue.
+        is_graded = any(side.max() > TIER * side.min() for side in scales)
+        factors = _sparse_factors(balanced, is_graded, way_out)
     return Singular() if factors is None else BalancedFactors(factors, scales)
 
 
@@ -134,10 +137,10 @@ def hermitian_factors(
     return _band_factors(matrix, profile) if profile.suits_band else factors_of_inertia(matrix, 0)
 
 
-def _sparse_factors(matrix: sparse.csr_array, way_out: str) -> Factors | None:
+def _sparse_factors(matrix: sparse.csr_array, is_graded: bool, way_out: str) -> Factors | None:
     """Factorise a balanced matrix, which may be overwritten."""
     has_short_rows = matrix.nnz <= SHORT_ROW_NONZEROS * matrix.shape[0]
-    if has_short_rows and np.abs(matrix.diagonal()).min() > 1 / BALANCED_FACTOR:
+    if has_short_rows and not is_graded and np.abs(matrix.diagonal()).min() > 1 / BALANCED_FACTOR:
         matrix.data[np.abs(matrix.data) < ASSEMBLY_RESIDUE] = 0
         matrix.eliminate_zeros()
     transposed = sparse.csr_array(adjoint(matrix))

@@ -10,7 +10,7 @@ from symred._core.aliases import Array, Matrix
 from symred._core.linalg import dense
 from symred._core.tolerances.penalties import TIER
 from symred.decomposition.solving._graded_eigh import graded_eigh
-from symred.decomposition.solving._wanted_modes import distances_from
+from symred.decomposition.solving._wanted_modes import ranking_distances
 from symred.errors import InputError
 
 NOT_DEFINITE = "M must be positive definite, but has an eigenvalue that is zero or negative"
@@ -58,7 +58,7 @@ def dense_modes(pencil: Pencil) -> tuple[Array, Array]:
         raise InputError(NOT_DEFINITE) from None
     if values.shape[1] == pencil.most_modes:
         return values, vectors
-    nearest = np.argsort(distances_from(pencil.sigma, values), kind="stable")
+    nearest = np.argsort(ranking_distances(pencil.sigma, values), kind="stable")
     nearest = nearest[:, : pencil.most_modes]
     return np.take_along_axis(values, nearest, 1), np.take_along_axis(vectors, nearest[:, None], 2)
 

@@ -6,8 +6,9 @@ Each large block then finds all that it has within that distance, which for many
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from symred.decomposition._invariance import require_hermitian
 from symred.decomposition.solving._block_jobs import Blocks, problem_blocks
 from symred.decomposition.solving._block_pencils import Pencil, dense_modes
 from symred.decomposition.solving._mode_search import ModeSearch
+from symred.decomposition.solving._spectral_transforms import SparsePencil
 from symred.decomposition.solving._spectrum import BlockModes, Spectrum, merged_spectrum
 from symred.decomposition.solving._wanted_modes import Wanted, distances_from, multiplicity
 
@@ -83,7 +85,8 @@ def _block_modes(
     stiffness, mass = sides
     batches, pencils = zip(*_pencils(blocks, wanted, stiffness, mass), strict=True)
     weights = [multiplicity(blocks.basis.layout, batch[0]) for batch in batches]
-    solved = _solved(pencils, weights, wanted.count, executor)
+    solve = partial(_solved, weights=weights, count=wanted.count, executor=executor)
+    solved = _from_one_end(pencils, solve) or solve(pencils)
     return [
         BlockModes(batch, values * (stiffness.unit / mass.unit), vectors / mass.unit**0.5)
         for batch, (values, vectors) in zip(batches, solved, strict=True)
@@ -125,6 +128,23 @@ def _hermitian_part(block: Matrix, unit: float) -> Matrix:
     # A transpose sorts the indices, and scipy adds sorted matrices much faster.
     transposed = sparse.csr_array(adjoint(half))
     return transposed + sparse.csr_array(adjoint(transposed))
+
+
+def _from_one_end(
+    pencils: Sequence[Pencil], solve: Callable[[Sequence[Pencil]], list[tuple[Array, Array]]]
+) -> list[tuple[Array, Array]] | None:
+    """Return the lowest or the highest modes, if sigma proves to lie beyond them all.
+
+    Seen from so far, all eigenvalues are one cluster, and a shift to sigma would not separate them.
+    """
+    sigma, large = pencils[0].sigma, list(filter(_suits_lanczos, pencils))
+    if not (sigma and large) or any(SparsePencil(p).is_within_reach(sigma) for p in large):
+        return None
+    sign = -1 if sigma > 0 else 1
+    solved = solve([replace(p, stiffness=sign * p.stiffness, sigma=None) for p in pencils])
+    if any((values < sign * sigma).any() for values, _ in solved):
+        return None
+    return [(sign * values, vectors) for values, vectors in solved]
 
 
 def _solved(

@@ -38,6 +38,8 @@ ORDERING_WORK = 40
 LEAST_PLAIN_STEPS = 300
 #: A shift that fails moves this many times as far away. Each try costs a factorisation.
 LANCZOS_SHIFT_GROWTH = 8
+#: A sigma beyond this many times the end of the spectrum is no use as a shift.
+FAR_SIGMA = 30
 #: So many tries cover a range of 10^36.
 MOST_SHIFT_TRIES = 40
 
@@ -73,6 +75,14 @@ class SparsePencil:
         centres, factors = self.stiffness.diagonal().real / self.masses, self.masses**-0.5
         radii = factors * (abs(self.stiffness) @ factors) - np.abs(centres)
         return float((centres - radii).min()), float((centres + radii).max())
+
+    def is_within_reach(self, sigma: float) -> bool:
+        """Tell whether sigma is near enough to the spectrum to serve as a shift."""
+        if (self.masses <= 0).any():
+            return True
+        lowest, highest = self.gershgorin
+        end = max(highest if sigma > 0 else -lowest, self.given.scale)
+        return abs(sigma) <= FAR_SIGMA * end
 
     def shifted(self, shift: float) -> sparse.csr_array:
         mass = sparse.eye_array(self.given.size, format="csr") if self.mass is None else self.mass

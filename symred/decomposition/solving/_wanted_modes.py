@@ -24,12 +24,18 @@ class Wanted:
     sigma: float | None
 
     def distances(self, values: Array) -> Array:
-        return distances_from(self.sigma, values)
+        return ranking_distances(self.sigma, values)
 
 
 def distances_from(sigma: float | None, values: Array) -> Array:
     """Return how far eigenvalues are from sigma. Without one, the lowest are the nearest."""
     return values if sigma is None else np.abs(values - sigma)
+
+
+def ranking_distances(sigma: float | None, values: Array) -> Array:
+    """Return numbers in the order of those distances, which a far sigma does not round alike."""
+    nearer = None if sigma is None else float(np.clip(sigma, values.min(), values.max()))
+    return distances_from(nearer, values)
 
 
 def multiplicity(layout: Layout, k: int) -> int:

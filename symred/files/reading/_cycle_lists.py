@@ -13,6 +13,7 @@ _GAP_GROUP = re.compile(r"\bGroup(?:WithGenerators|ByGenerators)?\s*\(((?:[^()]|
 _ASSIGNMENT = re.compile(r"\b([A-Za-z]\w*)\s*:=\s*([^;]*);")
 _LABEL = re.compile(r"^(?:[^\W\d][^()\[\]]*?|\d+)?\s*(?::=|[=:,;\t])\s*(?=[(\[])")
 _NUMBER_LIST = re.compile(r"\[?\s*\d+(?:[\s,;]+\d+)*\s*\]?")
+PRINT_IN_GAP = "in GAP, print GeneratorsOfGroup(G) as cycles, or as matrices of decimal numbers"
 #: A message quotes so many characters of a line.
 QUOTED_LINE_LENGTH = 40
 
@@ -25,6 +26,7 @@ def listed_permutations(text: str) -> list[str | list[int]]:
     """Return cycle strings, and any image lists among them, as they are written."""
     text = _without_remarks(text)
     if (groups := _GAP_GROUP.findall(text)) and any(map(has_cycles, [*groups, text])):
+        _require_plain_statements(text)
         return list(_gap_generators(groups, dict(_ASSIGNMENT.findall(text))))
     permutations: list[str | list[int]] = []
     for number, line in enumerate(_unwrapped(text).split("\n"), 1):
@@ -48,6 +50,17 @@ def _unwrapped(text: str) -> str:
         return found[0].replace("\n", " ") + "\n" * found[0].count("\n")
 
     return re.sub(r"\[[^\[\]]*\].*", on_one_line, text)
+
+
+def _require_plain_statements(text: str) -> None:
+    """Refuse GAP's code that makes another group of the one that it lists."""
+    marked = _GAP_GROUP.sub("\0", text)
+    for statement in re.split(r"[;\n]", marked):
+        value = statement.rpartition(":=")[2].strip(" \t\"',")
+        is_derived = ":=" in statement and re.search(r"\w\s*\(", value)
+        if is_derived or ("\0" in value and value != "\0"):
+            shown = value.replace("\0", "Group(…)")[:QUOTED_LINE_LENGTH]
+            raise InputError(f"{shown!r} is code, which is not run; {PRINT_IN_GAP}")
 
 
 def _gap_generators(groups: list[str], definitions: dict[str, str]) -> list[str]:

@@ -1,6 +1,7 @@
 """Decide whether arrays are matrices or image lists, and whether those count from 0 or from 1."""
 
 import os
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ from symred._core.aliases import Array, Matrix
 from symred._disk import named_faults
 from symred.decomposition import Decomposition, block_form
 from symred.errors import InputError
-from symred.files.reading._cycle_lists import has_cycles, listed_permutations
+from symred.files.reading._cycle_lists import PRINT_IN_GAP, has_cycles, listed_permutations
 from symred.files.reading._sources import source_content, variable
 from symred.files.reading._text_tables import counts_up, text_table
 from symred.groups import Group
@@ -67,12 +68,29 @@ def _from_text(text: str) -> list[Any]:
             _required_image_lists(np.array([g]), f"generator {k}")[0] if isinstance(g, list) else g
             for k, g in enumerate(listed_permutations(text), 1)
         ]
+    if found := re.search(r"^[^#%\n]*?(\b(?:E|[A-Z]\w+Group)\(|\d/\d+\s*\])", text, re.MULTILINE):
+        raise InputError(
+            f"{found[1]!r} is part of a formula, which is not evaluated; {PRINT_IN_GAP}"
+        )
+    if lists := _padded_lists(text):
+        return lists
     table = text_table(text)
     if _are_stacked_matrices(table.values):
         return np.split(table.values, len(table.values) // table.values.shape[1])
     if table.skipped:
         raise InputError(f"line {table.skipped[0]} is no row of numbers; put # before a remark")
     return _required_image_lists(table.values, "the file", table.lines)
+
+
+def _padded_lists(text: str) -> list[Array]:
+    """Read bracketed image lists that end at their last moved point, as GAP's `ListPerm` gives."""
+    lists = [
+        np.array(re.findall(r"\d+", own), float) for own in re.findall(r"\[([\d,\s]*)\]", text)
+    ]
+    if len(set(map(len, lists))) < 2 or any(len(p) and _origins(p[None])[0] != 1 for p in lists):
+        return []
+    n = max(map(len, lists))
+    return [np.r_[p - 1, len(p) : n].astype(np.intp) for p in lists]
 
 
 def _from_array(array: Matrix, name: str, is_alone: bool) -> list[Matrix]:

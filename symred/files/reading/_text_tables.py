@@ -12,8 +12,9 @@ from symred.errors import InputError
 from symred.files.reading._number_spellings import Row, is_number, row_values
 
 _PLAIN_LINE = re.compile(r"[-+.,]?\d[-+.,;\deE \t]*", re.ASCII)
-#: A spreadsheet's error, such as #N/A or #DIV/0!, begins no comment.
-_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|%|//|!)|\"?sep=")
+#: A spreadsheet's error, such as #N/A or #DIV/0!, stands for a number, and begins no comment.
+_SHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|#+[,;\t])")
+_COMMENT = re.compile(rf"\s*((?!{_SHEET_ERROR.pattern})#|%|//|!)|\"?sep=")
 _TRAILING_COMMENT = re.compile(r"\s(#|%|//)\s.*")
 _BRACKETED_NUMBERS = re.compile(r"\[\s*([-+.]?\d[^\[\]]*)\]")
 _PADDING = " \t,;|"
@@ -55,7 +56,8 @@ def text_table(text: str) -> TextTable:
         found.add(number, line.strip(_PADDING))
     rows = found.rows_without_labels()
     values = row_values(rows, None if delimiter in " \t" else ";", ".,"[delimiter == ";"])
-    if len(found.header) == values.shape[1] - 1 and counts_up(values[:, 0]):
+    is_short = len(found.header) == values.shape[1] - 1
+    if is_short and (counts_up(values[:, 0]) or len(values) == len(found.header) > 1):
         values = values[:, 1:]
     return TextTable(values, [row.line for row in rows], found.header, found.skipped)
 
@@ -84,7 +86,8 @@ class _Lines:
         comment = _COMMENT.match(line)
         cells = self._cells(line[comment.end() :] if comment else _TRAILING_COMMENT.sub("", line))
         numbers = list(map(is_number, cells))
-        if not comment and 2 * sum(numbers) > len(list(filter(None, cells))):
+        is_row = 2 * sum(numbers) > len(list(filter(None, cells))) or _SHEET_ERROR.search(line)
+        if is_row and not comment:
             pairs = zip(cells, numbers, strict=True)
             cells = [re.sub(r"[ ']", "", cell) if is_one else cell for cell, is_one in pairs]
             self._rows.append(Row(number, self._joint.join(cells)))
@@ -96,7 +99,7 @@ class _Lines:
             self.skipped.append(number)
 
     def rows_without_labels(self) -> list[Row]:
-        """Return the rows, less a header that numbers the columns, and less labels on all rows."""
+        """Return the rows, less a header of numbers, and less labels on all rows."""
         rows = self._rows
         if not rows:
             raise InputError("no line of the file is a row of numbers")
@@ -106,7 +109,9 @@ class _Lines:
             separator = self._joint.strip() or None
             first = self._unlabelled.get(rows[0].line, rows[0].text).split(separator)
             is_short = len(first) == len(rows[1].text.split(separator)) - 1
-            if is_short and all(map(str.isdigit, first)) and counts_up(np.array(first, float)):
+            is_index = is_short and first == [row.text.split(separator, 1)[0] for row in rows[1:]]
+            is_numbering = all(map(str.isdigit, first)) and counts_up(np.array(first, float))
+            if is_index or (is_short and is_numbering):
                 self.header, rows = first, rows[1:]
         return rows
 
