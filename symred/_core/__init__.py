@@ -1,7 +1,7 @@
 """What every layer needs, and what knows nothing of groups or cones. Import from its modules.
 
 Users' arguments: `aliases` names their types, and `inputs` validates them. `digits` tells how far
-they were rounded, and `lookup` finds the item that they name.
+they were rounded, and `keys` finds the item that they name.
 
 Numbers that steer the work: `tolerances` has every threshold on an error, `limits` the sizes that
 are refused, `budgets` the work that a search may do, and `randomness` every random stream.

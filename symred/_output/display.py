@@ -128,12 +128,12 @@ class Tabular(Displayed):
         Examples
         --------
         >>> import symred
-        >>> print(symred.decompose(["(1,2)"]).to_latex())
-        \begin{tabular}{llrr}
-        label & kind & size & repeats \\
+        >>> print(symred.decompose(symred.catalog.cyclic(2)).to_latex())
+        \begin{tabular}{lllrr}
+        label & name & kind & size & repeats \\
         \hline
-        1a & real & 1 & 1 \\
-        1b & real & 1 & 1 \\
+        1a & k=0 & real & 1 & 1 \\
+        1b & k=1 & real & 1 & 1 \\
         \end{tabular}
         """
         return "\n\n".join(table.exported(latex_table) for table in self._tables())
@@ -149,11 +149,11 @@ class Tabular(Displayed):
         Examples
         --------
         >>> import symred
-        >>> print(symred.decompose(["(1,2)"]).to_markdown())
-        | label | kind | size | repeats |
-        | :-- | :-- | --: | --: |
-        | 1a | real | 1 | 1 |
-        | 1b | real | 1 | 1 |
+        >>> print(symred.decompose(symred.catalog.cyclic(2)).to_markdown())
+        | label | name | kind | size | repeats |
+        | :-- | :-- | :-- | --: | --: |
+        | 1a | k=0 | real | 1 | 1 |
+        | 1b | k=1 | real | 1 | 1 |
         """
         return "\n\n".join(table.exported(markdown_table) for table in self._tables())
 

@@ -8,7 +8,7 @@ import numpy as np
 from symred._core.aliases import Array
 from symred._core.tolerances.generators import SHOWN_AXIS_DECIMALS
 from symred._output.markup import Formula
-from symred.groups import FiniteGroup, standard_frame
+from symred.groups import FiniteGroup, PointGroup, standard_frame
 
 _X, _Y, _Z = np.eye(3)
 #: A rotation is a skew matrix, and a quadratic function a symmetric one. Partners are neighbours.
@@ -33,6 +33,18 @@ def basis_functions(group: FiniteGroup, values: Array) -> BasisFunctions:
     geometry, is_planar = group.geometry(), group.degree == 2
     frame = standard_frame(geometry, is_planar)
     matrices = frame.T @ geometry.element_matrices @ frame
+    coordinates, rotations, quadratic = (
+        _partners(_shares(own, matrices, geometry.classes.by_rank, values), list(own), values)
+        for own in _families(geometry, is_planar)
+    )
+    linear = map(_cell, map(list.__add__, coordinates, rotations))
+    return BasisFunctions(
+        list(linear), list(map(_cell, quadratic)), _axes_note(group.axes @ frame, group.degree)
+    )
+
+
+def _families(geometry: PointGroup, is_planar: bool) -> list[dict[str, Array]]:
+    """Return the coordinates, the rotations and the quadratic functions, by their names."""
     squares = _AXIAL_SQUARES if geometry.classes.orders.max() > 2 else _RHOMBIC_SQUARES
     squares = _CUBIC_SQUARES if geometry.is_polyhedral else squares
     families = [
@@ -41,34 +53,27 @@ def basis_functions(group: FiniteGroup, values: Array) -> BasisFunctions:
         {name: np.diag(diagonal) for name, diagonal in squares.items()}
         | {name: np.outer(a, b) + np.outer(b, a) for name, (a, b) in _PRODUCTS.items()},
     ]
-    if is_planar:
-        families = [{k: f for k, f in own.items() if not f[2].any()} for own in families]
-    coordinates, rotations, quadratic = (
-        _partners(own, matrices, geometry.classes.by_rank, values) for own in families
-    )
-    linear = map(_cell, map(list.__add__, coordinates, rotations))
-    return BasisFunctions(
-        list(linear), list(map(_cell, quadratic)), _axes_note(group.axes @ frame, group.degree)
-    )
+    return [{k: f for k, f in own.items() if not (is_planar and f[2].any())} for own in families]
 
 
-def _partners(
-    functions: dict[str, Array], matrices: Array, by_rank: Array, values: Array
-) -> list[list[str]]:
-    """Return for each irrep the functions in it. Those that the group mixes are in parentheses."""
-    weights = np.zeros((len(values), len(functions)))
+def _shares(functions: dict[str, Array], matrices: Array, by_rank: Array, values: Array) -> Array:
+    """Return how much of each function lies in each irrep, over its degree: [irrep, function]."""
+    shares = np.zeros((len(values), len(functions)))
     for k, f in enumerate(functions.values()):
         images = matrices @ f if f.ndim == 1 else matrices @ f @ matrices.mT
         overlaps = images.reshape(len(images), -1) @ f.ravel() / np.vdot(f, f)
-        weights[:, k] = (values @ np.bincount(by_rank, overlaps)).real / len(by_rank)
+        shares[:, k] = (values @ np.bincount(by_rank, overlaps)).real / len(by_rank)
+    return shares
+
+
+def _partners(shares: Array, names: list[str], values: Array) -> list[list[str]]:
+    """Return for each irrep the functions in it. Those that the group mixes are in parentheses."""
     # A real function lies half in each of two conjugate irreps.
     dimensions = np.round(values[:, 0].real).astype(int) * (1 + values.imag.any(axis=1))
     cells = []
-    for row, dimension in zip(weights, dimensions.tolist(), strict=True):
-        names = [
-            name for name, weight in zip(functions, row, strict=True) if weight * dimension > 0.5
-        ]
-        sets = [", ".join(names[k : k + dimension]) for k in range(0, len(names), dimension)]
+    for row, dimension in zip(shares, dimensions.tolist(), strict=True):
+        own = [names[k] for k in np.flatnonzero(row * dimension > 0.5)]
+        sets = [", ".join(own[k : k + dimension]) for k in range(0, len(own), dimension)]
         cells.append([f"({text})" if dimension > 1 else text for text in sets])
     return cells
 

@@ -65,17 +65,19 @@ class PrintedTable:
 
     def table(self, count: int) -> Table:
         head, first = self._header_rows(count), self._title_columns()
-        forms, index = exact_forms(self._group, self._values, count)
-        texts = [Formula(str(form), form.latex()) for form in forms]
         last = self._last_columns()
         rows = [
             [title, *[""] * (len(first) - 1), *cells, *("" if k else key for key in last)]
             for k, (title, *cells) in enumerate(head)
         ]
-        for i in range(count):
-            cells = [texts[k] for k in index[i]]
+        for i, cells in enumerate(self._exact_cells(count)):
             rows.append([*(own[i] for own in first), *cells, *(own[i] for own in last.values())])
         return Table(rows, "<" * len(first) + ">", len(head))
+
+    def _exact_cells(self, count: int) -> list[list[Formula]]:
+        forms, index = exact_forms(self._group, self._values, count)
+        texts = [Formula(str(form), form.latex()) for form in forms]
+        return [[texts[k] for k in row] for row in index]
 
     def _header_rows(self, count: int) -> list[list[object]]:
         """Return the classes' names and sizes. Chemists write both in one row, as in 2C3."""

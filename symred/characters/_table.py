@@ -12,8 +12,8 @@ import numpy as np
 from symred._core import limits
 from symred._core.aliases import Array, MatrixLike
 from symred._core.inputs import real_if_possible
+from symred._core.keys import position, unknown_key
 from symred._core.linalg import read_only
-from symred._core.lookup import position, unknown_key
 from symred._core.tolerances.generators import CHARACTER_INTEGRALITY
 from symred._output.display import Table, Tabular, counted
 from symred._output.progress import working

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -24,6 +24,8 @@ from symred.representations import GModule, RepresentationLike, g_module
 
 #: Orbits on pairs take about so many arrays with an entry for each pair.
 PAIR_ORBIT_ARRAYS = 8
+
+_WAY_OUT = "decompose() has the same maps as blocks"
 
 
 @working("Finding intertwiners")
@@ -126,19 +128,23 @@ def _of_one_group(
 def _orbits_on_pairs(V: GModule, W: GModule) -> list[Matrix]:
     """Return the normalised sum of each orbit of entries, unless it contains their negatives."""
     m, n = W.dimension, V.dimension
-    way_out = "decompose() has the same maps as blocks"
-    most = limits.ENTRIES // PAIR_ORBIT_ARRAYS
-    limits.require(m * n, most, "there are {} pairs of points", way_out)
-    plus, minus = _signed_pair_orbits(V, W)
+    limits.require(m * n, limits.ENTRIES // PAIR_ORBIT_ARRAYS, "there are {} pairs", _WAY_OUT)
+    entries, orbit, values = _orbit_vectors(*_signed_pair_orbits(V, W))
+    height = (int(orbit.max(initial=-1)) + 1) * m
+    limits.require(height, limits.ENTRIES, "the maps have {} rows in all", _WAY_OUT)
+    # One below the other, the maps form one sparse matrix.
+    stack = sparse.csr_array((values, (orbit * m + entries // n, entries % n)), shape=(height, n))
+    return [stack[start : start + m] for start in range(0, height, m)]
+
+
+def _orbit_vectors(plus: Array, minus: Array) -> tuple[Array, Array, Array]:
+    """Return the entries that may be nonzero, their orbits by first entry, and their values."""
     entries = np.flatnonzero(plus != minus)
-    firsts, orbit = np.unique(np.minimum(plus, minus)[entries], True, True)[1:]
-    limits.require(len(firsts) * m, limits.ENTRIES, "the maps have {} rows in all", way_out)
+    labels = np.minimum(plus, minus)[entries]
+    _, firsts, orbit = np.unique(labels, return_index=True, return_inverse=True)
     signs = np.where(plus[entries] == plus[entries[firsts]][orbit], 1.0, -1.0)
     values = signs / np.sqrt(np.bincount(orbit))[orbit]
-    # One below the other, in the order of their first entries, the maps form one sparse matrix.
-    rows = np.argsort(np.argsort(firsts))[orbit] * m + entries // n
-    stack = sparse.csr_array((values, (rows, entries % n)), shape=(len(firsts) * m, n))
-    return [stack[start:stop] for start, stop in pairwise(range(0, stack.shape[0] + 1, m))]
+    return entries, np.argsort(np.argsort(firsts))[orbit], values
 
 
 def _signed_pair_orbits(V: GModule, W: GModule) -> tuple[Array, Array]:
@@ -161,18 +167,16 @@ def _between_copies(V: GModule, W: GModule) -> list[Array]:
     """Return the maps that take one copy of an irrep in V to one in W, times each of its units."""
     shared = [pair for pair in _copies_by_side(V, W) if len(pair[0]) and len(pair[1])]
     count = sum(len(sources) * len(targets) * sources.shape[3] for sources, targets in shared)
-    way_out = "decompose() has the same maps as blocks"
     entries = count * V.dimension * W.dimension
-    limits.require(entries, limits.ENTRIES, f"the {count:,} maps have {{}} entries", way_out)
-    maps = []
-    for sources, targets in shared:
-        _, _, repeats, width = sources.shape
-        turned = [target @ unit for target, unit in product(targets, UNITS[width])]
-        maps += [
-            image.reshape(len(image), -1) @ adjoint(source.reshape(len(source), -1))
-            for image, source in product(np.array(turned) / (repeats * width) ** 0.5, sources)
-        ]
-    return maps
+    limits.require(entries, limits.ENTRIES, f"the {count:,} maps have {{}} entries", _WAY_OUT)
+    return [own for sources, targets in shared for own in _maps_of_irrep(sources, targets)]
+
+
+def _maps_of_irrep(sources: Array, targets: Array) -> Iterator[Array]:
+    _, _, repeats, width = sources.shape
+    for target, unit in product(targets, UNITS[width]):
+        image = (target @ unit).reshape(len(target), -1) / (repeats * width) ** 0.5
+        yield from (image @ adjoint(source.reshape(len(source), -1)) for source in sources)
 
 
 def _copies_by_side(V: GModule, W: GModule) -> Iterator[tuple[Array, Array]]:

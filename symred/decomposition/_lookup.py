@@ -6,8 +6,8 @@ import numpy as np
 
 from symred._core.aliases import Array
 from symred._core.inputs import numeric_array
+from symred._core.keys import position, some_keys, unknown_key
 from symred._core.linalg import dense
-from symred._core.lookup import position, some_keys, unknown_key
 from symred._core.tolerances.blocks import EXACT_TRACE_ERROR, TRACE_ERROR, TRACE_LEAD
 from symred._output.display import counted
 from symred.characters import spellings

@@ -22,7 +22,6 @@ from symred.groups._group import with_axes as with_axes
 from symred.groups._homomorphism import true_images as true_images
 from symred.groups._parsing import Parsed as Parsed
 from symred.groups._parsing import parse as parse
-from symred.groups._subgroups import generated_subgroup as generated_subgroup
 from symred.groups._subgroups import generator_coordinates as generator_coordinates
 from symred.groups.factors import MANY_GENERATORS as MANY_GENERATORS
 from symred.groups.factors import Copies as Copies

@@ -6,9 +6,9 @@
 `_local_means` for many that each move few points. Of those, `_local_defects` finds the ones that a
 matrix fits worst. `_mean_rows` gives a few rows of a mean.
 
-On these, `irreducibles/` builds the irreps, and `projectors/` has Serre's p and p_αβ. `exact/`
-repeats the projectors in exact arithmetic, and `invariants/` has the invariant polynomials. Those
-two import sympy, so they are loaded only on demand.
+On these, `irreducibles/` builds the irreps, whose public face is `_irreps`, and `projectors/` has
+Serre's p and p_αβ. `exact/` repeats the projectors in exact arithmetic, and `invariants/` has the
+invariant polynomials. Those two import sympy, so they are loaded only on demand.
 
 Sections are cited from Serre, *Linear Representations of Finite Groups*.
 """
@@ -20,6 +20,7 @@ from symred.representations._g_module import Power as Power
 from symred.representations._g_module import SignedImages as SignedImages
 from symred.representations._g_module import TensorProduct as TensorProduct
 from symred.representations._induction import regular_module as regular_module
+from symred.representations._irreps import Irrep, irreps
 from symred.representations._mean_rows import mean_rows as mean_rows
 from symred.representations._representation import Representation
 from symred.representations._representation import RepresentationLike as RepresentationLike
@@ -27,7 +28,6 @@ from symred.representations._representation import derived as derived
 from symred.representations._representation import g_module as g_module
 from symred.representations._representation import public_representation as public_representation
 from symred.representations._reynolds import averaging_steps as averaging_steps
-from symred.representations.irreducibles import Irrep, irreps
 from symred.representations.irreducibles import canonical_irrep as canonical_irrep
 from symred.representations.irreducibles import unitary_irrep as unitary_irrep
 from symred.representations.projectors import IrrepCopies as IrrepCopies

@@ -18,8 +18,10 @@ from tests.support import bordered
 
 def test_character_tables_in_latex():
     lines = symred.character_table(catalog.point_group("C3v")).to_latex().splitlines()
-    assert lines[:2] == [r"\begin{tabular}{lrrr}", r" & $E$ & $2C_{3}$ & $3\sigma_{v}$ \\"]
-    assert lines[-2:] == [r"$E$ & $2$ & $-1$ & $0$ \\", r"\end{tabular}"]
+    header = r" & $E$ & $2C_{3}$ & $3\sigma_{v}$ & linear & quadratic \\"
+    functions = r"$(x,\ y),\ (R_x,\ R_y)$ & $(x^2-y^2,\ xy),\ (xz,\ yz)$"
+    assert lines[:2] == [r"\begin{tabular}{lrrrrr}", header]
+    assert lines[-2:] == [rf"$E$ & $2$ & $-1$ & $0$ & {functions} \\", r"\end{tabular}"]
     for group, formula in [
         (catalog.alternating(5), r"$\frac{1+\sqrt{5}}{2}$"),
         (catalog.dihedral(7), r"$2\cos\frac{2\pi}{7}$"),
@@ -32,7 +34,7 @@ def test_character_tables_in_latex():
 
 def test_an_export_is_not_cut_short():
     lines = symred.character_table(catalog.cyclic(90)).to_markdown().splitlines()
-    assert len(lines) == 90 + 3 and {line.count("|") for line in lines} == {90 + 3}
+    assert len(lines) == 90 + 3 and {line.count("|") for line in lines} == {90 + 4}
 
 
 def test_users_names_stay_text():

@@ -89,7 +89,7 @@ def compare(
     >>> A = [[2, 1, 0, 0], [1, 2, 0, 0], [0, 0, 7, 3], [0, 0, 3, 7]]
     >>> even, odd = symred.compare([mirror], [A]).findings
     >>> print(even)
-    The 2×2 block of 1a splits into 2 blocks of size 1.
+    The 2×2 block of 1a k=0 splits into 2 blocks of size 1.
     Cause: zero pattern. Random invariant matrices with the same zeros show it too.
     Filling any one of 2 orbits of zero entries would undo it: (0, 2) and (0, 3).
     """

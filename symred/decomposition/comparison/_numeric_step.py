@@ -41,19 +41,21 @@ def _attempt(
     analysis: Analysis, executor: Executor | None, search_tol: float
 ) -> tuple[NumericStep, float]:
     """Split the blocks at a tolerance. Also return how far the result misses the matrices."""
-    group, family = analysis.group, analysis.family
-    search = analysis._replace(tol=search_tol)
-    found = search.split(family, analysis.all_blocks, executor)
+    group, search = analysis.group, analysis._replace(tol=search_tol)
+    found = search.split(search.family, analysis.all_blocks, executor)
     pieces = sorted(
         found.components, key=lambda p: (sorted(p.repeats_by_summand()), -p.size, p.kind)
     )
     basis = _refined_basis(group.basis, pieces)
-    bound = found.dropped + max(folded.error for folded in family)
-    dropped = measured_misfit(basis, [folded.matrix for folded in family], bound, group.tol)
+    bound = found.dropped + max(folded.error for folded in search.family)
+    dropped = measured_misfit(basis, [folded.matrix for folded in search.family], bound, group.tol)
     names = _labels(pieces, group.names, " = ") if group.has_names else None
-    margins = dropped, found.kept
     decomposition = Decomposition(
-        basis, sparse_input=group.sparse_input, tol=group.tol, margins=margins, names=names
+        basis,
+        sparse_input=group.sparse_input,
+        tol=group.tol,
+        margins=(dropped, found.kept),
+        names=names,
     )
     return NumericStep(decomposition, pieces, search), dropped
 

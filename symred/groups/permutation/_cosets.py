@@ -24,27 +24,33 @@ def coset_actions(generators: Sequence[Array], group: Chain, subgroup: Chain) ->
     """Return each generator's action on the cosets. Both chains are on the same points."""
     if not generators:
         return []
-    layer = _least_in_coset(subgroup, np.arange(group.degree, dtype=np.int32)[None])
-    numbers = {layer[0, group.base].tobytes(): 0}
-    layers, images = [], []
-    while len(layer):
-        layers.append(layer)
-        reached = _least_in_coset(subgroup, np.vstack([s.take(layer) for s in generators]))
-        known = len(numbers)
-        keys = map(np.ndarray.tobytes, reached[:, group.base])
-        found = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
-        images.append(found.reshape(len(generators), -1))
-        distinct, firsts = np.unique(found, return_index=True)
-        layer = reached[firsts[distinct >= known]]
-    representatives = np.vstack(layers)
+    representatives, images = _listed_cosets(generators, group.base, subgroup)
     # The subgroup itself is represented by the identity, so that its matrices show in the result.
     representatives[0] = np.arange(group.degree)
     inverses = np.argsort(representatives, axis=1)
     starts = representatives[:, subgroup.base].T
     return [
         CosetAction(own, subgroup.coordinates(inverses[own, s.take(starts)]))
-        for s, own in zip(generators, np.hstack(images), strict=True)
+        for s, own in zip(generators, images, strict=True)
     ]
+
+
+def _listed_cosets(
+    generators: Sequence[Array], base: Array, subgroup: Chain
+) -> tuple[Array, Array]:
+    """Search breadth first. Return the least elements, and the images [generator, coset]."""
+    layer = _least_in_coset(subgroup, np.arange(subgroup.degree, dtype=np.int32)[None])
+    numbers = {layer[0, base].tobytes(): 0}
+    layers, images = [], []
+    while len(layer):
+        layers.append(layer)
+        reached = _least_in_coset(subgroup, np.vstack([s.take(layer) for s in generators]))
+        known = len(numbers)
+        found = [numbers.setdefault(key.tobytes(), len(numbers)) for key in reached[:, base]]
+        images.append(np.reshape(found, (len(generators), -1)))
+        distinct, firsts = np.unique(found, return_index=True)
+        layer = reached[firsts[distinct >= known]]
+    return np.vstack(layers), np.hstack(images)
 
 
 def _least_in_coset(subgroup: Chain, elements: Array) -> Array:

@@ -152,12 +152,15 @@ def normal_modes(
     ('D3h', ("E'", "E'", "A1'"), [True, True, False])
     """
     atoms = checked_atoms(points, kinds, masses)
-    size = atoms.points.size
-    limits.require(size, limits.DENSE_ORDER, "the Hessian has size {}", "use decompose and eigh")
+    way_out = "use decompose and eigh"
+    limits.require(atoms.points.size, limits.DENSE_ORDER, "the Hessian has size {}", way_out)
     given = checked_hessian(hessian, *atoms.points.shape)
-    symmetry = molecular_symmetry(atoms.points, atoms.colours, tol)
+    return _modes_of(atoms, molecular_symmetry(atoms.points, atoms.colours, tol), given)
+
+
+def _modes_of(atoms: Atoms, symmetry: PointSymmetry, hessian: Array) -> NormalModes:
     rep = on_displacements(symmetry)
-    symmetric, asymmetry = _symmetrised(rep, given)
+    symmetric, asymmetry = _symmetrised(rep, hessian)
     roots = np.sqrt(np.repeat(atoms.masses, atoms.points.shape[1]))[:, None]
     rigid = np.linalg.qr(roots * rigid_motions(symmetry.points))[0]
     values, vectors, labels, names = _vibrations(rep, symmetric / roots / roots.T, rigid)

@@ -11,8 +11,9 @@ from symred._output.progress import working
 from symred.characters import CharacterTable, irrep_counts, irrep_rows, table_of
 from symred.errors import InputError
 from symred.representations._g_module import GModule
+from symred.representations._irreps import Irrep
 from symred.representations._representation import Representation, RepresentationLike, g_module
-from symred.representations.irreducibles import Irrep, canonical_irrep
+from symred.representations.irreducibles import canonical_irrep
 from symred.representations.projectors._serre_projectors import isotypic_projector, matrix_unit
 
 #: A message lists at most this many irreps, which fill a few lines.

@@ -14,7 +14,7 @@ from symred.characters import KIND_BY_INDICATOR, names_by_label, real_labels, ta
 from symred.groups import Group, GroupLike, as_group, finite_group
 from symred.representations._g_module import GModule
 from symred.representations._representation import Representation
-from symred.representations.irreducibles._canonical_basis import canonical_irrep
+from symred.representations.irreducibles import canonical_irrep
 
 
 class Irrep(Representation):
