@@ -11,11 +11,11 @@ point group's `_basis_functions`.
 """
 
 from symred.characters._dixon_schneider import eigenvalue_counts as eigenvalue_counts
+from symred.characters._irrep_names import KIND_BY_INDICATOR as KIND_BY_INDICATOR
 from symred.characters._irrep_names import momentum_names as momentum_names
 from symred.characters._irrep_names import naming_scheme as naming_scheme
 from symred.characters._irrep_names import spellings as spellings
 from symred.characters._partitions import partition_names as partition_names
-from symred.characters._printed_table import KIND_BY_INDICATOR as KIND_BY_INDICATOR
 from symred.characters._table import CharacterTable, character_table
 from symred.characters._table import generator_values as generator_values
 from symred.characters._table import irrep_counts as irrep_counts

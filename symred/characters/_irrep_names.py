@@ -4,13 +4,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from symred._core.aliases import Array
+from symred._core.aliases import Array, Kind
 from symred.characters._mulliken import mulliken_symbols
 from symred.characters._partitions import partition_names
 from symred.groups import FiniteGroup, commute, permutation_order
 
 Scheme = Literal["linear", "planar", "partitions", "momenta"]
 
+#: The kind of a real irrep, by the Frobenius–Schur indicator of its complex constituents.
+KIND_BY_INDICATOR: dict[int, Kind] = {1: "real", 0: "complex", -1: "quaternion"}
 #: A momentum has a number for each generator, so with more of them it would be no name.
 MOMENTUM_GENERATORS = 32
 #: A linear molecule's irreps, by their labels in the subgroup D4h or C4v that stands for its group.

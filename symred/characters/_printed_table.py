@@ -6,17 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symred._core.aliases import Array, Kind
+from symred._core.aliases import Array
 from symred._core.tolerances.generators import EXACT_FORM_DIGITS
 from symred._output.display import MOST_SHOWN, Table
 from symred._output.markup import Formula
 from symred.characters._basis_functions import BasisFunctions, basis_functions
 from symred.characters._cyclotomic import Cyclotomic, Quadratic, exact_value
+from symred.characters._irrep_names import KIND_BY_INDICATOR
 from symred.characters._mulliken import typeset
 from symred.groups import FiniteGroup, cycle_type_formula
-
-#: The kind of a real irrep, by the Frobenius–Schur indicator of its complex constituents.
-KIND_BY_INDICATOR: dict[int, Kind] = {1: "real", 0: "complex", -1: "quaternion"}
 
 
 class RowTitles(NamedTuple):

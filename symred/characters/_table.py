@@ -29,12 +29,13 @@ from symred.characters._irrep_names import IrrepNames, row_names, spellings
 from symred.characters._lettering import lettered_names
 from symred.characters._mulliken import mulliken_names
 from symred.characters._murnaghan_nakayama import symmetric_characters
-from symred.characters._printed_table import PrintedTable, RowTitles, exact_forms
 from symred.errors import NumericalError
 from symred.groups import FiniteGroup, GroupLike, ListedClasses, finite_group
 
 if TYPE_CHECKING:
     from sympy import Matrix
+
+    from symred.characters._printed_table import PrintedTable
 
 
 class _HasCharacter(Protocol):
@@ -117,6 +118,8 @@ class CharacterTable(Tabular):
     def exact(self) -> Matrix:
         """The values as a k×k sympy matrix of integers, radicals, cosines and roots of unity."""
         from sympy import ImmutableMatrix, Matrix
+
+        from symred.characters._printed_table import exact_forms
 
         forms, index = exact_forms(self._group, self.values, len(self.labels))
         expressions = np.empty(len(forms), dtype=object)
@@ -229,6 +232,8 @@ class CharacterTable(Tabular):
         return f"Character table of {title} of order {group.order:,}, with {classes}"
 
     def _printed(self) -> PrintedTable:
+        from symred.characters._printed_table import PrintedTable, RowTitles
+
         titles = RowTitles(self.labels, self.names, self.indicators)
         return PrintedTable(self._group, self.values, titles, self._class_names)
 

@@ -24,7 +24,6 @@ from symred.decomposition._vector_parts import given_vectors, joined_vectors, sp
 from symred.decomposition.solving import (
     Factorization,
     Spectrum,
-    block_spectrum,
     factorized,
     wanted_modes,
 )
@@ -390,6 +389,8 @@ class Decomposition(Tabular):
         >>> triangle.eigh([[2, 1, 1], [1, 2, 1], [1, 1, 2]], count=1, sigma=3).labels
         ('1a',)
         """
+        from symred.decomposition.solving import block_spectrum
+
         n = self._form.layout.dimension
         executor = checked_executor(executor)
         wanted = wanted_modes(self._form.layout, self._positions(only), count, sigma)

@@ -89,6 +89,5 @@ def test_the_axes_x_y_and_z_have_their_usual_labels(name, labels):
     ],
 )
 def test_classes_have_schoenflies_names(name, classes):
-    assert sorted(str(character_table(TABLES[name][0])).splitlines()[2].split()) == sorted(
-        classes.split()
-    )
+    heading = str(character_table(TABLES[name][0])).splitlines()[2].partition("linear")[0]
+    assert sorted(heading.split()) == sorted(classes.split())

@@ -87,14 +87,15 @@ def test_exact_values_take_textbook_forms():
 def test_s3_prints_like_a_textbook():
     table = character_table(["(1,2,3)", "(1,2)"])
     assert str(table).splitlines()[2:] == [
-        "class  1A  2A  3A",
-        "size    1   3   2",
-        "-----------------",
-        "1a      1   1   1",
-        "1b      1  -1   1",
-        "2a      2   0  -1",
+        "class            1A   2A  3A",
+        "size              1    3   2",
+        "cycles           1³  2·1   3",
+        "----------------------------",
+        "1a      [3]       1    1   1",
+        "1b      [1,1,1]   1   -1   1",
+        "2a      [2,1]     2    0  -1",
     ]
-    assert table._repr_html_().count("<tr>") == 5
+    assert table._repr_html_().count("<tr>") == 6
 
 
 def test_too_many_classes_are_refused():

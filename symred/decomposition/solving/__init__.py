@@ -12,11 +12,18 @@ For eigenvalues, `_wanted_modes` is the request, `_block_spectra` shares it out 
 one of the `_spectral_transforms`.
 """
 
-from symred.decomposition.solving._block_spectra import block_spectrum
+from typing import TYPE_CHECKING
+
+from symred._core.lazy_imports import on_first_use
 from symred.decomposition.solving._factorization import Factorization, factorized
-from symred.decomposition.solving._graded_eigh import graded_eigh
 from symred.decomposition.solving._spectrum import Spectrum, degeneracies
 from symred.decomposition.solving._wanted_modes import wanted_modes
+
+if TYPE_CHECKING:
+    from symred.decomposition.solving._block_spectra import block_spectrum
+    from symred.decomposition.solving._graded_eigh import graded_eigh
+else:
+    __getattr__ = on_first_use(__name__, "_graded_eigh", "_block_spectra")
 
 __all__ = [
     "Factorization",
