@@ -52,5 +52,6 @@ $(VENV)/.peers: $(VENV)/.runtime
 	-$(BIN)/python -m pip install --quiet spgrep
 	-$(BIN)/python -m pip install --quiet scs
 	-$(BIN)/python -m pip install --quiet quspin
+	-$(BIN)/python -m pip install --quiet schur-weyl
 	$(BIN)/python -m pip install --quiet igraph networkx scikit-fem
 	touch $@

@@ -5,6 +5,7 @@ import argparse
 from benchmarks import (
     blocks,
     clustered,
+    compact,
     decompositions,
     findings,
     lattices,
@@ -34,6 +35,7 @@ SECTIONS = {
     "momentum": lattices.momentum,
     "ground": lattices.ground,
     "networks": networks.run,
+    "compact": compact.run,
     "couplings": findings.couplings,
     "saving": findings.saving,
     "import": decompositions.import_time,

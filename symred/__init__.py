@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from symred import catalog, models, sdp
     from symred import plot as plot
     from symred.characters import CharacterTable, character_table
+    from symred.compact import CompactRepresentation
     from symred.decomposition import (
         Comparison,
         Component,
@@ -36,6 +37,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "CharacterTable",
+    "CompactRepresentation",
     "Comparison",
     "Component",
     "Decomposition",
@@ -67,7 +69,7 @@ __all__ = [
 
 _LAYERS = (
     *("groups", "catalog", "characters", "representations", "decomposition"),
-    *("sdp", "models", "files"),
+    *("compact", "sdp", "models", "files"),
 )
 
 if not TYPE_CHECKING:

@@ -12,7 +12,7 @@ from tests.support import ROOT
 
 LAYERS = [
     *("errors", "_core", "_output", "_disk", "groups", "characters", "representations"),
-    *("decomposition", "sdp", "catalog", "models", "files", "plot", "cli", "__main__"),
+    *("decomposition", "compact", "sdp", "catalog", "models", "files", "plot", "cli", "__main__"),
 ]
 MODULES = {source.name: source for source in SOURCES}
 #: It loads sympy, so its layer's `__init__` cannot pass its names on.

@@ -71,6 +71,8 @@ FORCED_COMMUTANT_DEGREE = 5000
 FORCED_ORBITAL_PAIRS = 20_000
 #: Nonzeros of the basis of a group's factors, at some hundred bytes each while it is built.
 FACTOR_BASIS_NONZEROS = 30_000_000
+#: Dimensions of a Lie algebra, whose structure constants then take 216 MB.
+LIE_DIMENSION = 300
 #: The degree of the denominator of Molien's series, which then takes some seconds.
 MOLIEN_DEGREE = 5000
 #: Monomials among which invariants are found: by dense algebra, and for signed permutations by

@@ -42,6 +42,13 @@ def compact(matrices: Sequence[Matrix]) -> list[Matrix]:
     return [dense(matrix) for matrix in matrices]
 
 
+def thinned(matrix: Matrix) -> Matrix:
+    """Make a sparse matrix of any shape dense, if it is small or so full that this is faster."""
+    size = matrix.shape[0] * matrix.shape[1]
+    is_full = len(entries(matrix)) > SPARSE_FILL * size or size <= SMALL_ORDER**2
+    return dense(matrix) if is_full else sparse.csr_array(matrix)
+
+
 def outward(matrix: Matrix, sparse_input: bool) -> Matrix:
     """Return a result in the form that users expect: sparse if their input was, or if large."""
     if sparse_input or (not isinstance(matrix, np.ndarray) and matrix.shape[0] > DENSE_RESULTS):

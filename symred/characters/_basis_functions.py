@@ -39,7 +39,7 @@ def basis_functions(group: FiniteGroup, values: Array) -> BasisFunctions:
     )
     linear = map(_cell, map(list.__add__, coordinates, rotations))
     return BasisFunctions(
-        list(linear), list(map(_cell, quadratic)), _axes_note(group.axes @ frame, group.degree)
+        list(linear), list(map(_cell, quadratic)), _axes_note(geometry.basis @ frame, group.degree)
     )
 
 

@@ -9,6 +9,7 @@ from symred._core.inputs import numeric_array
 from symred._core.linalg import dense
 from symred._core.tolerances.generators import (
     CLASS_FUNCTION_ERROR,
+    CLASS_VALUE_ERROR,
     EXACT_MULTIPLICITY,
     WHOLE_INNER_PRODUCT,
 )
@@ -70,11 +71,25 @@ def constituents(group: FiniteGroup, table: Array, labels: Any, values: Array) -
             shown = np.round(complex(count), 6)
             raise InputError(
                 f"values is no character: its inner product with {label} is "
-                f"{shown if shown.imag else shown.real:g}, where a whole number from 0 up is "
+                f"{shown if shown.imag else shown.real:.12g}, where a whole number from 0 up is "
                 "needed. The values must follow the order of the table's classes"
             )
-    pairs = zip(labels, counts, strict=True)
-    return {label: round(count.real) for label, count in pairs if round(count.real)}
+    whole = [round(count.real) for count in counts]
+    _require_sum(table, whole, values)
+    return {label: count for label, count in zip(labels, whole, strict=True) if count}
+
+
+def _require_sum(table: Array, counts: list[int], values: Array) -> None:
+    """Compare values with the sum of their irreps, since a small class barely moves a mean."""
+    integers, whole_table = as_integers(values), as_integers(table)
+    if integers is not None and whole_table is not None:
+        is_off = np.array(counts, dtype=object) @ whole_table != integers
+    else:
+        is_off = np.abs(np.array(counts) @ table - values.astype(complex)) > CLASS_VALUE_ERROR
+    if is_off.any():
+        raise InputError(
+            f"values is no character: the nearest one differs from it at values[{is_off.argmax()}]"
+        )
 
 
 def _exact_counts(group: FiniteGroup, table: Array, values: Array) -> list[complex]:

@@ -1,5 +1,6 @@
 """The names that irreps are known by: partitions, momenta, Mulliken's symbols, Σ and Π."""
 
+import re
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -77,7 +78,16 @@ def momentum_names(group: FiniteGroup, turns: Array, are_real: bool) -> list[str
     ]
 
 
-def spellings(key: str) -> list[str]:
+def spellings(key: str, group: FiniteGroup | None) -> list[str]:
     """Return the names that a user's text may stand for, the closest first."""
     plain = "".join(key.split()).replace("+-", "±").replace("−", "-")
-    return [key, plain, plain.replace("k=-", "k=±"), plain.replace("k=", "k=±")]
+    momentum = re.fullmatch(r"k=(±?)\(?(-?\d{1,18}(?:,-?\d{1,18})*)\)?", plain)
+    if not momentum or group is None or naming_scheme(group) != "momenta":
+        return [key, plain]
+    orders = np.array(list(map(permutation_order, group.permutations)))
+    numbers = np.array(momentum[2].split(","), dtype=np.int64)
+    if len(numbers) != len(orders):
+        return [key, plain]
+    turns = (numbers % orders / orders)[None]
+    forms = [True] if momentum[1] else [False, True]
+    return [momentum_names(group, turns, are_real)[0] for are_real in forms]

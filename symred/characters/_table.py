@@ -132,7 +132,7 @@ class CharacterTable(Tabular):
         return read_only(real_if_possible(self.values[rows].sum(axis=0)))
 
     def __contains__(self, key: object) -> bool:
-        return isinstance(key, str) and any(spelling in self._rows for spelling in spellings(key))
+        return isinstance(key, str) and any(map(self._rows.get, spellings(key, self._group)))
 
     def inner(self, a: ClassFunctionLike, b: ClassFunctionLike) -> complex:
         """Return the inner product of two class functions: the mean of `a(g) conj(b(g))`.
@@ -313,7 +313,7 @@ def irrep_rows(table: CharacterTable, key: Any, name: str) -> list[int]:
     """Return the row with some label, name or position, or the two that a real irrep joins."""
     if not isinstance(key, str):
         return [position(key, len(table.labels), name)]
-    for spelling in spellings(key):
+    for spelling in spellings(key, table._group):
         if spelling in table._rows:
             return table._rows[spelling]
     cause = f"{name} {key!r} is not a label of this group, nor a name"

@@ -9,7 +9,7 @@ tests of `_invariance` and `_entrywise_defects`. `_decomposition` is its public 
 `_component` that of one block. They leave the choice of a component to `_lookup`, vectors to
 `_vector_parts`, equations and eigenvalues to `solving`, and sympy matrices to `_symbolic_blocks`.
 `_component_names` says what each component is known as. `_intertwiners` has the maps between two
-representations, which their decompositions give.
+representations, which their decompositions give. A compact group's basis is a `_strip_basis`.
 
 A decomposition comes from `by_group`, or from the matrices alone in `numeric`. `detection` finds a
 group that the matrices have, and `comparison` sets a group's blocks beside the numeric ones.
@@ -26,11 +26,16 @@ from symred.decomposition._decomposition import block_form as block_form
 from symred.decomposition._layout import BlockShape as BlockShape
 from symred.decomposition._layout import Layout as Layout
 from symred.decomposition.by_group import decompose
+from symred.decomposition.by_group import group_decomposition as group_decomposition
 from symred.decomposition.solving import Factorization, Spectrum
 from symred.decomposition.solving import degeneracies as degeneracies
 
 if TYPE_CHECKING:
     from symred.decomposition._intertwiners import clebsch_gordan, intertwiners
+    from symred.decomposition._strip_basis import Strip as Strip
+    from symred.decomposition._strip_basis import StripBasis as StripBasis
+    from symred.decomposition._strip_basis import strip_of as strip_of
+    from symred.decomposition._strip_basis import strips_of as strips_of
     from symred.decomposition.by_group import restored_basis as restored_basis
     from symred.decomposition.by_group import store_basis as store_basis
     from symred.decomposition.comparison import BasisBlock, BasisCheck, Comparison, Finding, compare
@@ -44,10 +49,11 @@ if TYPE_CHECKING:
     from symred.decomposition.detection import signed_permutation_group as signed_permutation_group
     from symred.decomposition.numeric import SimpleComponent as SimpleComponent
     from symred.decomposition.numeric import block_diagonalize
+    from symred.decomposition.numeric import numeric_route as numeric_route
     from symred.decomposition.numeric import simple_components as simple_components
 else:
     __getattr__ = on_first_use(
-        __name__, "numeric", "detection", "comparison", "_intertwiners", "by_group"
+        __name__, "numeric", "detection", "comparison", "_intertwiners", "_strip_basis", "by_group"
     )
 
 __all__ = [

@@ -5,14 +5,14 @@ to average those copies, and to *unfold* blocks is to build the matrix that has 
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array, Matrix
 from symred._core.clustering import first_members
-from symred._core.linalg import SMALL_ORDER, adjoint, dense, frobenius, spectral_norm
+from symred._core.linalg import SMALL_ORDER, adjoint, dense, frobenius, operator_norm, spectral_norm
 from symred._core.sparse_arrays import scaled_rows
 from symred._core.tolerances.blocks import BLOCK_RESIDUAL_NOISE
 from symred._output.progress import progress, working
@@ -189,6 +189,16 @@ class Basis:
             blocks = mean_blocks(self.layout, transformed)
         residual = transformed - block_diagonal(self.layout, blocks)
         return blocks, residual_norm(residual, frobenius(matrix))
+
+    def misfit(self, matrix: Matrix, blocks: Sequence[Matrix], enough: float) -> float:
+        """Estimate the spectral norm of what blocks leave out of a matrix, by products alone."""
+
+        def residual_times(full: Matrix, parts: Sequence[Matrix], x: Array) -> Array:
+            return full @ x - self.times(parts, x[:, None])[:, 0]
+
+        times = partial(residual_times, matrix, blocks)
+        adjoint_times = partial(residual_times, adjoint(matrix), list(map(adjoint, blocks)))
+        return operator_norm(times, adjoint_times, self.layout.dimension, enough)
 
     def unfold(self, blocks: Sequence[Matrix]) -> Matrix:
         """Return the matrix that has these blocks."""

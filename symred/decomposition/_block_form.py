@@ -13,10 +13,8 @@ from symred._core.aliases import Array, Matrix
 from symred._core.inputs import tolerance
 from symred._core.linalg import (
     DENSE_RESULTS,
-    adjoint,
     dense,
     largest_entry,
-    operator_norm,
     spectral_norm,
 )
 from symred._core.row_scales import Grading, graded, has_one_scale
@@ -35,7 +33,7 @@ from symred.decomposition._invariance import (
 from symred.decomposition._layout import Layout
 from symred.decomposition._probes import Probes, penalties_hide_nothing
 from symred.errors import InputError
-from symred.representations import GModule, mean_rows
+from symred.representations import CompactModule, GModule, mean_rows
 
 
 class Margins(NamedTuple):
@@ -70,7 +68,7 @@ class BlockForm:
     @cached_property
     def names(self) -> Sequence[str]:
         """What each component is known as."""
-        if self.rep:
+        if self.rep and not isinstance(self.rep, CompactModule):
             return component_names(self.basis, self.rep)
         return self.given_names or [shape.label for shape in self.layout.components]
 
@@ -196,14 +194,7 @@ class BlockForm:
         if rows is None:
             return None
         blocks = self.blocks_from_rows("", rows, range(len(self.layout.components)))
-        adjoints = list(map(adjoint, blocks))
-
-        def residual_times(full: Matrix, parts: list[Matrix], x: Array) -> Array:
-            return full @ x - self.basis.times(parts, x[:, None])[:, 0]
-
-        times = partial(residual_times, matrix, blocks)
-        adjoint_times = partial(residual_times, adjoint(matrix), adjoints)
-        return blocks, operator_norm(times, adjoint_times, self.layout.dimension, enough)
+        return blocks, self.basis.misfit(matrix, blocks, enough)
 
     def in_field_of_basis(self, name: str, matrix: Matrix) -> Matrix:
         """Return a real matrix if some blocks are in real form, where i has another meaning."""

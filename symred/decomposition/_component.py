@@ -15,7 +15,7 @@ from symred._core.linalg import dense, outward
 from symred._output.display import Displayed, Table, counted, titled
 from symred.decomposition._block_form import BlockForm
 from symred.errors import InputError
-from symred.representations import GModule, Representation, public_representation
+from symred.representations import Representation, public_representation
 
 
 class _Home(NamedTuple):
@@ -92,7 +92,7 @@ class Component(Displayed):
             return None
         dimension = self.repeats * form.layout.widths[k]
         matrices = form.basis.irrep(k, form.rep)
-        return public_representation(GModule(form.rep.group, matrices, dimension))
+        return public_representation(form.rep.with_matrices(matrices, dimension))
 
     def block(
         self,

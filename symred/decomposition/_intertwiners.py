@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import product
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -20,7 +21,7 @@ from symred._output.progress import working
 from symred.decomposition._decomposition import adapted_basis
 from symred.decomposition.by_group import group_decomposition
 from symred.errors import NumericalError
-from symred.representations import GModule, RepresentationLike, g_module
+from symred.representations import CompactModule, GModule, RepresentationLike, g_module
 
 #: Orbits on pairs take about so many arrays with an entry for each pair.
 PAIR_ORBIT_ARRAYS = 8
@@ -85,7 +86,8 @@ def clebsch_gordan(left: RepresentationLike, right: RepresentationLike) -> dict[
     dict of lists of arrays of shape (n m, d)
         Under the label of each complex irrep U of `irreps` that occurs, one isometry C for each
         copy, with ``kron(V(g), W(g)) @ C == C @ U(g)``. Side by side they form a unitary matrix.
-        They are real where V, W and U are.
+        They are real where V, W and U are. For a compact group, U is the component's `irrep`. For
+        spins that is `catalog.spin(j)`, and the signs are those of Condon and Shortley.
 
     Raises
     ------
@@ -109,7 +111,8 @@ def clebsch_gordan(left: RepresentationLike, right: RepresentationLike) -> dict[
     way_out = 'decompose(left * right, method="serre") has them one component at a time'
     limits.require(size**2, limits.ENTRIES, "the matrices have {} entries in all", way_out)
     coupled = {}
-    for component in group_decomposition(V.tensor(W), True, generator(0), method="serre"):
+    method: Literal["auto", "serre"] = "auto" if isinstance(V, CompactModule) else "serre"
+    for component in group_decomposition(V.tensor(W), True, generator(0), method=method):
         columns = real_if_possible(dense(component.basis))
         copies = columns.reshape(size, component.repeats, component.size).transpose(2, 0, 1)
         coupled[component.label] = list(copies.copy())

@@ -22,7 +22,7 @@ from symred.decomposition._basis import Basis, residual_noise, residual_norm
 from symred.decomposition._entrywise_defects import adjoint_defect, generator_defect
 from symred.decomposition._probes import PROBE_COUNT
 from symred.errors import InputError, NotInvariantError
-from symred.representations import GModule
+from symred.representations import CompactModule, GModule
 
 _SYMMETRISE = "Check that entry and the generators, or symmetrise with Representation.reynolds"
 _INCLUDE = "Include it in the matrices given to block_diagonalize"
@@ -59,6 +59,8 @@ def not_invariant(
     suspects = rep.suspects(scaled)
     measured = generator_errors(suspects.values(), scaled / spectral_norm(scaled))
     errors = dict(zip(suspects, measured, strict=True))
+    if isinstance(rep, CompactModule) and rep.lie and max(measured, default=0) <= tol:
+        return _not_commuting(name, rep, scaled, distance, tol)
     k = max(errors, key=errors.__getitem__)
     overall = f", and over the whole group by {distance:.1e}" if errors[k] <= tol else ""
     return NotInvariantError(
@@ -66,6 +68,22 @@ def not_invariant(
         f"its norm{overall}, where the tolerance is {tol:.0e}. At worst, "
         f"{generator_defect(suspects[k], matrix, None, tol)}. "
         + _way_out(_SYMMETRISE, max(distance, errors[k]), rep.error)
+    )
+
+
+def _not_commuting(
+    name: str, rep: CompactModule, matrix: Matrix, distance: float, tol: float
+) -> NotInvariantError:
+    """Describe a matrix by its largest commutator with a generator of the Lie algebra."""
+    units = [x / (spectral_norm(x) or 1.0) for x in rep.lie]
+    errors = generator_errors(units, matrix / spectral_norm(matrix))
+    k = int(np.argmax(errors))
+    misses = abs(matrix @ units[k] - units[k] @ matrix)
+    row, column = np.unravel_index(misses.argmax(), misses.shape)
+    return NotInvariantError(
+        f"{name} is not invariant: it is {distance:.1e} of its norm from its mean, where the "
+        f"tolerance is {tol:.0e}. Its commutator with lie[{k}] is {errors[k]:.1e} of their norms, "
+        f"and largest in row {row}, column {column}. {_way_out(_SYMMETRISE, distance)}"
     )
 
 

@@ -30,6 +30,12 @@ class Elements(Displayed, Sequence[Matrix]):
         limits.require(self._group.order, sys.maxsize, "len() would be {}", way_out)
         return self._group.order
 
+    def __bool__(self) -> bool:
+        return True
+
+    def __reversed__(self) -> Iterator[Matrix]:
+        return map(self.__getitem__, range(self._group.order)[::-1])
+
     def __getitem__(self, index: Any) -> Any:
         ranks = range(self._group.order)
         if not isinstance(index, slice):

@@ -6,11 +6,11 @@ import numpy as np
 
 from symred._core.aliases import Array, Matrix
 from symred._core.linalg import dense, largest_entry
-from symred._core.tolerances.generators import MEMBERSHIP_ERROR
+from symred._core.tolerances.generators import MEMBERSHIP_ERROR, POLISHING_MARGIN
 from symred.errors import InputError
 from symred.groups._finite_group import FiniteGroup
 from symred.groups._parsing import Parsed, parse
-from symred.groups.matrix import polishing_radius
+from symred.groups.matrix import balancing_scales, polishing_radius
 
 
 def element_coordinates(group: FiniteGroup, element: Any) -> Array:
@@ -40,18 +40,30 @@ def found_coordinates(group: FiniteGroup, item: Matrix, error: float = 0.0) -> A
 
 def _coordinates(group: FiniteGroup, parsed: Parsed, error: float = 0.0) -> Array | None:
     if group.matrices or parsed.are_matrices:
-        error = max(error, parsed.error(None)) if parsed.are_matrices else 0.0
-        return _matrix_coordinates(group, parsed.matrices()[0], error)
+        rounding = parsed.error(None) if parsed.are_matrices else 0.0
+        return _matrix_coordinates(group, parsed.matrices()[0], rounding, max(error, group.error))
     return group.chain.locate(parsed.items[0])
 
 
-def _matrix_coordinates(group: FiniteGroup, matrix: Matrix, error: float) -> Array | None:
-    """Find the only element that a matrix could be, and return it if the two agree."""
+def _matrix_coordinates(
+    group: FiniteGroup, matrix: Matrix, rounding: float, polished: float
+) -> Array | None:
+    """Find the only element that a matrix could be, and return it if the two agree.
+
+    The matrix has the error `rounding`, and generators with the error `polished` lie behind either.
+    """
     candidate = group.chain.coordinates(_base_images(group, matrix)[:, None])[:, 0]
     if candidate.min() < 0:
         return None
-    allowed = polishing_radius([matrix], max(error, group.error, MEMBERSHIP_ERROR))
-    return candidate if largest_entry(group.action.matrix(candidate) - matrix) <= allowed else None
+    element = group.action.matrix(candidate)
+    allowed: Any = polishing_radius([element], polished) + POLISHING_MARGIN * rounding
+    # Where the axes have very different units, so have the errors of floating point.
+    if (scales := balancing_scales([element, *group.natural])) is None:
+        allowed += polishing_radius([element], MEMBERSHIP_ERROR)
+        return candidate if largest_entry(element - matrix) <= allowed else None
+    units = scales[:, None] / scales
+    allowed += polishing_radius([dense(element) / units], MEMBERSHIP_ERROR) * units
+    return candidate if (np.abs(dense(element) - dense(matrix)) <= allowed).all() else None
 
 
 def _base_images(group: FiniteGroup, matrix: Matrix) -> Array:

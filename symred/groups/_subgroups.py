@@ -11,7 +11,7 @@ from symred._core.aliases import Array
 from symred._core.linalg import dense
 from symred._core.tolerances.generators import CONJUGATE_TRACE_ERROR
 from symred.errors import InputError
-from symred.groups._elements import element_as_given
+from symred.groups._elements import Elements, element_as_given
 from symred.groups._finite_group import FiniteGroup
 from symred.groups._membership import found_coordinates
 from symred.groups._parsing import parse
@@ -29,6 +29,8 @@ def generated_subgroup(group: FiniteGroup, generators: Any, name: str) -> Finite
         if (found := found_coordinates(group, item)) is None:
             raise InputError(f"{name}[{k}] is not in the group{_orientation(group, parsed.items)}")
         elements.append(element_as_given(group, found))
+    if group.matrices and not elements:
+        elements = [Elements(group)[0]]
     own = parse(elements, name + "[{}]", group.degree)
     symbolic = parsed.symbolic if group.matrices else []
     subgroup = FiniteGroup(replace(own, symbolic=symbolic), None, like=group)

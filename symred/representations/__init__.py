@@ -1,6 +1,7 @@
 """Matrices for a group: constructions, the Reynolds operator, irreps and Serre's projectors.
 
 `_representation` is the public face of `_g_module`, which keeps the generators' matrices.
+`_compact_module` is its counterpart for a compact group.
 `_constructions` forms sums, products and powers, and `_induction` passes to and from subgroups.
 `_reynolds` averages over the group, `_orbit_means` does so for signed permutations, and
 `_local_means` for many that each move few points. Of those, `_local_defects` finds the ones that a
@@ -13,6 +14,7 @@ invariant polynomials. Those two import sympy, so they are loaded only on demand
 Sections are cited from Serre, *Linear Representations of Finite Groups*.
 """
 
+from symred.representations._compact_module import CompactModule as CompactModule
 from symred.representations._g_module import DirectSum as DirectSum
 from symred.representations._g_module import Given as Given
 from symred.representations._g_module import GModule as GModule

@@ -31,6 +31,12 @@ def kronecker(left: Matrix, right: Matrix) -> Matrix:
     return sparse.kron(sparse.csr_array(left), sparse.csr_array(right), format="csr")
 
 
+def kronecker_sum(left: Matrix, right: Matrix) -> Matrix:
+    """Return `left ⊗ I + I ⊗ right`, by which a Lie algebra acts on a tensor product."""
+    first, second = (sparse.eye_array(side.shape[0], format="csr") for side in (left, right))
+    return kronecker(left, second) + kronecker(first, right)
+
+
 def power_dimension(n: int, k: int, alternating: bool) -> int:
     """Return the dimension of the k-th exterior or symmetric power of an n-dimensional space."""
     limits.require(k, HIGHEST_POWER_DEGREE, "the degree k is {}", _WAY_OUT)
@@ -51,6 +57,17 @@ def powers(matrices: list[Matrix], k: int, alternating: bool) -> list[Matrix]:
     for degree, multiply in enumerate(multiplications(matrices[0].shape[0], k, alternating), 1):
         pairs = zip(results, matrices, strict=True)
         results = [multiply @ kronecker(*pair) @ multiply.T / degree for pair in pairs]
+    return [sparse.csr_array(result) for result in results]
+
+
+def derivation_powers(matrices: list[Matrix], k: int, alternating: bool) -> list[Matrix]:
+    """Do as `powers`, for generators of a Lie algebra, which act by the product rule."""
+    if not matrices:
+        return []
+    results = [sparse.csr_array((1, 1)) for _ in matrices]
+    for degree, multiply in enumerate(multiplications(matrices[0].shape[0], k, alternating), 1):
+        pairs = zip(results, matrices, strict=True)
+        results = [multiply @ kronecker_sum(*pair) @ multiply.T / degree for pair in pairs]
     return [sparse.csr_array(result) for result in results]
 
 

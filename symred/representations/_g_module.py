@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property, partial, reduce
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -172,6 +172,10 @@ class GModule:
             return wrap(list(map(more_unitary, derived.matrices)))
         return derived
 
+    def with_matrices(self, matrices: Sequence[Matrix], dimension: int) -> GModule:
+        """Wrap other matrices of the same generators, which share nothing else with these."""
+        return GModule(self.group, matrices, dimension)
+
     def direct_sum(self, other: GModule) -> GModule:
         dimension = self._within_room(self.dimension + other.dimension)
         matrices = list(map(direct_sum, self.matrices, other.matrices))
@@ -190,7 +194,11 @@ class GModule:
     def tensor_power(self, k: int) -> GModule:
         limits.require(k, HIGHEST_POWER_DEGREE, "the degree k is {}", "use a lower power")
         limits.require(self.dimension**k, limits.DEGREE, "the power has {} rows", "use a lower one")
-        return reduce(GModule.tensor, [self] * k) if k else self.power(0, alternating=False)
+        if k < 2:
+            return self if k else self.power(0, alternating=False)
+        # Halves keep every product but the last small.
+        half = self.tensor_power(k // 2)
+        return (half.tensor(self) if k % 2 else half).tensor(half)
 
     def dual(self) -> GModule:
         """Return the inverse transposes, which for unitary matrices are the conjugates."""
@@ -354,6 +362,8 @@ class GModule:
 
     def require_same_group(self, other: GModule, name: str) -> None:
         """Refuse a module of another group. `name` is the argument that it came as."""
+        if type(other) is not GModule:
+            raise InputError(f"{name} is a CompactRepresentation, so the other must be one too")
         if not self.group.same_generators(other.group):
             raise InputError(
                 f"{name} belongs to a group with other generators; "

@@ -25,6 +25,7 @@ from symred.groups import (
     parse,
     true_images,
 )
+from symred.representations._compact_module import CompactModule
 from symred.representations._g_module import Given, GModule, SignedImages
 from symred.representations._induction import induced, restricted
 
@@ -181,7 +182,7 @@ class Representation(Displayed):
         >>> symred.Representation(["(1 2)", "(1 2 3)"]).multiplicities()
         {'1a': 1, '1b': 0, '2a': 1}
         """
-        table = character_table(self._group)
+        table = character_table(self.group)
         counts = irrep_counts(table, self.character()).tolist()
         return dict(zip(table.labels, counts, strict=True))
 
@@ -253,7 +254,7 @@ class Representation(Displayed):
         >>> points.direct_sum(points).multiplicities()
         {'1a': 2, '1b': 0, '2a': 2}
         """
-        return _representation_of(self._group, self._module.direct_sum(self._operand(other)))
+        return self._wrapped(self._module.direct_sum(self._operand(other)))
 
     def tensor(self, other: RepresentationLike) -> Representation:
         """Return the tensor product with another representation of the same group.
@@ -282,7 +283,7 @@ class Representation(Displayed):
         >>> plane.tensor(plane).multiplicities()
         {'1a': 1, '1b': 1, '2a': 1}
         """
-        return _representation_of(self._group, self._module.tensor(self._operand(other)))
+        return self._wrapped(self._module.tensor(self._operand(other)))
 
     def tensor_power(self, k: int) -> Representation:
         """Return the tensor product of k copies.
@@ -310,7 +311,7 @@ class Representation(Displayed):
         >>> symred.Representation(["(1 2)"]).tensor_power(3).multiplicities()
         {'1a': 4, '1b': 4}
         """
-        return _representation_of(self._group, self._module.tensor_power(whole_number(k, "k")))
+        return self._wrapped(self._module.tensor_power(whole_number(k, "k")))
 
     def dual(self) -> Representation:
         """Return the action on linear forms.
@@ -327,7 +328,7 @@ class Representation(Displayed):
         >>> momentum.name, momentum.dual()("(1,2,3,4)").imag.tolist()
         ('k=1', [[-1.0]])
         """
-        return _representation_of(self._group, self._module.dual())
+        return self._wrapped(self._module.dual())
 
     def restrict(self, subgroup: GroupLike) -> Representation:
         """Return the same matrices, as a representation of a subgroup.
@@ -356,7 +357,7 @@ class Representation(Displayed):
         >>> symred.character_table(square.group).decompose(square)
         {'A2u': 1, 'Eu': 1}
         """
-        group = subgroup if isinstance(subgroup, Group) else self._group.subgroup(subgroup)
+        group = subgroup if isinstance(subgroup, Group) else self.group.subgroup(subgroup)
         return _representation_of(group, restricted(self._module, finite_group(group)))
 
     def induce(self, group: GroupLike) -> Representation:
@@ -423,7 +424,7 @@ class Representation(Displayed):
         (6, 2)
         """
         k = whole_number(k, "k")
-        return _representation_of(self._group, self._module.power(k, alternating=False))
+        return self._wrapped(self._module.power(k, alternating=False))
 
     def exterior_power(self, k: int) -> Representation:
         """Return the action on wedges of k basis vectors, ordered as `itertools.combinations`.
@@ -455,7 +456,7 @@ class Representation(Displayed):
         [[-1.0]]
         """
         k = whole_number(k, "k", most=self.dimension)
-        return _representation_of(self._group, self._module.power(k, alternating=True))
+        return self._wrapped(self._module.power(k, alternating=True))
 
     def molien(self) -> SympyExpression:
         """Return Molien's series, whose coefficient of t^k counts the invariants of degree k.
@@ -502,6 +503,8 @@ class Representation(Displayed):
             If the degree is negative or not a whole number.
         LimitError
             If there are over 3000 monomials, or 1,000,000 for signed permutations.
+        NumericalError
+            If a skew basis and a high degree leave floats too few digits.
 
         Examples
         --------
@@ -543,8 +546,14 @@ class Representation(Displayed):
         [1.581, 0.791]
         """
         unitary, basis, _ = self._module.unitary_form
-        result = self if unitary is self._module else _representation_of(self._group, unitary)
+        result = self if unitary is self._module else self._wrapped(unitary)
         return result, outward(basis.copy(), self._module.is_sparse)
+
+    def _wrapped(self, module: GModule) -> Representation:
+        """Return the public face of a module that was built from this one."""
+        if isinstance(module, CompactModule):
+            return public_representation(module)
+        return _representation_of(self._group, module)
 
     def _operand(self, other: RepresentationLike) -> GModule:
         """Return the module of `other`, which must belong to the same group."""
@@ -577,11 +586,14 @@ def derived(
     sparse: bool = False,
 ) -> Representation:
     """Wrap matrices that are a representation of the same group by construction."""
-    return _representation_of(rep.group, rep._module.derived(matrices, dimension, sparse))
+    return rep._wrapped(rep._module.derived(matrices, dimension, sparse))
 
 
 def public_representation(module: GModule) -> Representation:
     """Undo `g_module`."""
+    if isinstance(module, CompactModule):
+        face: Representation = module.public_face()
+        return face
     return _representation_of(group_of(module.group), module)
 
 

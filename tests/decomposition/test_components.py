@@ -203,7 +203,7 @@ def test_ties_are_listed():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda dec: dec["E"], "no component has that label.*Try 1a, 2a"),
+        (lambda dec: dec["E"], "no component has that label.*Try 1a or .*, 2a or "),
         (lambda dec: dec[2], "no such position among 2"),
         (lambda dec: dec[1.0], "a label or a position"),
         (lambda dec: dec.component(traces=[1]), "has 1 for 2 generators"),

@@ -116,9 +116,9 @@ def test_the_crystallographic_groups_and_ih_from_turned_and_rounded_points(name)
             np.round(points @ turn, 4), np.repeat(range(4), len(elements))
         ).group
         header = symred.character_table(group).to_markdown().splitlines()[0]
-        assert sorted(header.replace("|", "").replace("kind", "").split()) == sorted(
-            TABLES[name][0].split()
-        )
+        assert sorted(
+            header.partition("linear")[0].replace("|", "").replace("kind", "").split()
+        ) == sorted(TABLES[name][0].split())
         assert [irrep.label for irrep in symred.irreps(group, field="real")] == TABLES[name][
             1
         ].split()

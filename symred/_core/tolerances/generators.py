@@ -183,6 +183,8 @@ CONJUGATE_TRACE_ERROR = 2e-3
 SHOWN_AXIS_DECIMALS = 3
 #: A multiplicity may be this far from a whole number, as for values typed with four decimals.
 CLASS_FUNCTION_ERROR = 1e-3
+#: A character's value may be this far from the true one, as when it is typed with two decimals.
+CLASS_VALUE_ERROR = 1e-2
 #: Past this, a sum in floating point could miss a multiplicity by as much.
 EXACT_MULTIPLICITY = 1e10
 #: An inner product within this share of its terms of a whole number is one but for rounding.

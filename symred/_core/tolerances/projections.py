@@ -90,3 +90,5 @@ COSINE_SUM_WORKING_DIGITS = 70
 LEADING_TERM_SIZE = 1e-4
 #: A smaller coefficient, relative to the polynomial's largest, is the rounding error of a zero.
 NEGLIGIBLE_COEFFICIENT = 1e-12
+#: A generator may change an invariant polynomial's values by this much, relative to their size.
+INVARIANT_VALUE_ERROR = 1e-7

@@ -17,7 +17,8 @@ from symred.decomposition.by_group._factor_route import (
 )
 from symred.decomposition.by_group._route_costs import cheapest_route
 from symred.decomposition.by_group._serre import serre_route
-from symred.representations import GModule, RepresentationLike, g_module
+from symred.errors import InputError
+from symred.representations import CompactModule, GModule, RepresentationLike, g_module
 
 #: The ways to decompose by a group.
 DecompositionMethod: TypeAlias = Literal["auto", "serre", "orbital", "commutant"]
@@ -36,7 +37,8 @@ def decompose(
     Parameters
     ----------
     rep : Representation, Group or list
-        Orthogonal or unitary matrices of shape (n, n), or permutations of n points.
+        Orthogonal or unitary matrices of shape (n, n), or permutations of n points. For an infinite
+        group, give a `CompactRepresentation`.
     field : {"real", "complex"}
         "complex" gives a unitary basis and plain complex blocks, as complex generators always do.
     method : {"auto", "serre", "orbital", "commutant"}
@@ -93,6 +95,13 @@ def group_decomposition(
 ) -> Decomposition:
     """Decompose by a group. `tol` is the error that the result will accept in a matrix."""
     rep.require_unitary("rep")
+    if isinstance(rep, CompactModule):
+        if method != "auto":
+            raise InputError(
+                f'method="{method}" needs a finite group; leave it out for a compact one'
+            )
+        basis = rep.adapted_basis(is_complex or rep.is_complex)
+        return Decomposition(basis, sparse_input=rep.is_sparse, rep=rep, tol=tol)
     if method != "auto":
         require_fit_for_factors(rep, method)
     basis = _basis(method, rep, is_complex or rep.is_complex, rng, is_named=True)

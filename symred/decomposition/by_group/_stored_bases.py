@@ -15,6 +15,7 @@ from symred._disk import Record
 from symred._output.progress import progress
 from symred.decomposition._basis import Basis
 from symred.decomposition._layout import Layout
+from symred.decomposition._strip_basis import StripBasis
 from symred.decomposition.by_group._factor_basis import FactorBasis
 from symred.decomposition.by_group._fourier_basis import FourierBasis, fourier_basis, suits_fourier
 from symred.decomposition.by_group._orbital_basis import OrbitalBasis
@@ -27,7 +28,7 @@ from symred.decomposition.by_group._suborbits import (
     distinct_sources,
 )
 from symred.groups import Moves, WrittenOut
-from symred.representations import GModule
+from symred.representations import CompactModule, GModule
 
 
 def store_basis(record: Record, basis: Basis) -> None:
@@ -54,6 +55,7 @@ def restored_basis(record: Record, layout: Layout, rep: GModule | None) -> Basis
     if rep is None or form == "matrix":
         matrix = record.matrix("matrix", (layout.dimension, layout.dimension))
         basis = Basis(layout, matrix.view if isinstance(matrix, np.ndarray) else matrix.tocsc)
+        basis = StripBasis.of_matrix(layout, matrix) if isinstance(rep, CompactModule) else basis
     else:
         basis = _RESTORERS[form](record, layout, rep)
     is_orthogonal, is_adapted = np.array(basis_defects(basis, rep)) <= STORED_BASIS_ERROR

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from symred._core.aliases import Array, Rng
-from symred._core.linalg import adjoint, gaussian
+from symred._core.linalg import adjoint, gaussian, largest_entry
 from symred._core.randomness import stream
 from symred._core.sparse_arrays import ranges
 from symred.decomposition._basis import Basis
@@ -77,6 +77,7 @@ def _random_combination(rep: GModule, rng: Rng) -> Map:
             np.add.at(total[:, 0], moves.images, moves.signs * terms)
             np.subtract.at(total[:, 0], moves.points, terms)
             return total
-        return sum((w * (t @ x) for w, t in zip(weights, rep.matrices, strict=True)), total)
+        pairs = zip(weights, rep.matrices, strict=True)
+        return sum((w * (t @ x) / (largest_entry(t) or 1.0) for w, t in pairs), total)
 
     return combination

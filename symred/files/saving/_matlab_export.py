@@ -9,6 +9,7 @@ from scipy.io import savemat
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.linalg import entries, outward
+from symred.compact import CompactRepresentation
 from symred.decomposition import Decomposition, block_form
 from symred.groups import Group
 from symred.representations import Representation, g_module
@@ -17,6 +18,8 @@ from symred.representations import Representation, g_module
 def write_for_matlab(stream: BinaryIO, value: Group | Representation | Decomposition) -> None:
     if isinstance(value, Group):
         variables = {"generators": _generators(value), "degree": float(value.degree)}
+    elif isinstance(value, CompactRepresentation):
+        variables = {"generators": _cells(value.generators), "lie": _cells(value.lie)}
     elif isinstance(value, Representation):
         module = g_module(value)
         matrices = [outward(matrix, module.is_sparse) for matrix in module.matrices]

@@ -6,6 +6,7 @@ from symred._core import limits
 from symred._core.real_forms import WIDTHS
 from symred._core.signed_permutations import permutation_matrix
 from symred._disk import Record
+from symred.compact import CompactRepresentation
 from symred.errors import InputError, LimitError
 from symred.files.saving._saved_generators import (
     restored_generators,
@@ -17,6 +18,7 @@ from symred.files.saving._saved_group import restored_group, store_group
 from symred.groups import FiniteGroup, Parsed, group_of, true_images
 from symred.models import LatticeRepresentation
 from symred.representations import (
+    CompactModule,
     DirectSum,
     Given,
     GModule,
@@ -42,6 +44,8 @@ def store_representation(record: Record, rep: Representation) -> None:
 
 def restored_representation(record: Record) -> Representation:
     module = restored_with_group(record)
+    if isinstance(module, CompactModule):
+        return public_representation(module)
     group, n = group_of(module.group), module.dimension
     if "label" in record:
         return Irrep(group, module.matrices, n, record.text("label"), record.text("kind", *WIDTHS))
@@ -53,12 +57,31 @@ def restored_representation(record: Record) -> Representation:
 
 
 def store_with_group(record: Record, module: GModule) -> None:
+    if isinstance(module, CompactModule):
+        _store_compact(record.within("rep"), module)
+        return
     store_group(record.within("group"), module.group)
     _store_module(record.within("rep"), module)
 
 
 def restored_with_group(record: Record) -> GModule:
+    if record.text("rep.form") == "compact":
+        return _restored_compact(record.within("rep"))
     return _restored_module(record.within("rep"), restored_group(record.within("group")))
+
+
+def _store_compact(record: Record, module: CompactModule) -> None:
+    record.put(form="compact", dimension=module.dimension, is_sparse=module.is_sparse)
+    store_generators(record.within("generators"), module.unitary, [])
+    store_generators(record.within("lie"), module.lie, [])
+
+
+def _restored_compact(record: Record) -> GModule:
+    n = record.integer("dimension", least=1)
+    unitary, lie = (restored_generators(record.within(k), n, False) for k in ("generators", "lie"))
+    module = g_module(CompactRepresentation(unitary.items, lie=lie.items))
+    module.is_sparse = record.flag("is_sparse")
+    return module
 
 
 def _store_module(record: Record, module: GModule) -> None:

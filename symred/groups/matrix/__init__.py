@@ -7,7 +7,7 @@ the way back: the matrices of any elements, in any representation.
 """
 
 from symred.groups.matrix._evaluation import Action
-from symred.groups.matrix._faithful_action import MatrixGroup, matrix_group
+from symred.groups.matrix._faithful_action import MatrixGroup, balancing_scales, matrix_group
 from symred.groups.matrix._finiteness import checked_inverses
 from symred.groups.matrix._kazhdan import polish
 from symred.groups.matrix._rounding import (
@@ -21,6 +21,7 @@ __all__ = [
     "Action",
     "MatrixGroup",
     "are_unitary",
+    "balancing_scales",
     "checked_inverses",
     "is_slightly_off",
     "matrix_group",

@@ -98,7 +98,7 @@ def matrix_group(matrices: list[Matrix], error: float) -> MatrixGroup:
 
 def _taken_as_exact(matrices: list[Matrix], surely: bool) -> MatrixGroup:
     """Identify the group without changing the matrices. Unless `surely` exact, give up early."""
-    scales = _balancing_scales(matrices)
+    scales = balancing_scales(matrices)
     balanced = [_rescaled(matrix, scales) for matrix in matrices]
     inverses = _inverses(balanced)
     # Most groups close at once, sooner than their eigenvalues could be examined.
@@ -220,7 +220,7 @@ def _affordable_points(matrices: list[Matrix], weight: int, most: int) -> int:
     return min(most, max(LEAST_ORBIT_ALLOWANCE, affordable))
 
 
-def _balancing_scales(matrices: list[Matrix]) -> Array | None:
+def balancing_scales(matrices: list[Matrix]) -> Array | None:
     """Return powers of two that undo a choice of very different units, where there is one."""
     is_balanced = max(map(largest_entry, matrices)) < UNBALANCED_ENTRY
     if is_balanced or matrices[0].shape[0] > EXAMINED_MATRIX_SIZE:

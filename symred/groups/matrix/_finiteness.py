@@ -73,13 +73,17 @@ def refuse_infinite(matrices: Sequence[Matrix], error: float, polished: bool = F
                 )
 
 
+USE_COMPACT = "For an infinite group of unitary matrices, use symred.CompactRepresentation"
+
+
 def finiteness_advice(error: float) -> str:
     """Say what to do if a group that was refused should be finite."""
     if error:
         return (
-            f"Entries were taken as good to {error:.0e}; if it should be finite, give more digits"
+            f"Entries were taken as good to {error:.0e}; if it should be finite, give more digits. "
+            + USE_COMPACT
         )
-    return "If the entries carry noise, give its size as tol="
+    return f"{USE_COMPACT}. If the entries carry noise, give its size as tol="
 
 
 def _short_words(count: int) -> list[tuple[int, ...]]:

@@ -42,8 +42,11 @@ class PointGroup:
     def __init__(self, classes: Classes, action: Action, axes: Array) -> None:
         self.classes = classes
         self.action = action
+        given = action.orbit(np.eye(3)).transpose(1, 0, 2)
+        #: The axes as columns, stretched and sheared to be orthonormal for an invariant metric.
+        self.basis = _invariant_root(given) @ axes
         #: Every element by rank, as an orthogonal matrix.
-        self.element_matrices = matrices = _orthogonal_elements(action, axes)
+        self.element_matrices = matrices = np.linalg.inv(self.basis) @ given @ self.basis
         signs = np.sign(np.linalg.det(matrices))
         rotations = matrices * signs[:, None, None]
         ranks = classes.chain.rank(classes.elements)
@@ -183,12 +186,10 @@ class PointGroup:
         return "v" if j == self.side_mirror() else "d"
 
 
-def _orthogonal_elements(action: Action, axes: Array) -> Array:
-    """Return all elements by rank, made orthogonal by Weyl's unitary trick, relative to `axes`."""
-    matrices = action.orbit(np.eye(3)).transpose(1, 0, 2)
-    values, vectors = np.linalg.eigh(np.einsum("gij,gkj->ik", matrices, matrices))
-    root = vectors * np.sqrt(values) @ vectors.T
-    return np.linalg.inv(root @ axes) @ matrices @ root @ axes
+def _invariant_root(matrices: Array) -> Array:
+    """Return the basis in which Weyl's unitary trick makes all elements orthogonal."""
+    values, vectors = np.linalg.eigh(np.einsum("gij,gkj->ik", matrices, matrices) / len(matrices))
+    return vectors * np.sqrt(values) @ vectors.T
 
 
 def _z_and_x(candidates: Array) -> tuple[Array, Array]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -11,6 +12,7 @@ from symred._core.aliases import Array, MatrixLike
 from symred._core.linalg import dense
 from symred._core.tolerances.modelling import SPAN_RANK_CUTOFF
 from symred.models._point_symmetry import PointSymmetry
+from symred.models.molecules._hessian_input import checked_atoms
 from symred.models.molecules._molecular_symmetry import molecular_symmetry
 from symred.representations import Representation, derived, g_module
 
@@ -26,7 +28,7 @@ def displacements(
     Parameters
     ----------
     points
-        The coordinates, of shape (n, d) with d = 2 or 3.
+        The coordinates, of shape (n, d) with d = 2 or 3, or ASE's `Atoms`.
     kinds
         One label for each point, such as its element. Only like points are exchanged. A string
         may list them, as "OHH" or "NaCl" does. A formula such as "H2O" is refused.
@@ -58,7 +60,7 @@ def displacements(
     >>> rep.multiplicities()
     {'A1': 3, 'A2': 1, 'B1': 2, 'B2': 3}
     """
-    return on_displacements(molecular_symmetry(points, kinds, tol))
+    return on_displacements(_symmetry_of(points, kinds, tol))
 
 
 def vibrations(
@@ -69,7 +71,7 @@ def vibrations(
     Parameters
     ----------
     points
-        The coordinates, of shape (n, d) with d = 2 or 3.
+        The coordinates, of shape (n, d) with d = 2 or 3, or ASE's `Atoms`.
     kinds, tol
         Each point's label and the error of the coordinates, as for `displacements`.
 
@@ -92,11 +94,16 @@ def vibrations(
     >>> models.vibrations(water, "OHH")
     {'A1': 2, 'B2': 1}
     """
-    symmetry = molecular_symmetry(points, kinds, tol)
+    symmetry = _symmetry_of(points, kinds, tol)
     rep = on_displacements(symmetry)
     on_rigid_motions = _subrepresentation(rep, rigid_motions(symmetry.points))
     total, rigid = rep.multiplicities(), on_rigid_motions.multiplicities()
     return {label: total[label] - rigid[label] for label in total if total[label] > rigid[label]}
+
+
+def _symmetry_of(points: Any, kinds: Any, tol: float | None) -> PointSymmetry:
+    atoms = checked_atoms(points, kinds, None)
+    return molecular_symmetry(atoms.points, atoms.colours, tol)
 
 
 def on_displacements(symmetry: PointSymmetry) -> Representation:

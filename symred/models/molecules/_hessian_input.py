@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from symred._core.aliases import Array
 from symred._core.clustering import clusters
@@ -25,6 +26,7 @@ class Atoms(NamedTuple):
 def checked_atoms(points: Any, kinds: Any, masses: Any) -> Atoms:
     """Validate arrays, or take them from an object like ASE's `Atoms`. Isotopes are told apart."""
     if hasattr(points, "get_positions"):
+        _refuse_wrapped(points)
         kinds = points.get_chemical_symbols() if kinds is None else kinds
         masses = points.get_masses() if masses is None else masses
         points = points.get_positions()
@@ -33,6 +35,21 @@ def checked_atoms(points: Any, kinds: Any, masses: Any) -> Atoms:
     masses = amounts(1 if masses is None else masses, "masses", count, "atoms", may_vanish=False)
     isotopes = clusters(np.log(masses), EQUAL_MASS_GAP)
     return Atoms(points, masses, atom_colours(kinds, count) * count + isotopes)
+
+
+def _refuse_wrapped(atoms: Any) -> None:
+    """Refuse atoms whose shortest bonds go through the faces of a periodic cell."""
+    if not np.any(getattr(atoms, "pbc", False)):
+        return
+    within, across = (
+        csgraph.minimum_spanning_tree(atoms.get_all_distances(mic=mic)).sum()
+        for mic in (False, True)
+    )
+    if not np.isclose(within, across):
+        raise InputError(
+            "points has a periodic cell, and the molecule is cut by its faces. Give positions in "
+            "which it is in one piece"
+        )
 
 
 def checked_hessian(hessian: Any, count: int, d: int) -> Array:

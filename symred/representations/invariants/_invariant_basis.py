@@ -13,15 +13,23 @@ from symred._core.clustering import members_by_label
 from symred._core.connectivity import orbits
 from symred._core.linalg import adjoint, dense, pivoted_triangle
 from symred._core.signed_permutations import doubled
-from symred._core.tolerances.projections import LEADING_TERM_SIZE, NEGLIGIBLE_COEFFICIENT
+from symred._core.tolerances.projections import (
+    INVARIANT_VALUE_ERROR,
+    LEADING_TERM_SIZE,
+    NEGLIGIBLE_COEFFICIENT,
+)
 from symred._output.progress import working
-from symred.errors import LimitError
+from symred.errors import LimitError, NumericalError
 from symred.representations._constructions import power_dimension
 from symred.representations._g_module import GModule
 from symred.representations._reynolds import reynolds_mean
 from symred.representations.exact import NotExactError
+from symred.representations.invariants._molien import invariant_count
 from symred.representations.invariants._monomial_means import exact_invariants
 from symred.representations.invariants._monomials import monomial_numbers, monomials, polynomial
+
+#: Polynomials with rounded coefficients are tried at so many points.
+TRIAL_POINTS = 16
 
 
 @working("Finding invariants")
@@ -38,14 +46,31 @@ def invariant_polynomials(rep: GModule, degree: int) -> list[Any]:
     if rep.signed is not None:
         return _orbit_sums(rep.signed, terms, n)
     means, norms = _orthonormal_means(rep, degree), _norms(terms)
-    count = round(means.trace().real)
+    # In a skew basis the means of high powers lose their digits, and their trace with them.
+    count = round(means.trace().real) if rep.is_unitary else invariant_count(rep, degree)
     if not count:
         return []
-    seeds = np.sort(pivoted_triangle(means.T)[1][:count])
+    pivots = pivoted_triangle(means.T)[1]
     with suppress(NotExactError, LimitError):
-        return [polynomial(row, terms) for row in exact_invariants(rep, terms[seeds])]
-    rows = _echelon(means[seeds], norms)
+        return [polynomial(row, terms) for row in exact_invariants(rep, terms[pivots], count)]
+    rows = _echelon(means[np.sort(pivots[:count])], norms)
+    _require_invariant(rep, rows, terms)
     return [polynomial(map(_plain, row[row != 0]), terms[row != 0]) for row in rows]
+
+
+def _require_invariant(rep: GModule, rows: Array, terms: Array) -> None:
+    """Compare the polynomials' values at some points and at their images under the generators."""
+    points = np.random.default_rng(0).normal(size=(rep.dimension, TRIAL_POINTS))
+    points /= np.linalg.norm(points, axis=0)
+    values = rows @ points[terms].prod(axis=1)
+    for matrix in rep.matrices:
+        changes = rows @ (matrix @ points)[terms].prod(axis=1) - values
+        error = (np.abs(changes).max(axis=1) / np.abs(values).max(axis=1)).max()
+        if not error <= INVARIANT_VALUE_ERROR:
+            raise NumericalError(
+                f"floating point gives the invariants of degree {terms.shape[1]} only to "
+                f"{error:.1e}. Give exact matrices, or work in the basis of orthogonalized()"
+            )
 
 
 def _orbit_sums(generators: Sequence[tuple[Array, Array]], terms: Array, n: int) -> list[Any]:

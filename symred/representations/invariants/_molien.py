@@ -54,6 +54,12 @@ def molien_series(rep: GModule) -> Any:
     return _in_lowest_terms(sympy.Poly(numerator[::-1].tolist(), _T), denominator)
 
 
+def invariant_count(rep: GModule, degree: int) -> int:
+    """Return one coefficient of the series."""
+    total = sum(_class_sum(own, degree + 1)[degree] for own in _rational_classes(rep))
+    return int(total // rep.group.order)
+
+
 def _rational_classes(rep: GModule) -> Iterator[_RationalClass]:
     classes, character = rep.group.classes, rep.character()
     is_done = np.zeros(len(classes), dtype=bool)

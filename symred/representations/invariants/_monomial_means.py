@@ -1,5 +1,6 @@
 """The means of some monomials over the group, in exact arithmetic and in reduced echelon form."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -12,14 +13,14 @@ from symred.representations.exact import Exact, all_matrices, to_sympy
 from symred.representations.invariants._monomials import monomial_numbers, monomials
 
 
-def exact_invariants(rep: GModule, seeds: Array) -> list[list[Any]]:
-    """Return sympy coefficients of polynomials that span the means of some monomials."""
+def exact_invariants(rep: GModule, seeds: Array, count: int) -> list[list[Any]]:
+    """Return sympy coefficients that span the first `count` independent means of monomials."""
     rep.require_within_exact_limits()
     matrices, n = all_matrices(rep), rep.dimension
-    work = len(seeds) * len(monomials(n, seeds.shape[1])) * len(matrices.parts) ** 2
+    work = count * len(monomials(n, seeds.shape[1])) * len(matrices.parts) ** 2
     what, way_out = "exact invariants need {} numbers", "work in floating point"
-    limits.require(work * max(rep.group.order * n, len(seeds)), limits.EXACT_WORK, what, way_out)
-    rows = _echelon([_sum_of_images(matrices, n, seed) for seed in seeds])
+    limits.require(work * max(rep.group.order * n, count), limits.EXACT_WORK, what, way_out)
+    rows = _echelon((_sum_of_images(matrices, n, seed) for seed in seeds), count)
     return [[number.expand() for number in to_sympy(row)] for row in rows]
 
 
@@ -42,13 +43,17 @@ def _times_linear(places: Array, polynomials: Array, forms: Array) -> Array:
     return products
 
 
-def _echelon(rows: list[Exact]) -> list[Exact]:
-    """Give each independent row a leading 1, in a column that is 0 in the others."""
+def _echelon(rows: Iterable[Exact], count: int) -> list[Exact]:
+    """Give the first independent rows each a leading 1, in a column that is 0 in the others."""
     reduced: dict[int, Exact] = {}
     for row in rows:
         for lead, other in reduced.items():
             row = row - other * row[lead]
+        if not row.parts.any():
+            continue
         lead = int(np.flatnonzero(row.parts.any(axis=0))[0])
         row = row / row[lead]
         reduced = {k: other - row * other[lead] for k, other in reduced.items()} | {lead: row}
+        if len(reduced) == count:
+            break
     return [reduced[lead] for lead in sorted(reduced)]

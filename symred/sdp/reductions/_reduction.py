@@ -76,7 +76,7 @@ class Reduction(Tabular):
 
     @property
     def group(self) -> Group | None:
-        """The group that was given or detected, if one was used."""
+        """The finite group that was given or detected, if one was used."""
         return next((step.group for step in self._route.steps if step.group), None)
 
     def lift(self, solution: Solution) -> Solution:

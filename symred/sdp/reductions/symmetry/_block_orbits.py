@@ -14,8 +14,9 @@ from symred._core.aliases import Matrix, Rng
 from symred._core.linalg import compact
 from symred._core.sparse_arrays import nonzeros
 from symred._core.tolerances.splittings import STABILISER_ENTRY_GRID
+from symred.compact import CompactRepresentation
 from symred.decomposition import Basis, adapted_basis, decompose
-from symred.representations import derived
+from symred.representations import CompactModule, derived
 from symred.sdp.reductions.symmetry._block_commutants import BlockCommutant, stabiliser_basis
 from symred.sdp.reductions.symmetry._problem_action import ProblemAction
 
@@ -44,6 +45,8 @@ def block_orbits(action: ProblemAction, rng: Rng) -> Iterator[BlockOrbit]:
         distinct = _nontrivial_generators(stabiliser)
         if not distinct:
             basis = None
+        elif isinstance(action.module, CompactModule):
+            basis = _compact_basis(action, first, stabiliser if len(transversal) > 1 else None)
         elif len(transversal) == 1 and action.module.signed is None:
             # The block carries a representation of the user's group, whose chain is built already.
             basis = adapted_basis(decompose(derived(action.rep, stabiliser, n, sparse=True)))
@@ -53,6 +56,15 @@ def block_orbits(action: ProblemAction, rng: Rng) -> Iterator[BlockOrbit]:
                 known_bases[key] = stabiliser_basis(list(distinct.values()), rng)
             basis = known_bases[key]
         yield BlockOrbit(transversal, BlockCommutant(basis, n))
+
+
+def _compact_basis(action: ProblemAction, block: int, stabiliser: list[Matrix] | None) -> Basis:
+    """Decompose a block by its stabiliser or, if all the group keeps it, by the Lie algebra too."""
+    if stabiliser is not None:
+        return adapted_basis(decompose(CompactRepresentation(stabiliser)))
+    rows = slice(*action.space.row_starts[block : block + 2])
+    matrices = [matrix[rows, rows] for matrix in action.module.matrices]
+    return adapted_basis(decompose(derived(action.rep, matrices, rows.stop - rows.start)))
 
 
 def _orbit_and_stabiliser(

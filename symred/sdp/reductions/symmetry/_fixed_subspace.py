@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array, Rng
+from symred.representations import CompactModule
 from symred.sdp.reductions._dynamic_range import Layers
 from symred.sdp.reductions.subspace import AffineSets, Columns, Embedding, Ideal, Restriction
 from symred.sdp.reductions.symmetry._block_orbits import BlockOrbit, block_orbits
@@ -21,7 +22,8 @@ class FixedSubspace:
     """The points that a group fixes, as a product of small cones."""
 
     def __init__(self, action: ProblemAction, rng: Rng) -> None:
-        self.group, self._space = action.rep.group, action.space
+        is_finite = not isinstance(action.module, CompactModule)
+        self.group, self._space = action.rep.group if is_finite else None, action.space
         self._vector_cones = list(fixed_vector_cones(action))
         self._orbits = list(block_orbits(action, rng))
 

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from symred._core.aliases import Array
+from symred._core.aliases import Array, Matrix
 from symred._core.sparse_arrays import assembled, nonzeros
 from symred._core.tolerances.splittings import STRAY_GENERATOR_ENTRY
+from symred.compact import real_hull
 from symred.errors import InputError, NotInvariantError
 from symred.groups import Group, parse
-from symred.representations import Representation, g_module
+from symred.representations import CompactModule, GModule, Representation, g_module
 from symred.sdp._cones import (
     FREE,
     NONNEGATIVE,
@@ -36,13 +37,15 @@ def given_representation(group: Any, space: Space) -> Representation:
     rep = group if isinstance(group, Representation) else Representation(group)
     module = g_module(rep)
     # Permutations may stop in the middle of a block, and then fix the remaining rows.
-    permutes_rows = module.group.matrices is None and bool(module.signed)
+    permutes_rows = bool(module.signed) and module.group.matrices is None
     if rep.dimension > space.row_count or not (permutes_rows or rep.dimension in space.row_starts):
         sizes = ", ".join(map(str, space.sizes[:BLOCK_SIZES_SHOWN]))
         raise InputError(
             f"group acts on {rep.dimension:,} rows, but the problem's block-diagonal matrix has "
             f"{space.row_count:,}, in blocks of {sizes}"
         )
+    if isinstance(module, CompactModule) and module.is_complex:
+        return real_hull(module)
     if module.is_complex:
         raise InputError("group must be real, as the problem is; write it in its real form")
     module.require_unitary("group")
@@ -92,7 +95,7 @@ class ProblemAction:
         self.matrix_blocks: list[int] = np.flatnonzero(space.is_psd & (space.sizes > 1)).tolist()
         self.generators: list[sparse.csr_array] = []
         fixed_rows = sparse.eye_array(space.row_count - rep.dimension)
-        for k, matrix in enumerate(self.module.matrices):
+        for k, matrix in enumerate(_orthogonal_generators(self.module)):
             extended = sparse.csr_array(sparse.block_diag([sparse.csr_array(matrix), fixed_rows]))
             self.generators.append(self._checked(k, extended, tol))
 
@@ -141,6 +144,13 @@ class ProblemAction:
             X = unpacked(point[slice(*space.starts[origin : origin + 2])], T.shape[0])
             result[slice(*space.starts[block : block + 2])] = packed(T @ (T @ X).T)
         return result
+
+
+def _orthogonal_generators(module: GModule) -> list[Matrix]:
+    """Return the generators, with an exponential in the place of each of a Lie algebra."""
+    if isinstance(module, CompactModule):
+        return [matrix.real for matrix in [*module.unitary, *module.exponentials]]
+    return module.matrices
 
 
 def _second_order_axes(space: Space) -> Array:
