@@ -355,9 +355,9 @@ class Decomposition(Tabular):
             How many eigenvalues to find, with repeats; by default all. Sparse blocks stay sparse.
         sigma : float, optional
             Find the eigenvalues nearest to this number, and not the lowest. It may be one of them.
-        only : list of components, labels, names or positions, optional
-            Solve these components alone. The other blocks are not formed, so M need not be
-            definite there.
+        only : list, optional
+            Solve these components alone, each given as itself or by its label, name or position.
+            The other blocks are not formed, so M need not be definite there.
         tol : float, optional
             As for `blocks`.
         executor : concurrent.futures.Executor, optional
