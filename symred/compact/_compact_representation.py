@@ -20,7 +20,7 @@ from symred._core.linalg import (
     unitarity_defect,
 )
 from symred._core.randomness import stream
-from symred._core.tolerances.lie_algebras import COMPACT_GENERATOR_ERROR
+from symred._core.tolerances.lie_algebras import COMPACT_GENERATOR_ERROR, LIE_SCALE
 from symred._output.display import Table, counted
 from symred._output.progress import working
 from symred.compact._compact_route import complex_basis
@@ -165,9 +165,9 @@ def _unitary_matrices(generators: Any, n: int | None) -> tuple[list[Matrix], boo
 
 def _is_hermitian(matrix: Matrix, name: str) -> bool:
     """Tell Hermitian from skew-Hermitian on a random vector, and refuse any other matrix."""
-    probe = gaussian(stream("Hermitian generator"), matrix.shape[0]) / (
-        largest_entry(matrix) or 1.0
-    )
+    if not 1 / LIE_SCALE <= (scale := largest_entry(matrix) or 1.0) <= LIE_SCALE:
+        raise InputError(f"{name} has entries of size {scale:.0e}; give it in units nearer to 1")
+    probe = gaussian(stream("Hermitian generator"), matrix.shape[0]) / scale
     image, transposed = matrix @ probe, (matrix.T @ probe).conj()
     skew, hermitian = (float(np.linalg.norm(image + sign * transposed)) for sign in (-1, 1))
     if min(skew, hermitian) > COMPACT_GENERATOR_ERROR * max(skew, hermitian):

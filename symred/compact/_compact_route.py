@@ -1,17 +1,17 @@
 """The complex basis of a compact group's representation."""
 
+import warnings
 from collections import Counter
 from functools import partial
 
-import numpy as np
+from scipy import sparse
 
 from symred._core import limits
-from symred._core.aliases import Matrix
 from symred._core.linalg import DENSE_RESULTS
 from symred._output.progress import working
 from symred.compact._discrete_generators import Irrep, Part, group_irreps
 from symred.compact._highest_weights import HighestWeights
-from symred.compact._lie_algebra import Element, LieAlgebra
+from symred.compact._lie_algebra import Element, LieAlgebra, NearlyDegenerateError
 from symred.compact._root_system import RootSystem
 from symred.compact._weight_names import joined_name, weight_name
 from symred.compact._weight_spaces import WeightSpaces
@@ -23,28 +23,46 @@ from symred.representations import CompactModule
 @working("Decomposing")
 def complex_basis(rep: CompactModule) -> StripBasis:
     """Decompose by the Lie algebra, and then by the unitary generators."""
-    n = rep.dimension
-    algebra, generators = _algebra_and_generators(rep)
-    weights = HighestWeights(WeightSpaces(algebra, RootSystem(algebra), n), n)
-    is_sparse = not any(isinstance(t, np.ndarray) for t in rep.matrices) and n > DENSE_RESULTS
-    alone = [Irrep([Part(key, None)], count) for key, count in weights.multiplicities.items()]
-    connected = _basis_of(weights, alone, is_sparse or rep.is_sparse)
+    n, generators = rep.dimension, rep.unitary
+    forms = zip(rep.lie, rep.are_hermitian, strict=True)
+    try:
+        algebra = LieAlgebra(rep, [Element(x, 1 if is_h else 1j) for x, is_h in forms])
+        weights = _highest_weights(algebra, n)
+    except LimitError as error:
+        _announce_numeric_route(error, n)
+        algebra, generators = LieAlgebra(rep, []), [*generators, *rep.exponentials]
+        weights = _highest_weights(algebra, n)
+    is_sparse = n > DENSE_RESULTS and all(map(sparse.issparse, rep.matrices))
+    connected = _basis_of(weights, _connected_irreps(weights), is_sparse or rep.is_sparse)
     if not generators:
         return connected
     irreps = group_irreps(weights, connected, generators, algebra.is_centralised)
     return _basis_of(weights, irreps, connected.is_sparse)
 
 
-def _algebra_and_generators(rep: CompactModule) -> tuple[LieAlgebra, list[Matrix]]:
-    """Close the algebra under brackets. If it is too large, its exponentials stand for it."""
-    forms = zip(rep.lie, rep.are_hermitian, strict=True)
-    elements = [Element(x, 1 if is_hermitian else 1j) for x, is_hermitian in forms]
-    try:
-        return LieAlgebra(rep, elements), rep.unitary
-    except LimitError as error:
-        what = f"{error}, so it takes the numeric route, with dense matrices of size {{}}"
-        limits.require(rep.dimension, limits.DENSE_ORDER, what, "check the generators")
-        return LieAlgebra(rep, []), [*rep.unitary, *rep.exponentials]
+def _highest_weights(algebra: LieAlgebra, n: int) -> HighestWeights:
+    return HighestWeights(WeightSpaces(algebra, RootSystem(algebra), n), n)
+
+
+def _announce_numeric_route(cause: LimitError, n: int) -> None:
+    """Check that exponentials can stand for the algebra, and warn if rounding may be the cause."""
+    what = f"{cause}, so the group takes the numeric route, with dense matrices of size {{}}"
+    limits.require(n, limits.DENSE_ORDER, what, "check the generators")
+    if isinstance(cause, NearlyDegenerateError):
+        warnings.warn(
+            f"{cause}. If that is rounding, give the generators to full precision. As they are, "
+            "they generate a larger group, whose components are only numbered",
+            UserWarning,
+            stacklevel=2,
+        )
+
+
+def _connected_irreps(weights: HighestWeights) -> list[Irrep]:
+    """Return the irreps of the Lie algebra alone. If that is zero, nothing moves."""
+    return [
+        Irrep([Part(highest, None)], count, "" if highest else "trivial")
+        for highest, count in weights.multiplicities.items()
+    ]
 
 
 def _basis_of(weights: HighestWeights, irreps: list[Irrep], is_sparse: bool) -> StripBasis:

@@ -4,7 +4,6 @@ It is kept as Hermitian matrices, with the bracket `-i [A, B]`. Brackets are fir
 span on a few random vectors, the *probes*, so a product of matrices is formed only if it is new.
 """
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,11 +20,16 @@ from symred._core.tolerances.lie_algebras import (
     NEW_ELEMENT_SHARE,
     PROBE_CONDITION,
 )
+from symred.compact._blockwise import without_noise
 from symred.errors import LimitError
 from symred.representations import CompactModule
 
 #: The elements that closing adds may have so many entries in all, beyond those of the generators.
 ADDED_LIE_ENTRIES = 30_000_000
+
+
+class NearlyDegenerateError(LimitError):
+    """The generators are too near to those of a smaller group for weights to be reliable."""
 
 
 class Element(NamedTuple):
@@ -90,7 +94,7 @@ class LieAlgebra:
             matrix = factor * matrix - self.matrix(overlaps)
             if (share := frobenius(matrix)) <= NEW_ELEMENT_SHARE:
                 return
-            _warn_if_barely_new(share)
+            _require_clearly_new(share)
             factor = 1 / share
         self._room -= len(entries(matrix))
         if self._room < 0 or len(self.basis) == limits.LIE_DIMENSION:
@@ -108,7 +112,7 @@ class LieAlgebra:
             self.structure[i + 1 :, :, i] = -coordinates
             if worst is not None:
                 a, b = basis[i], basis[i + 1 + worst]
-                bracket = a.matrix @ b.matrix - b.matrix @ a.matrix
+                bracket = without_noise(a.matrix @ b.matrix - b.matrix @ a.matrix)
                 self._add(Element(bracket, -1j * a.factor * b.factor))
         self.is_centralised = True
         for t in self._unitary:
@@ -167,7 +171,7 @@ class _Probes:
         shares = misses / np.maximum(sizes, self._typical_product)
         if shares.max() <= NEW_ELEMENT_SHARE:
             return found, None
-        _warn_if_barely_new(float(shares.max()))
+        _require_clearly_new(float(shares.max()))
         return found, int(shares.argmax())
 
     @property
@@ -199,11 +203,8 @@ def _gram(left: Array, right: Array) -> Array:
     return _as_real_rows(left) @ _as_real_rows(right).T
 
 
-def _warn_if_barely_new(share: float) -> None:
+def _require_clearly_new(share: float) -> None:
     if share < BARELY_NEW_ELEMENT:
-        warnings.warn(
-            f"the generators miss a smaller Lie algebra by only about {share:.0e}. If that is "
-            "rounding, give them to full precision; as they are, they generate a larger group",
-            UserWarning,
-            stacklevel=2,
+        raise NearlyDegenerateError(
+            f"the generators miss a smaller Lie algebra by only about {share:.0e}"
         )

@@ -15,14 +15,14 @@ def weight_name(spaces: WeightSpaces, highest: Weight) -> str:
     roots, values = spaces.roots, spaces.values[highest]
     if _has_own_coordinates(spaces):
         weight = np.linalg.lstsq(np.vstack([roots.coroots, roots.charges]), values)[0]
-        return _numbers(roots.cartan @ weight, np.abs(values).max())
+        return _numbers(roots.cartan @ weight, COMMUTING_ELEMENTS * np.abs(values).max())
     parts = []
     if roots.rank:
         labels = highest[: roots.rank]
-        parts.append(f"j={Fraction(labels[0], 2)}" if roots.rank == 1 else _numbers(labels, 1))
+        parts.append(f"j={Fraction(labels[0], 2)}" if roots.rank == 1 else _numbers(labels, 0))
     if len(roots.charges):
         largest = max(np.abs(own[roots.rank :]).max() for own in spaces.values.values())
-        parts.append(f"q={_numbers(values[roots.rank :], largest)}")
+        parts.append(f"q={_numbers(values[roots.rank :], spaces.resolution * largest)}")
     return ",".join(parts)
 
 
@@ -45,8 +45,8 @@ def _has_own_coordinates(spaces: WeightSpaces) -> bool:
     return bool(((central > COMMUTING_ELEMENTS) & (central < 1 - COMMUTING_ELEMENTS)).all())
 
 
-def _numbers(values: Iterable[float], scale: float) -> str:
+def _numbers(values: Iterable[float], noise: float) -> str:
     """Write one number, or several in parentheses, without their rounding errors."""
-    cleaned = (0 if abs(value) <= COMMUTING_ELEMENTS * scale else value for value in values)
+    cleaned = (0 if abs(value) <= noise else value for value in values)
     texts = [f"{value:.{SHOWN_CHARGE_DIGITS}g}" for value in cleaned]
     return texts[0] if len(texts) == 1 else f"({','.join(texts)})"

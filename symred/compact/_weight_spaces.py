@@ -10,12 +10,14 @@ from symred._core.clustering import clusters, compacted, first_members, members_
 from symred._core.inputs import real_if_possible
 from symred._core.linalg import adjoint, entries, largest_entry, thinned
 from symred._core.tolerances.lie_algebras import (
+    DISTINCT_CHARGES,
+    EQUAL_DIAGONAL_WEIGHTS,
     EQUAL_WEIGHTS,
     NEGLIGIBLE_LIE_TERM,
     WHOLE_DYNKIN_LABEL,
 )
-from symred.compact._blockwise import blockwise_columns
-from symred.compact._lie_algebra import LieAlgebra
+from symred.compact._blockwise import blockwise_columns, without_noise
+from symred.compact._lie_algebra import LieAlgebra, NearlyDegenerateError
 from symred.compact._root_system import RootSystem, Weight
 from symred.decomposition import Strip, strip_of
 from symred.errors import NumericalError
@@ -33,7 +35,11 @@ class WeightSpaces:
             values = np.reshape(list(map(algebra.diagonal, measured)), (-1, n))
         else:
             self._change, values = _joint_eigenvectors(list(map(algebra.matrix, measured)))
-        numbers = _numbered(values, roots.rank)
+            if roots.rank:
+                _require_distinct(values[roots.rank :])
+        #: Charges that differ by less than this share of the largest are equal.
+        self.resolution = EQUAL_DIAGONAL_WEIGHTS if roots.is_diagonal else EQUAL_WEIGHTS
+        numbers = _numbered(values, roots.rank, self.resolution)
         labels = np.zeros(n, dtype=np.intp)
         for row in numbers:
             labels = compacted(labels * (np.ptp(row) + 1) + row - row.min())[1]
@@ -67,16 +73,23 @@ class WeightSpaces:
     def _operators(self) -> list[Matrix]:
         operators = (_real_but_for_noise(self._algebra.matrix(f)) for f in self.roots.lowering)
         if (change := self._change) is None:
-            return [f if isinstance(f, np.ndarray) else _without_noise(f) for f in operators]
+            return list(map(without_noise, operators))
         return [thinned(adjoint(change) @ (f @ change)) for f in operators]
 
 
-def _numbered(values: Array, rank: int) -> Array:
+def _require_distinct(charges: Array) -> None:
+    """Refuse charges so close that lowering would not keep their eigenvectors apart."""
+    gaps = np.diff(np.sort(charges)) / np.abs(charges).max(axis=1, keepdims=True)
+    if (gap := gaps[gaps > EQUAL_WEIGHTS].min(initial=1)) < DISTINCT_CHARGES:
+        raise NearlyDegenerateError(f"two charges differ by only about {gap:.0e} of the largest")
+
+
+def _numbered(values: Array, rank: int, resolution: float = EQUAL_WEIGHTS) -> Array:
     """Round the Dynkin labels, and number the distinct values of each charge."""
     labels = np.rint(values[:rank])
     if (error := np.abs(values[:rank] - labels).max(initial=0)) > WHOLE_DYNKIN_LABEL:
         raise NumericalError(f"a weight of the Lie algebra is off a whole number by {error:.1e}")
-    charges = [clusters(row, EQUAL_WEIGHTS * np.abs(row).max()) for row in values[rank:]]
+    charges = [clusters(row, resolution * np.abs(row).max()) for row in values[rank:]]
     return np.vstack([labels, *charges]).astype(np.intp)
 
 
@@ -109,11 +122,3 @@ def _real_but_for_noise(matrix: Matrix) -> Matrix:
     if np.abs(entries(matrix).imag).max() <= NEGLIGIBLE_LIE_TERM * largest_entry(matrix):
         return matrix.real.copy()
     return real_if_possible(matrix)
-
-
-def _without_noise(matrix: Matrix) -> Matrix:
-    """Drop what is left where terms cancel, as those of Jx and Jy do above the diagonal."""
-    cleaned = sparse.csr_array(matrix)
-    cleaned.data[np.abs(cleaned.data) <= NEGLIGIBLE_LIE_TERM * largest_entry(cleaned)] = 0
-    cleaned.eliminate_zeros()
-    return cleaned

@@ -11,8 +11,8 @@ from scipy.io import loadmat
 import symred
 from symred import CompactRepresentation, catalog, decompose, sdp
 from symred.errors import InputError, NotFiniteError, NotInvariantError
-from tests.compact.support import EXAMPLES, as_real, heisenberg, is_real, ring
-from tests.support import assert_block_form, close, dense, gaussian, structure, turn
+from tests.compact.support import EXAMPLES, as_real, heisenberg, in_random_basis, is_real, ring
+from tests.support import assert_block_form, close, gaussian, structure, turn
 
 SAVED = Path(__file__).parents[1] / "files" / "version_1" / "compact_group.npz"
 
@@ -96,9 +96,36 @@ def test_a_reduced_program_has_the_least_eigenvalue(name):
         )
 
 
-def test_rounded_generators_are_not_silently_taken_for_a_larger_group():
+@pytest.mark.parametrize("digits", [4, 5, 6, 7, 8])
+def test_rounded_generators_get_a_warning_and_their_own_blocks(digits):
+    rng = np.random.default_rng(digits)
+    exact = in_random_basis(catalog.spin(0.5).tensor_power(3), rng)
+    rep = CompactRepresentation(lie=[x.round(digits) for x in exact.lie])
     with pytest.warns(UserWarning, match="full precision"):
-        decompose(CompactRepresentation(lie=[dense(x).round(5) for x in catalog.spin(1.5).lie]))
+        assert structure(decompose(rep)) == [(1, 8, "complex")]
+
+
+@pytest.mark.parametrize("gap", [1e-6, 1e-8])
+def test_close_charges_do_not_spoil_the_basis(gap):
+    rng, spins = np.random.default_rng(0), catalog.spin(1) + catalog.spin(1)
+    charged = CompactRepresentation(lie=[*spins.lie, np.diag([1] * 3 + [1 + gap] * 3)])
+    rep = in_random_basis(charged, rng)
+    with pytest.warns(UserWarning, match="full precision"):
+        mean = rep.reynolds(gaussian(rng, (6, 6)))
+    for x in rep.lie:
+        close(mean @ x, x @ mean, 1e-10)
+
+
+def test_small_charges_beside_a_large_one_stay_apart():
+    dec = decompose(CompactRepresentation(lie=[np.diag([1e11, 1, 2, 0, 0])]))
+    assert {c.name: c.size for c in dec} == {"q=0": 2, "q=1": 1, "q=2": 1, "q=1e+11": 1}
+
+
+def test_two_generators_of_a_spin_give_the_coefficients_of_three():
+    spins = [catalog.spin(1), catalog.spin(1.5)]
+    found = symred.clebsch_gordan(*(CompactRepresentation(lie=spin.lie[:2]) for spin in spins))
+    for name, expected in symred.clebsch_gordan(*spins).items():
+        close(found[name], expected)
 
 
 @pytest.mark.parametrize(
@@ -110,6 +137,7 @@ def test_rounded_generators_are_not_silently_taken_for_a_larger_group():
         (lambda: CompactRepresentation(lie=[np.eye(2), np.eye(3)]), "lie"),
         (lambda: CompactRepresentation([np.eye(2)], lie=[np.eye(3)]), r"generators\[0\]"),
         (lambda: CompactRepresentation(lie=[[[np.nan]]]), "NaN|finite"),
+        (lambda: CompactRepresentation(lie=[[[1e160]]]), "units"),
         (lambda: catalog.spin(0.3), "j must be"),
         (lambda: catalog.spin(1) * catalog.unitary(2), "in the same order"),
         (lambda: catalog.spin(1) * symred.Representation(["(1,2)"]), "CompactRepresentation"),

@@ -6,9 +6,10 @@ COMPACT_GENERATOR_ERROR = 1e-10
 
 # The Lie algebra
 
-#: An element is new if this share of it lies outside the span. Rounding errors stay far below.
-NEW_ELEMENT_SHARE = 1e-8
-#: Below this share, it is more likely the trace of rounded generators, and gets a warning.
+#: An element is new if this share of it lies outside the span. Less would not show in the blocks.
+NEW_ELEMENT_SHARE = 1e-11
+#: Below this share, it is more likely the trace of rounded generators. Its own errors would be
+#: magnified by as much, and taken for further elements.
 BARELY_NEW_ELEMENT = 1e-3
 #: A coefficient or an entry below this share of the largest is what is left of a cancellation.
 NEGLIGIBLE_LIE_TERM = 1e-14
@@ -23,6 +24,12 @@ COMMUTING_ELEMENTS = 1e-9
 
 #: Eigenvalues within this share of the largest are one weight.
 EQUAL_WEIGHTS = 1e-10
+#: The same for a diagonal generator, whose entries have no error from an eigenvalue solver.
+EQUAL_DIAGONAL_WEIGHTS = 1e-13
+#: Eigenvectors of charges that are closer than this mix by more than the blocks may.
+DISTINCT_CHARGES = 1e-5
+#: The largest entry of a generator is within this factor of 1, so that its powers do not overflow.
+LIE_SCALE = 1e50
 #: A Dynkin label may be this far from a whole number.
 WHOLE_DYNKIN_LABEL = 1e-6
 #: The digits of a charge in a name.
