@@ -19,6 +19,7 @@ from symred._core.tolerances.lie_algebras import (
     NEGLIGIBLE_LIE_TERM,
     NEW_ELEMENT_SHARE,
     PROBE_CONDITION,
+    WELL_SEPARATED_ELEMENT,
 )
 from symred.compact._blockwise import without_noise
 from symred.errors import LimitError
@@ -56,10 +57,10 @@ class LieAlgebra:
         self._n, self._unitary, self.given = rep.dimension, rep.unitary, lie
         self._room = ADDED_LIE_ENTRIES + 2 * sum(len(entries(x.matrix)) for x in lie)
         self.basis: list[Element] = []
-        for element in lie:
-            self._add(element)
         #: `structure[i]` is the matrix of the bracket with element i.
         self.structure = np.zeros((0, 0, 0))
+        for element in lie:
+            self._add(element)
         #: Whether every unitary generator commutes with the algebra.
         self.is_centralised = True
         #: The coordinates of the given elements.
@@ -87,12 +88,15 @@ class LieAlgebra:
         if not (norm := float(linalg.norm(entries(matrix), check_finite=False))):
             return
         factor /= abs(factor) * norm
+        # Once this round has added a bracket, another round follows and may offer a better one.
+        may_wait = 0 < len(self.structure) < len(self.basis)
+        least_share = WELL_SEPARATED_ELEMENT if may_wait else NEW_ELEMENT_SHARE
         for _ in range(2):
             overlaps = np.array([_overlap(own, Element(matrix, factor)) for own in self.basis])
             if np.abs(overlaps).max(initial=0) <= NEGLIGIBLE_LIE_TERM:
                 break
             matrix = factor * matrix - self.matrix(overlaps)
-            if (share := frobenius(matrix)) <= NEW_ELEMENT_SHARE:
+            if (share := frobenius(matrix)) <= least_share:
                 return
             _require_clearly_new(share)
             factor = 1 / share

@@ -126,6 +126,16 @@ def test_a_component_carries_its_irrep(name):
             close(whole @ basis, basis @ np.kron(dense(own), np.eye(component.size)), 1e-10)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_two_random_elements_generate_a_large_algebra(seed):
+    rng, lie = np.random.default_rng(seed), catalog.special_unitary(8).lie
+    pair = CompactRepresentation(lie=np.tensordot(rng.normal(size=(2, len(lie))), lie, 1))
+    assert by_name(decompose(pair * pair.dual())) == {
+        "(0,0,0,0,0,0,0)": (1, 1),
+        "(1,0,0,0,0,0,1)": (1, 63),
+    }
+
+
 def test_all_three_kinds_occur_over_the_reals():
     assert structure(decompose(EXAMPLES["quaternions"]())) == [
         (1, 2, "quaternion"),

@@ -11,6 +11,8 @@ NEW_ELEMENT_SHARE = 1e-11
 #: Below this share, it is more likely the trace of rounded generators. Its own errors would be
 #: magnified by as much, and taken for further elements.
 BARELY_NEW_ELEMENT = 1e-3
+#: Where there is a choice, an element is added only with this share, which magnifies errors little.
+WELL_SEPARATED_ELEMENT = 0.2
 #: A coefficient or an entry below this share of the largest is what is left of a cancellation.
 NEGLIGIBLE_LIE_TERM = 1e-14
 #: Probes tell elements apart if their Gram matrix's eigenvalues have at least this ratio. Solving
