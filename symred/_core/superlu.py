@@ -28,12 +28,20 @@ def symmetric_lu(matrix: Matrix) -> Any | None:
     return _lu(matrix, _SYMMETRIC_MODE)
 
 
-def _lu(matrix: Matrix, settings: dict[str, Any]) -> Any | None:
+def _structural_rank(matrix: Matrix) -> int:
+    """Return the highest rank that the pattern allows. scipy 1.13 needs indices of 32 bits."""
     from scipy.sparse.csgraph import structural_rank
+
+    rows = sparse.csr_array(matrix)
+    indices, starts = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)
+    return int(structural_rank(sparse.csr_matrix((rows.data, indices, starts), shape=rows.shape)))
+
+
+def _lu(matrix: Matrix, settings: dict[str, Any]) -> Any | None:
     from scipy.sparse.linalg import splu
 
     # SuperLU can write outside its arrays if a column has no entry left to pivot on.
-    if not matrix.diagonal().all() and structural_rank(sparse.csr_matrix(matrix)) < matrix.shape[0]:
+    if not matrix.diagonal().all() and _structural_rank(matrix) < matrix.shape[0]:
         return None
     try:
         return splu(sparse.csc_array(matrix), **settings)

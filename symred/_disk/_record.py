@@ -103,7 +103,7 @@ class Record:
         starts = parts.integers("indptr", (shape[1] + 1,), most=len(data))
         is_ordered = (starts[0], starts[-1]) == (0, len(data)) and (np.diff(starts) >= 0).all()
         parts.require(is_ordered, "indptr", "does not ascend from 0 to the number of entries")
-        index = sparse.get_index_dtype(maxval=max(*shape, len(data)))
+        index = np.int32 if max(*shape, len(data)) <= np.iinfo(np.int32).max else np.int64
         matrix = sparse.csc_array((data, rows.astype(index), starts.astype(index)), shape=shape)
         if not parts.flag("is_dense"):
             return matrix

@@ -276,7 +276,7 @@ def test_an_export_has_ranges_that_count_from_1(folder):
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
 def test_octave_finds_the_blocks_in_an_export(folder):
     rep = plate(24)
-    matrix = rep.reynolds(sparse.random_array((1152, 1152), density=1e-3, rng=0))
+    matrix = rep.reynolds(sparse.random_array((1152, 1152), density=1e-3, random_state=0))
     decomposition = decompose(rep)
     save(folder / "blocks.mat", decomposition)
     save(folder / "rep.mat", rep)
