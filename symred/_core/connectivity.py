@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from symred._core.aliases import Array
+from symred._core.sparse_arrays import index_type
 
 
 def connected(n: int, sources: Array, targets: Array) -> tuple[int, Array]:
@@ -23,7 +24,7 @@ def orbits(permutations: Sequence[Array]) -> tuple[int, Array]:
     from scipy.sparse.csgraph import connected_components
 
     n, count = len(permutations[0]), len(permutations)
-    index = np.int32 if n * count <= np.iinfo(np.int32).max else np.int64
+    index = index_type(n * count)
     targets = np.stack(permutations, axis=1, dtype=index).ravel()
     starts = np.arange(0, n * count + 1, count, dtype=index)
     graph = sparse.csr_array((np.ones(n * count), targets, starts), shape=(n, n))

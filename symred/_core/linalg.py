@@ -49,6 +49,17 @@ def thinned(matrix: Matrix) -> Matrix:
     return dense(matrix) if is_full else sparse.csr_array(matrix)
 
 
+def without_noise(matrix: Matrix, share: float) -> Matrix:
+    """Clear the rounding errors of zeros: the entries up to some share of the largest."""
+    noise = share * largest_entry(matrix)
+    if isinstance(matrix, np.ndarray):
+        return np.where(np.abs(matrix) > noise, matrix, 0)
+    cleaned = sparse.csr_array(matrix, copy=True)
+    cleaned.data[np.abs(cleaned.data) <= noise] = 0
+    cleaned.eliminate_zeros()
+    return cleaned
+
+
 def outward(matrix: Matrix, sparse_input: bool) -> Matrix:
     """Return a result in the form that users expect: sparse if their input was, or if large."""
     if sparse_input or (not isinstance(matrix, np.ndarray) and matrix.shape[0] > DENSE_RESULTS):

@@ -55,3 +55,16 @@ def on_signed_points(generators: Sequence[tuple[Array, Array]]) -> list[Array]:
     if any(signs.min() < 0 for _, signs in generators):
         return [doubled(*pair) for pair in generators]
     return [images for images, _ in generators]
+
+
+def signed_orbit_sums(plus: Array, minus: Array) -> tuple[Array, Array, Array]:
+    """Add up each orbit of signed points, given the orbit of each point and that of its negative.
+
+    Return the points whose sums do not cancel, the number of each one's sum, and its sign there.
+    The sums are in the order of their first points, which have the sign 1.
+    """
+    points = np.flatnonzero(plus != minus)
+    labels = np.minimum(plus, minus)[points]
+    _, firsts, orbit = np.unique(labels, return_index=True, return_inverse=True)
+    signs = np.where(plus[points] == plus[points[firsts]][orbit], 1, -1)
+    return points, np.argsort(np.argsort(firsts))[orbit], signs

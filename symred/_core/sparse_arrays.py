@@ -61,3 +61,8 @@ def used_columns(matrix: sparse.csr_array) -> tuple[sparse.csr_array, Array]:
     used, indices = compacted(matrix.indices)
     shape = (matrix.shape[0], len(used))
     return sparse.csr_array((matrix.data, indices, matrix.indptr), shape=shape), used
+
+
+def index_type(largest: int) -> type[np.signedinteger]:
+    """Return the narrower of scipy's two types of index that has room for a number."""
+    return np.int32 if largest <= np.iinfo(np.int32).max else np.int64

@@ -10,6 +10,7 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.linalg import entries
+from symred._core.sparse_arrays import index_type
 from symred.errors import InputError
 
 #: A shape, in which None stands for any length.
@@ -103,7 +104,7 @@ class Record:
         starts = parts.integers("indptr", (shape[1] + 1,), most=len(data))
         is_ordered = (starts[0], starts[-1]) == (0, len(data)) and (np.diff(starts) >= 0).all()
         parts.require(is_ordered, "indptr", "does not ascend from 0 to the number of entries")
-        index = np.int32 if max(*shape, len(data)) <= np.iinfo(np.int32).max else np.int64
+        index = index_type(max(*shape, len(data)))
         matrix = sparse.csc_array((data, rows.astype(index), starts.astype(index)), shape=shape)
         if not parts.flag("is_dense"):
             return matrix

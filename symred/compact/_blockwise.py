@@ -8,8 +8,7 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.diagonal_blocks import block_types
-from symred._core.linalg import dense, largest_entry, thinned
-from symred._core.tolerances.lie_algebras import NEGLIGIBLE_LIE_TERM
+from symred._core.linalg import dense, thinned
 
 
 def blockwise_columns(matrix: Matrix, columns_of: Callable[[Array], Array]) -> Matrix:
@@ -56,14 +55,3 @@ def mixed_within_copies(columns: Matrix, coefficients: Matrix) -> Matrix:
     if isinstance(columns, np.ndarray):
         return (columns.reshape(-1, coefficients.shape[0]) @ coefficients).reshape(len(columns), -1)
     return columns @ sparse.kron(sparse.eye_array(count), coefficients, format="csr")
-
-
-def without_noise(matrix: Matrix) -> Matrix:
-    """Drop what is left where terms cancel, as those of Jx and Jy do above the diagonal."""
-    noise = NEGLIGIBLE_LIE_TERM * largest_entry(matrix)
-    if isinstance(matrix, np.ndarray):
-        return matrix * (np.abs(matrix) > noise)
-    cleaned = sparse.csr_array(matrix)
-    cleaned.data[np.abs(cleaned.data) <= noise] = 0
-    cleaned.eliminate_zeros()
-    return cleaned

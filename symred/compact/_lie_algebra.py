@@ -12,7 +12,7 @@ from scipy import linalg
 
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
-from symred._core.linalg import adjoint, entries, frobenius, gaussian
+from symred._core.linalg import adjoint, entries, frobenius, gaussian, without_noise
 from symred._core.randomness import stream
 from symred._core.tolerances.lie_algebras import (
     BARELY_NEW_ELEMENT,
@@ -21,7 +21,6 @@ from symred._core.tolerances.lie_algebras import (
     PROBE_CONDITION,
     WELL_SEPARATED_ELEMENT,
 )
-from symred.compact._blockwise import without_noise
 from symred.errors import LimitError
 from symred.representations import CompactModule
 
@@ -116,7 +115,8 @@ class LieAlgebra:
             self.structure[i + 1 :, :, i] = -coordinates
             if worst is not None:
                 a, b = basis[i], basis[i + 1 + worst]
-                bracket = without_noise(a.matrix @ b.matrix - b.matrix @ a.matrix)
+                bracket = a.matrix @ b.matrix - b.matrix @ a.matrix
+                bracket = without_noise(bracket, NEGLIGIBLE_LIE_TERM)
                 self._add(Element(bracket, -1j * a.factor * b.factor))
         self.is_centralised = True
         for t in self._unitary:

@@ -7,8 +7,7 @@ from scipy import sparse
 
 from symred._core.aliases import Array, Matrix
 from symred._core.clustering import clusters, compacted, first_members, members_by_label
-from symred._core.inputs import real_if_possible
-from symred._core.linalg import adjoint, entries, largest_entry, thinned
+from symred._core.linalg import adjoint, entries, largest_entry, thinned, without_noise
 from symred._core.tolerances.lie_algebras import (
     DISTINCT_CHARGES,
     EQUAL_DIAGONAL_WEIGHTS,
@@ -16,7 +15,7 @@ from symred._core.tolerances.lie_algebras import (
     NEGLIGIBLE_LIE_TERM,
     WHOLE_DYNKIN_LABEL,
 )
-from symred.compact._blockwise import blockwise_columns, without_noise
+from symred.compact._blockwise import blockwise_columns
 from symred.compact._lie_algebra import LieAlgebra, NearlyDegenerateError
 from symred.compact._root_system import RootSystem, Weight
 from symred.decomposition import Strip, strip_of
@@ -73,7 +72,8 @@ class WeightSpaces:
     def _operators(self) -> list[Matrix]:
         operators = (_real_but_for_noise(self._algebra.matrix(f)) for f in self.roots.lowering)
         if (change := self._change) is None:
-            return list(map(without_noise, operators))
+            # Terms cancel, as those of Jx and Jy do above the diagonal.
+            return [without_noise(f, NEGLIGIBLE_LIE_TERM) for f in operators]
         return [thinned(adjoint(change) @ (f @ change)) for f in operators]
 
 
@@ -121,4 +121,4 @@ def _within(matrix: Matrix, labels: Array) -> Matrix:
 def _real_but_for_noise(matrix: Matrix) -> Matrix:
     if np.abs(entries(matrix).imag).max() <= NEGLIGIBLE_LIE_TERM * largest_entry(matrix):
         return matrix.real.copy()
-    return real_if_possible(matrix)
+    return matrix

@@ -33,6 +33,7 @@ from symred.decomposition._invariance import (
 from symred.decomposition._layout import Layout
 from symred.decomposition._probes import Probes, penalties_hide_nothing
 from symred.errors import InputError
+from symred.groups import FiniteGroup
 from symred.representations import CompactModule, GModule, mean_rows
 
 
@@ -65,10 +66,15 @@ class BlockForm:
         """Rows that determine every matrix that fits the blocks."""
         return self.basis.domain(self.rep)
 
+    @property
+    def finite_group(self) -> FiniteGroup | None:
+        """The group, unless there is none or it is a compact one."""
+        return None if self.rep is None or isinstance(self.rep, CompactModule) else self.rep.group
+
     @cached_property
     def names(self) -> Sequence[str]:
         """What each component is known as."""
-        if self.rep and not isinstance(self.rep, CompactModule):
+        if self.rep and self.finite_group:
             return component_names(self.basis, self.rep)
         return self.given_names or [shape.label for shape in self.layout.components]
 

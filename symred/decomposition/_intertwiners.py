@@ -15,7 +15,7 @@ from symred._core.connectivity import connected
 from symred._core.inputs import generator, real_if_possible
 from symred._core.linalg import adjoint, dense, outward
 from symred._core.real_forms import UNITS
-from symred._core.signed_permutations import doubled
+from symred._core.signed_permutations import doubled, signed_orbit_sums
 from symred._core.tolerances.blocks import STORED_BASIS_ERROR
 from symred._output.progress import working
 from symred.decomposition._decomposition import adapted_basis
@@ -132,22 +132,13 @@ def _orbits_on_pairs(V: GModule, W: GModule) -> list[Matrix]:
     """Return the normalised sum of each orbit of entries, unless it contains their negatives."""
     m, n = W.dimension, V.dimension
     limits.require(m * n, limits.ENTRIES // PAIR_ORBIT_ARRAYS, "there are {} pairs", _WAY_OUT)
-    entries, orbit, values = _orbit_vectors(*_signed_pair_orbits(V, W))
+    entries, orbit, signs = signed_orbit_sums(*_signed_pair_orbits(V, W))
+    values = signs / np.sqrt(np.bincount(orbit))[orbit]
     height = (int(orbit.max(initial=-1)) + 1) * m
     limits.require(height, limits.ENTRIES, "the maps have {} rows in all", _WAY_OUT)
     # One below the other, the maps form one sparse matrix.
     stack = sparse.csr_array((values, (orbit * m + entries // n, entries % n)), shape=(height, n))
     return [stack[start : start + m] for start in range(0, height, m)]
-
-
-def _orbit_vectors(plus: Array, minus: Array) -> tuple[Array, Array, Array]:
-    """Return the entries that may be nonzero, their orbits by first entry, and their values."""
-    entries = np.flatnonzero(plus != minus)
-    labels = np.minimum(plus, minus)[entries]
-    _, firsts, orbit = np.unique(labels, return_index=True, return_inverse=True)
-    signs = np.where(plus[entries] == plus[entries[firsts]][orbit], 1.0, -1.0)
-    values = signs / np.sqrt(np.bincount(orbit))[orbit]
-    return entries, np.argsort(np.argsort(firsts))[orbit], values
 
 
 def _signed_pair_orbits(V: GModule, W: GModule) -> tuple[Array, Array]:

@@ -13,7 +13,6 @@ from symred._output.display import counted
 from symred.characters import spellings
 from symred.decomposition._block_form import BlockForm
 from symred.errors import InputError
-from symred.representations import CompactModule
 
 
 def position_of(form: BlockForm, key: Any, name: str) -> int:
@@ -34,9 +33,7 @@ def found_position(form: BlockForm, key: str) -> int | None:
     """Return the place of the component with some label or name, if there is one."""
     if key in form.layout.positions:
         return form.layout.positions[key]
-    is_finite = form.rep is not None and not isinstance(form.rep, CompactModule)
-    group = form.rep.group if form.rep is not None and is_finite else None
-    places = map(form.positions_by_name.get, spellings(key, group))
+    places = map(form.positions_by_name.get, spellings(key, form.finite_group))
     return next((k for k in places if k is not None), None)
 
 

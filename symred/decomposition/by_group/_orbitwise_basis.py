@@ -14,7 +14,7 @@ from scipy import sparse
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
 from symred._core.linalg import DENSE_RESULTS, adjoint, frobenius
-from symred._core.sparse_arrays import ranges
+from symred._core.sparse_arrays import index_type, ranges
 from symred._core.tolerances.blocks import NEGLIGIBLE_BASIS_ENTRY
 from symred._output.progress import progress
 from symred.decomposition._basis import Basis, residual_norm
@@ -166,7 +166,7 @@ class OrbitwiseBasis(Basis):
         """
         _, copy_count, part_count, slot_count = values.shape
         size = self.layout.components[k].size
-        index = np.int32 if values.size + part_count * size <= np.iinfo(np.int32).max else np.int64
+        index = index_type(values.size + part_count * size)
         counts = self.counts(k)[self.orbits.type_of_orbit]
         firsts = (np.cumsum(counts) - counts).astype(index)[self.orbits.by_row.orbit[rows]]
         slots = (size * np.arange(part_count)[:, None] + np.arange(slot_count)).astype(index)

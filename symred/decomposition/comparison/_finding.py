@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from scipy import sparse
-
 from symred._core.aliases import Matrix
 from symred._core.linalg import outward
 from symred._output.display import Displayed, Table, counted, listed, paragraph
@@ -99,7 +97,7 @@ class Finding(Displayed):
 
         They are n×n signed permutation matrices. With them, the group predicts the finding.
         """
-        is_sparse = any(sparse.issparse(folded.matrix) for folded in self._space.analysis.family)
+        is_sparse = self._space.has_sparse_data
         return [outward(as_matrix(symmetry), is_sparse) for symmetry in self._symmetries]
 
     @cached_property

@@ -80,6 +80,11 @@ class FindingSpace:
         }
 
     @property
+    def has_sparse_data(self) -> bool:
+        """Whether any of the matrices is sparse, so that explanations should be too."""
+        return any(sparse.issparse(folded.matrix) for folded in self.analysis.family)
+
+    @property
     def rows(self) -> Array:
         """Rows whose entries, averaged over the group, give the means of all entries.
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from symred._core import limits
 from symred._core.aliases import Array, Matrix
-from symred._core.linalg import SPARSE_FILL, adjoint, outward
+from symred._core.linalg import SPARSE_FILL, adjoint, outward, without_noise
 from symred._core.tolerances.blocks import NEGLIGIBLE_WITNESS_ENTRY
 from symred.decomposition.comparison._finding_space import FindingSpace, Share, times_units
 
@@ -59,8 +59,7 @@ def _further_unit(k: int, share: Share, group_width: int) -> WitnessPart:
 def witness_matrix(space: FindingSpace) -> Matrix:
     """Return the n×n witness, which acts alike in every copy of the group's blocks."""
     total = sum(_lifted(space, part) for part in witness_parts(space))
-    is_sparse = any(sparse.issparse(folded.matrix) for folded in space.analysis.family)
-    return outward(_without_noise(total), is_sparse)
+    return outward(without_noise(total, NEGLIGIBLE_WITNESS_ENTRY), space.has_sparse_data)
 
 
 def _lifted(space: FindingSpace, part: WitnessPart) -> Matrix:
@@ -69,7 +68,7 @@ def _lifted(space: FindingSpace, part: WitnessPart) -> Matrix:
     left, right = (
         basis.columns(k)[:, : copies * layout.raw_sizes[k]] for k in (part.target, part.source)
     )
-    block = _without_noise(part.left @ adjoint(part.right))
+    block = without_noise(part.left @ adjoint(part.right), NEGLIGIBLE_WITNESS_ENTRY)
     is_sparse = sparse.issparse(left) and np.count_nonzero(block) <= SPARSE_FILL * block.size
     entries = layout.dimension**2
     if is_sparse:
@@ -85,12 +84,3 @@ def _lifted(space: FindingSpace, part: WitnessPart) -> Matrix:
 
 def _longest_column(matrix: Matrix) -> int:
     return int(np.diff(sparse.csc_array(matrix).indptr).max())
-
-
-def _without_noise(matrix: Matrix) -> Matrix:
-    """Clear the rounding errors of zeros, so that a witness of separate parts is sparse."""
-    sizes = abs(matrix)
-    is_kept = sizes > NEGLIGIBLE_WITNESS_ENTRY * sizes.max()
-    if isinstance(matrix, np.ndarray):
-        return np.where(is_kept, matrix, 0)
-    return sparse.csr_array(matrix.multiply(is_kept))

@@ -12,7 +12,7 @@ from symred._core.aliases import Array
 from symred._core.clustering import members_by_label
 from symred._core.connectivity import orbits
 from symred._core.linalg import adjoint, dense, pivoted_triangle
-from symred._core.signed_permutations import doubled
+from symred._core.signed_permutations import doubled, signed_orbit_sums
 from symred._core.tolerances.projections import (
     INVARIANT_VALUE_ERROR,
     LEADING_TERM_SIZE,
@@ -80,13 +80,9 @@ def _orbit_sums(generators: Sequence[tuple[Array, Array]], terms: Array, n: int)
         doubled(monomial_numbers(images[terms], n), signs[terms].prod(axis=1))
         for images, signs in generators
     ]
-    plus, minus = orbits(moves)[1].reshape(2, count)
-    members = members_by_label(np.unique(np.minimum(plus, minus), return_inverse=True)[1])
-    return [
-        polynomial(np.where(plus[own] == plus[own[0]], 1, -1).tolist(), terms[own])
-        for own in sorted(members, key=lambda own: own[0])
-        if plus[own[0]] != minus[own[0]]
-    ]
+    kept, orbit, signs = signed_orbit_sums(*orbits(moves)[1].reshape(2, count))
+    members = members_by_label(orbit) if len(kept) else []
+    return [polynomial(signs[own].tolist(), terms[kept[own]]) for own in members]
 
 
 def _orthonormal_means(rep: GModule, degree: int) -> Array:
